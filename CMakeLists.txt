@@ -1,0 +1,44 @@
+cmake_minimum_required(VERSION 3.18...4.0)
+project(warmlap LANGUAGES CXX)
+
+option(WARMLAP_WERROR "Treat warnings as errors" OFF)
+option(WARMLAP_SANITIZE "Build with AddressSanitizer and UBSan, and assert the invariants" OFF)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 CONFIG REQUIRED)
+find_package(Threads REQUIRED)
+
+include_directories(solver_ext)
+# With no fused multiply-add, every instruction set rounds alike.
+add_compile_options(-ffp-contract=off -Wall -Wextra $<$<BOOL:${WARMLAP_WERROR}>:-Werror>)
+if(WARMLAP_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -O1 -g1 -UNDEBUG
+                      -D_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+file(GLOB sources CONFIGURE_DEPENDS solver_ext/*.cpp solver_ext/sources/*.cpp)
+# Link-time optimisation could move code from one instruction set into another.
+pybind11_add_module(_core NO_EXTRAS ${sources} solver_ext/kernels/dispatch.cpp)
+target_link_libraries(_core PRIVATE Threads::Threads)
+
+function(add_kernels name)
+  add_library(${name} OBJECT solver_ext/kernels/table.cpp)
+  target_compile_definitions(${name} PRIVATE WARMLAP_TABLE=${name}_kernels
+                                             WARMLAP_TABLE_NAME="${name}")
+  target_compile_options(${name} PRIVATE ${ARGN})
+  target_link_libraries(_core PRIVATE ${name})
+endfunction()
+
+add_kernels(baseline)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  target_compile_definitions(_core PRIVATE WARMLAP_X86)
+  add_kernels(avx2 -mavx2 -mbmi)
+  add_kernels(avx512 -mavx512f -mavx512dq -mavx512vl -mavx512bw -mbmi)
+endif()
+
+install(TARGETS _core DESTINATION warmlap)
+install(DIRECTORY model_store proto DESTINATION warmlap)

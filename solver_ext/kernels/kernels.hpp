@@ -1,0 +1,116 @@
+// The vector kernels. They are written once, compiled for each instruction set, and reached through
+// a table that is chosen at run time.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "costs.hpp"
+#include "problem.hpp"
+
+namespace warmlap {
+
+// Kernels walk a row in chunks of this many entries, and keep one running minimum per lane.
+inline constexpr Index kLanes = 32;
+// Candidate lists and padded rows are a multiple of this long: the widest vector.
+inline constexpr Index kPadding = 8;
+
+// One row of costs as stored. The engine always minimises sign * cost.
+struct Row {
+  const void* costs;
+  const Index* cols;  // Null when the row has an entry for every column.
+  Index size;
+  bool is_float32;
+  double sign;
+};
+
+struct RowSummary {
+  double lowest_cost;
+  bool may_have_nan;
+};
+
+// A first pass also summarises the costs. Cold, its prices are all zero and need not be loaded.
+enum class Pass { kFirstUnpriced, kFirst, kLater };
+
+// Where a row's low reduced costs are.
+struct Survey {
+  double* chunk_minima;  // Room for kPadding values a chunk.
+  Index* chunk_starts;   // Room for one value a chunk.
+  double lane_minima[kLanes];
+  RowSummary summary;
+};
+
+struct BestTwo {
+  double best;
+  double second;
+  Index position;  // Of the best.
+};
+
+// The columns' points, chunk by chunk, and within a chunk one coordinate at a time.
+struct PointColumns {
+  const double* coordinates;
+  Index padded_size;
+  Index dimensions;
+  Metric metric;
+};
+
+// A matrix and the state of a solve on it, for plain Jonker-Volgenant. A row must be readable for
+// `padded_cols` entries. Whatever lies past its end is hidden by a price of minus infinity.
+struct PlainProblem {
+  const double* const* rows;
+  Index cols;
+  Index padded_cols;
+  double exit_reduced_cost;
+  double* price;  // Padded.
+  Index* col_of_row;
+  Index* row_of_col;
+  double* scratch;  // 5 * padded_cols.
+};
+
+struct PlainSearch {
+  bool found;
+  double length;
+  Index steps;  // After a failure, the columns reached are the first `steps` values of the scratch.
+};
+
+// `prices` runs beside the row's entries: prices[k] belongs to entry k.
+struct Kernels {
+  const char* name;
+
+  // The one pass over a row that has to go to memory.
+  void (*survey)(const Row&, const double* prices, Pass, Survey&);
+  // The lane minimum that has `rank` others before it.
+  double (*ranked)(const double* lane_minima, int rank);
+  // The positions whose reduced cost is below `threshold`. `out` needs room for size + 1.
+  Index (*collect_below)(const Row&, const double* prices, const Survey&, double threshold,
+                         Index* out);
+  // Up to `wanted` positions whose reduced cost equals `value`, from `start` on and wrapping round.
+  Index (*collect_equal)(const Row&, const double* prices, double value, Index start, Index wanted,
+                         Index* out);
+  // prices[k] = min(prices[k], cost[k] - u): one row's share of the Min-Trick.
+  void (*lower_to_row)(const Row&, double u, double* prices);
+  // Over a padded candidate list, with `prices` indexed by column.
+  BestTwo (*best_two)(const double* costs, const Index* cols, Index size, const double* prices);
+  // Bit k is set if candidate k's reduced cost is below `threshold`.
+  std::uint64_t (*candidates_below)(const double* costs, const Index* cols, Index size,
+                                    const double* prices, double threshold);
+
+  // Rows of costs for `count` consecutive points, `padded_size` apart in `out`.
+  void (*metric_rows)(const PointColumns&, const double* points, Index count, double* out);
+
+  // Copies a dense row as doubles, with its sign applied.
+  void (*copy_row)(const Row&, double* out);
+  // Summarises a row's reduced costs, which at prices of zero are its costs.
+  RowSummary (*plain_summary)(const PlainProblem&, Index row);
+  // Matches `row` to the exit, or to a free column whose reduced cost is `best`, if it can.
+  bool (*plain_greedy)(const PlainProblem&, Index row, double best);
+  // Matches `row` by a shortest augmenting path.
+  PlainSearch (*plain_augment)(const PlainProblem&, Index row);
+};
+
+// The widest table that this CPU runs, or the one that WARMLAP_KERNELS names.
+const Kernels& kernels();
+std::vector<std::string> supported_kernels();
+
+}  // namespace warmlap

@@ -1,0 +1,184 @@
+// Kernels that read a row or a candidate list.
+#pragma once
+
+#include "kernels/simd.hpp"
+
+namespace warmlap {
+namespace {
+
+// A core pulls half as much again from memory when it reads this many places at once.
+constexpr Index kStreams = 4;
+
+// Calls visit(start) for each whole chunk of a row, and returns where the rest begins.
+template <class Visit>
+inline Index for_each_chunk(Index size, Visit visit) {
+  const Index stream = size / (kStreams * kLanes) * kLanes;
+  for (Index k = 0; k < stream; k += kLanes) {
+    for (Index start = k; start < kStreams * stream; start += stream) visit(start);
+  }
+  Index k = kStreams * stream;
+  for (; k + kLanes <= size; k += kLanes) visit(k);
+  return k;
+}
+
+template <bool summarise, bool priced, class Costs>
+void survey_entries(Costs costs, Index size, const double* prices, Survey& out) {
+  Vec lanes[kVectorsPerChunk];
+  for (Vec& lane : lanes) lane = splat(kInfinity);
+  Vec cheapest = splat(kInfinity);
+  Vec total{};  // A NaN survives addition.
+  double* const chunk_minima = out.chunk_minima;
+  Index k = for_each_chunk(size, [&](Index k) __attribute__((always_inline)) {
+    Vec chunk_lowest = splat(kInfinity);
+    Vec chunk_cheapest = splat(kInfinity);
+    Vec chunk_total{};
+    for (Index w = 0; w < kVectorsPerChunk; ++w) {
+      const Vec cost = costs.vector(k + w * kWidth);
+      const Vec reduced = priced ? cost - load(prices + k + w * kWidth) : cost;
+      lanes[w] = min(reduced, lanes[w]);
+      chunk_lowest = min(reduced, chunk_lowest);
+      chunk_cheapest = min(cost, chunk_cheapest);
+      chunk_total = w ? chunk_total + cost : cost;
+    }
+    store(chunk_minima + unsigned(k) / kVectorsPerChunk, chunk_lowest);
+    if (summarise) cheapest = min(chunk_cheapest, cheapest), total += chunk_total;
+  });
+  for (Index w = 0; w < kVectorsPerChunk; ++w) store(out.lane_minima + w * kWidth, lanes[w]);
+  double lowest_cost = lowest(cheapest);
+  double checksum = sum(total);
+  for (Index lane = 0; k < size; ++k, ++lane) {
+    out.lane_minima[lane] = min(costs[k] - prices[k], out.lane_minima[lane]);
+    lowest_cost = min(costs[k], lowest_cost);
+    checksum += costs[k];
+  }
+  out.summary = {lowest_cost, checksum != checksum};
+}
+
+void survey(const Row& row, const double* prices, Pass pass, Survey& out) {
+  with_entries(row, [&](auto costs) {
+    if (pass == Pass::kFirstUnpriced) {
+      survey_entries<true, false>(costs, row.size, prices, out);
+    } else if (pass == Pass::kFirst) {
+      survey_entries<true, true>(costs, row.size, prices, out);
+    } else {
+      survey_entries<false, true>(costs, row.size, prices, out);
+    }
+  });
+}
+
+double ranked(const double* minima, int rank) {
+  Vec not_above[kVectorsPerChunk] = {};
+  for (Index other = 0; other < kLanes; ++other) {
+    for (Index w = 0; w < kVectorsPerChunk; ++w) {
+      const Vec own = load(minima + w * kWidth);
+      not_above[w] = splat(minima[other]) <= own ? not_above[w] + 1 : not_above[w];
+    }
+  }
+  Vec answer = splat(kInfinity);
+  for (Index w = 0; w < kVectorsPerChunk; ++w) {
+    answer = min(not_above[w] > rank ? load(minima + w * kWidth) : answer, answer);
+  }
+  return lowest(answer);
+}
+
+Index collect_below(const Row& row, const double* prices, const Survey& survey, double threshold,
+                    Index* out) {
+  return with_entries(row, [&, size = row.size](auto costs) {
+    Index* const promising = survey.chunk_starts;
+    const double* chunk_minima = survey.chunk_minima;
+    Index chunks = 0;
+    Index k = 0;
+    for (; k + kLanes <= size; k += kLanes, chunk_minima += kWidth) {
+      promising[chunks] = k;
+      chunks += bits_below(load(chunk_minima), splat(threshold)) != 0;
+    }
+    Index count = 0;
+    for (Index chunk = 0; chunk < chunks; ++chunk) {
+      const Index start = promising[chunk];
+      std::uint64_t bits = 0;
+      for (Index w = 0; w < kLanes; w += kWidth) {
+        const Vec reduced = costs.vector(start + w) - load(prices + start + w);
+        bits |= bits_below(reduced, splat(threshold)) << w;
+      }
+      // Most of these chunks hold one hit or two, so the first two are taken without a branch.
+      do {
+        for (int hit = 0; hit < 2; ++hit, bits &= bits - 1) {
+          out[count] = start + __builtin_ctzll(bits | 1ull << kLanes);
+          count += bits != 0;
+        }
+      } while (bits);
+    }
+    for (; k < size; ++k) {
+      out[count] = k;
+      count += costs[k] - prices[k] < threshold;
+    }
+    return count;
+  });
+}
+
+Index collect_equal(const Row& row, const double* prices, double value, Index start, Index wanted,
+                    Index* out) {
+  return with_entries(row, [=, size = row.size](auto costs) {
+    Index count = 0;
+    const auto collect = [&](Index begin, Index end) {
+      for (Index k = begin - begin % kLanes; k < end && count < wanted; k += kLanes) {
+        unsigned bits = 0;
+        if (k + kLanes <= size) {
+          for (Index w = 0; w < kLanes; w += kWidth) {
+            bits |= bits_equal(costs.vector(k + w) - load(prices + k + w), splat(value)) << w;
+          }
+        } else {
+          for (Index w = 0; k + w < size; ++w) bits |= (costs[k + w] - prices[k + w] == value) << w;
+        }
+        for (; bits && count < wanted; bits &= bits - 1) {
+          const Index position = k + __builtin_ctz(bits);
+          if (begin <= position && position < end) out[count++] = position;
+        }
+      }
+    };
+    collect(start, size);
+    collect(0, start);
+    return count;
+  });
+}
+
+void lower_to_row(const Row& row, double u, double* prices) {
+  with_entries(row, [=, size = row.size](auto costs) {
+    Index k = for_each_chunk(size, [=](Index start) {
+      for (Index w = start; w < start + kLanes; w += kWidth) {
+        store(prices + w, min(costs.vector(w) - u, load(prices + w)));
+      }
+    });
+    for (; k < size; ++k) prices[k] = min(costs[k] - u, prices[k]);
+  });
+}
+
+BestTwo best_two(const double* costs, const Index* cols, Index size, const double* prices) {
+  Vec best = splat(kInfinity);
+  Vec second = best;
+  Vec offset{};
+  for (Index k = 0; k < size; k += kWidth) {
+    const Vec reduced = load(costs + k) - gather(prices, cols + k);
+    offset = reduced < best ? splat(k) : offset;
+    second = min(max(reduced, best), second);
+    best = min(reduced, best);
+  }
+  const double winner = lowest(best);
+  const unsigned winners = bits_equal(best, splat(winner));
+  const Index lane = __builtin_ctz(winners | 1u << (kWidth - 1));
+  const double runner_up = lowest(best == winner ? second : best);
+  return {winner, winners & (winners - 1) ? winner : runner_up, Index(offset[lane]) + lane};
+}
+
+std::uint64_t candidates_below(const double* costs, const Index* cols, Index size,
+                               const double* prices, double threshold) {
+  std::uint64_t bits = 0;
+  for (Index k = 0; k < size; k += kWidth) {
+    const Vec reduced = load(costs + k) - gather(prices, cols + k);
+    bits |= std::uint64_t{bits_below(reduced, splat(threshold))} << k;
+  }
+  return bits;
+}
+
+}  // namespace
+}  // namespace warmlap

@@ -1,0 +1,16 @@
+// Compiled once for each instruction set, with WARMLAP_TABLE and WARMLAP_TABLE_NAME naming it.
+#include "kernels/kernels.hpp"
+#include "kernels/metrics.hpp"
+#include "kernels/plain.hpp"
+#include "kernels/scan.hpp"
+
+namespace warmlap {
+
+extern const Kernels WARMLAP_TABLE;
+const Kernels WARMLAP_TABLE = {
+    WARMLAP_TABLE_NAME, survey,       ranked,           collect_below, collect_equal,
+    lower_to_row,       best_two,     candidates_below, metric_rows,   copy_row,
+    plain_summary,      plain_greedy, plain_augment,
+};
+
+}  // namespace warmlap

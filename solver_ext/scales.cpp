@@ -1,0 +1,79 @@
+#include "scales.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace warmlap {
+namespace {
+
+constexpr Index kSampledRows = 32;
+constexpr Index kSampledColumns = 32;
+// The gap is averaged over this many of a row's best candidates.
+constexpr std::size_t kGapCandidates = 8;
+// Whatever lies beyond a jump by this factor is taken for a stand-in for infinity.
+constexpr double kStandInJump = 1024;
+// A column is dear if it stays this many times its own range above the rows' favourites.
+constexpr double kDearRatio = 2;
+
+// A small problem gets a smaller sample, or measuring would outlast solving.
+Index sample_step(Index rows) { return std::max(std::min(rows / 4 + 1, 16), rows / kSampledRows); }
+
+double median(std::vector<double>& values) {
+  if (values.empty()) return 0;
+  const auto middle = values.begin() + values.size() / 2;
+  std::nth_element(values.begin(), middle, values.end());
+  return *middle;
+}
+
+}  // namespace
+
+Scales measure_scales(const Task& task, const Candidates& lists, const Matching& matching) {
+  std::vector<double> gaps, rises, best, buffer;
+  for (Index index = 0; index < matching.rows(); index += sample_step(matching.rows())) {
+    best.clear();
+    lists.for_candidates_below(index, lists[index].floor,
+                               [&](Index, double, double reduced) { best.push_back(reduced); });
+    if (best.size() < 2) continue;
+    std::sort(best.begin(), best.end());
+    const std::size_t last = std::min(best.size() - 1, kGapCandidates);
+    if (best[last] > best[0]) gaps.push_back((best[last] - best[0]) / last);
+
+    const Row row = task.source.row(index, buffer);
+    for (Index k = index % 2; k < row.size; k += 1 + row.size / kSampledColumns) {
+      const double cost = cost_at(row, k);
+      if (cost < task.limit) rises.push_back(cost - matching.price[col_at(row, k)] - best[0]);
+    }
+  }
+  const double gap = median(gaps);
+  const double list_width = gap * kGapCandidates;
+
+  std::sort(rises.begin(), rises.end());
+  double reached = list_width;
+  const auto jump = std::find_if(rises.begin(), rises.end(), [&](double rise) {
+    if (rise > reached * kStandInJump) return true;
+    reached = std::max(reached, rise);
+    return false;
+  });
+  rises.erase(jump, rises.end());
+  return {gap, std::max(median(rises), list_width)};
+}
+
+bool has_dear_column(const Task& task, const Candidates& lists, const std::vector<Index>& cols) {
+  if (cols.empty()) return false;
+  std::vector<double> lowest(cols.size(), kInfinity), highest(cols.size(), -kInfinity), buffer;
+  const Index rows = task.source.rows;
+  for (Index index = 0; index < rows; index += sample_step(rows)) {
+    const Row row = task.source.row(index, buffer);
+    for (std::size_t k = 0; k < cols.size(); ++k) {
+      const double rise = cost_at(row, cols[k]) - lists.row_minima()[index];
+      lowest[k] = std::min(lowest[k], rise);
+      highest[k] = std::max(highest[k], rise);
+    }
+  }
+  for (std::size_t k = 0; k < cols.size(); ++k) {
+    if (lowest[k] > kDearRatio * (highest[k] - lowest[k])) return true;
+  }
+  return false;
+}
+
+}  // namespace warmlap

@@ -1,0 +1,19 @@
+// The engine has no fixed tolerance. It measures each problem's own scales on a sample of rows.
+#pragma once
+
+#include "candidates.hpp"
+
+namespace warmlap {
+
+struct Scales {
+  double gap;  // Between neighbouring candidates. Zero if all of them tie.
+  double
+      spread;  // From a row's lowest reduced cost to a typical one, stand-ins for infinity aside.
+};
+
+Scales measure_scales(const Task& task, const Candidates& lists, const Matching& matching);
+
+// Whether one of `cols` is far dearer than the rows' favourites, and about as much so for each row.
+bool has_dear_column(const Task& task, const Candidates& lists, const std::vector<Index>& cols);
+
+}  // namespace warmlap

@@ -1,0 +1,153 @@
+#include "seed.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "surveyor.hpp"
+
+namespace warmlap {
+namespace {
+
+// A seed is judged on this many rows, so that a poor one costs next to nothing.
+constexpr Index kJudgedRows = 128;
+// It is dropped when it looks worse than a cold start by this many standard errors.
+constexpr double kStandardErrors = 3;
+// A pair counts towards the density when it is this close to tight, relative to the prices.
+constexpr double kTightness = 1e-6;
+
+bool is_known(double dual) { return std::abs(dual) < kLargestSafeNumber; }
+
+// Unknown duals become minus infinity: a column at that price is nobody's favourite.
+std::vector<double> known_duals(const double* duals, Index size, double sign) {
+  std::vector<double> known(size, -kInfinity);
+  for (Index k = 0; duals && k < size; ++k) {
+    if (is_known(duals[k])) known[k] = sign * duals[k];
+  }
+  return known;
+}
+
+double lowest_reduced_cost(const Survey& survey) {
+  return *std::min_element(survey.lane_minima, survey.lane_minima + kLanes);
+}
+
+// The seed's v, with the Min-Trick standing in wherever that is unknown.
+std::vector<double> seed_prices(const Task& task, const Seed& seed, Surveyor& surveyor) {
+  const RowSource& source = task.source;
+  const std::int64_t entries = std::int64_t{source.rows} * source.row_size(0);
+  std::vector<double> price = known_duals(seed.v, source.cols, source.sign);
+  if (std::all_of(price.begin(), price.end(), is_known)) return price;
+
+  std::vector<double> u = known_duals(seed.u, source.rows, source.sign), buffer;
+  if (std::none_of(u.begin(), u.end(), is_known)) {
+    if (std::none_of(price.begin(), price.end(), is_known)) return price;
+    source.for_each_row(0, source.rows, buffer, [&](Index index, const Row& row) {
+      u[index] = lowest_reduced_cost(surveyor.survey(row, price, Pass::kLater));
+      task.interrupt.poll(row.size);
+    });
+    task.stats.entries_read += entries;
+  }
+  const std::vector<double> implied = min_trick(source, u.data(), task.interrupt);
+  task.stats.entries_read += entries;
+  for (Index col = 0; col < source.cols; ++col) {
+    if (!is_known(price[col])) price[col] = implied[col];
+  }
+  return price;
+}
+
+// Caps and shifts the prices to put the top at zero, with every column that may be spare on it.
+bool put_top_at_zero(std::vector<double>& price, Index rows) {
+  std::vector<double> known;
+  std::copy_if(price.begin(), price.end(), std::back_inserter(known), is_known);
+  if (known.empty()) return false;
+  const auto top = known.begin() + (std::min<std::size_t>(rows, known.size()) - 1);
+  std::nth_element(known.begin(), top, known.end());
+  for (double& value : price) value = is_known(value) ? std::min(value - *top, 0.0) : 0.0;
+  return true;
+}
+
+struct Judgement {
+  bool is_worse_than_cold;
+  double density;  // Tight pairs per row.
+  double smallest_row_dual;
+};
+
+// The dual objective is the sum of the prices and of the rows' lowest reduced costs. A seed beats
+// a cold start if those rise by more than the prices drop.
+Judgement judge(const Task& task, const std::vector<double>& price, Surveyor& surveyor) {
+  const Index rows = task.source.rows, judged = std::min(kJudgedRows, rows);
+  const double mean_drop = -std::accumulate(price.begin(), price.end(), 0.0) / rows;
+  double gain = 0, squared_gain = 0, tight = 0, smallest_dual = kInfinity;
+  std::vector<double> buffer;
+  for (Index k = 0; k < judged; ++k) {
+    const Row row = task.source.row(Index(std::int64_t{k} * rows / judged), buffer);
+    const Survey& survey = surveyor.survey(row, price, Pass::kFirst);
+    task.stats.entries_read += row.size;
+    const double best = lowest_reduced_cost(survey);
+    const double rise =
+        std::min(best, task.limit) - std::min(survey.summary.lowest_cost, task.limit);
+    if (!std::isfinite(rise)) continue;
+    const double share = mean_drop > 0 ? rise / mean_drop - 1 : 0;
+    gain += share;
+    squared_gain += share * share;
+    smallest_dual = std::min(smallest_dual, std::abs(best));
+    const double tolerance = kTightness * (mean_drop + std::abs(best) * kTightness);
+    tight += surveyor.collect_below(std::nextafter(best + tolerance, kInfinity));
+  }
+  const double variance = (squared_gain - gain * gain / judged) * (1 - double(judged) / rows);
+  const double margin = kStandardErrors * std::sqrt(std::max(variance, 0.0)) + kTightness * judged;
+  return {!(gain + margin >= 0), tight / judged, smallest_dual};
+}
+
+// No path of costs could explain such prices, and they would round the costs away.
+bool dwarfs_the_costs(const Task& task, const std::vector<double>& price) {
+  const Index rows = task.source.rows, judged = std::min(kJudgedRows, rows);
+  const double needed = -*std::min_element(price.begin(), price.end()) / (2.0 * rows);
+  std::vector<double> buffer;
+  for (Index k = 0; k < judged && needed > 0; ++k) {
+    const Row row = task.source.row(Index(std::int64_t{k} * rows / judged), buffer);
+    for (Index at = 0; at < row.size; ++at) {
+      const double cost = std::min(cost_at(row, at), task.limit);
+      if (std::isfinite(cost) && std::abs(cost) >= needed) return false;
+    }
+  }
+  return needed > 0;
+}
+
+}  // namespace
+
+std::vector<double> min_trick(const RowSource& source, const double* u, Interrupt& interrupt) {
+  std::vector<double> v(source.cols, kInfinity), buffer;
+  source.for_each_row(0, source.rows, buffer, [&](Index index, const Row& row) {
+    if (!is_known(u[index])) return;
+    if (row.cols) {
+      for_each_allowed(row,
+                       [&](Index col, double cost) { v[col] = std::min(v[col], cost - u[index]); });
+    } else {
+      kernels().lower_to_row(row, u[index], v.data());
+    }
+    interrupt.poll(row.size);
+  });
+  return v;
+}
+
+Fallback apply_seed(const Task& task, const Seed& seed, Matching& matching) {
+  Surveyor surveyor(task.source.cols);
+  std::vector<double> price = seed_prices(task, seed, surveyor);
+  if (!put_top_at_zero(price, task.source.rows)) return Fallback::kInvalidSeed;
+
+  const Judgement judgement = judge(task, price, surveyor);
+  task.stats.seed_density = judgement.density;
+  if (judgement.is_worse_than_cold) return Fallback::kLowObjective;
+  if (dwarfs_the_costs(task, price)) return Fallback::kInvalidSeed;
+  if (judgement.density < seed.min_density) return Fallback::kLowDensity;
+
+  // Beside costs like 1e7 + U(0, 1), a price with finer digits than theirs would round every sum.
+  if (const double dual = judgement.smallest_row_dual; is_known(dual)) {
+    for (double& value : price) value = (value - dual) + dual;
+  }
+  matching.price = std::move(price);
+  return Fallback::kNone;
+}
+
+}  // namespace warmlap

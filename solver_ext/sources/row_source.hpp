@@ -1,0 +1,75 @@
+// The engine sees costs only as rows. Each form of costs is a source of them.
+#pragma once
+
+#include <cmath>
+#include <memory>
+#include <vector>
+
+#include "costs.hpp"
+#include "kernels/kernels.hpp"
+
+namespace warmlap {
+
+// Sources that must build their rows build this many at once for a sweep.
+inline constexpr Index kStripRows = 8;
+
+inline constexpr Index round_up(Index size, Index unit) { return (size + unit - 1) / unit * unit; }
+
+inline double cost_at(const Row& row, Index position) {
+  return row.sign * (row.is_float32 ? static_cast<const float*>(row.costs)[position]
+                                    : static_cast<const double*>(row.costs)[position]);
+}
+
+inline Index col_at(const Row& row, Index position) {
+  return row.cols ? row.cols[position] : position;
+}
+
+// Calls visit(col, cost) for each pair that the row allows.
+template <class Visit>
+void for_each_allowed(const Row& row, Visit visit) {
+  for (Index k = 0; k < row.size; ++k) {
+    if (const double cost = cost_at(row, k); std::isfinite(cost)) visit(col_at(row, k), cost);
+  }
+}
+
+class RowSource {
+ public:
+  RowSource(Index rows, Index cols, double sign) : rows(rows), cols(cols), sign(sign) {}
+  virtual ~RowSource() = default;
+
+  // Points out[0..count) at the rows from `first` on, with count <= kStripRows. They are valid
+  // until `buffer` is used again. Safe to call from many threads.
+  virtual void read(Index first, Index count, std::vector<double>& buffer, Row* out) const = 0;
+  virtual Index row_size(Index /*row*/) const { return cols; }
+  virtual bool is_sparse() const { return false; }
+  // All the costs, if they are stored as doubles, one row after another.
+  virtual const double* packed_doubles() const { return nullptr; }
+  // Says that rows will now be read often and singly.
+  virtual void expect_rereads() {}
+
+  Row row(Index index, std::vector<double>& buffer) const {
+    Row out;
+    read(index, 1, buffer, &out);
+    return out;
+  }
+
+  // Calls visit(index, row) for the rows in [begin, end).
+  template <class Visit>
+  void for_each_row(Index begin, Index end, std::vector<double>& buffer, Visit visit) const {
+    Row strip[kStripRows];
+    for (Index first = begin; first < end; first += kStripRows) {
+      const Index count = std::min(kStripRows, end - first);
+      read(first, count, buffer, strip);
+      for (Index k = 0; k < count; ++k) visit(first + k, strip[k]);
+    }
+  }
+
+  const Index rows;
+  const Index cols;
+  const double sign;
+};
+
+// With `transposed`, the source's rows are the columns of `costs`.
+std::unique_ptr<RowSource> open_rows(const Costs& costs, bool transposed, double sign);
+
+}  // namespace warmlap
