@@ -1,0 +1,44 @@
+"""Exact linear assignment. `__all__` is the whole public API; every submodule is private."""
+
+from typing import TYPE_CHECKING
+
+from warmlap.api import solve, solve_batch
+from warmlap.compat import lapjv, linear_sum_assignment
+from warmlap.solver.certificate import verify
+from warmlap.solver.errors import InfeasibleError, InvalidCostError, VerificationError
+from warmlap.solver.geometry import Boxes, Points
+from warmlap.solver.problem import Duals
+from warmlap.solver.result import Result, Stats
+
+if TYPE_CHECKING:
+    from warmlap.client import AsyncClient, Client, ServiceError
+
+__version__ = "0.1.0"
+__all__ = [
+    "AsyncClient",
+    "Boxes",
+    "Client",
+    "Duals",
+    "InfeasibleError",
+    "InvalidCostError",
+    "Points",
+    "Result",
+    "ServiceError",
+    "Stats",
+    "VerificationError",
+    "lapjv",
+    "linear_sum_assignment",
+    "solve",
+    "solve_batch",
+    "verify",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        # The client brings in grpc, which is slow to load and does not survive a fork.
+        if name not in __all__:
+            raise AttributeError(f"module 'warmlap' has no attribute {name!r}")
+        from warmlap import client
+
+        return getattr(client, name)

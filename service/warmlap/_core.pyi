@@ -1,0 +1,53 @@
+from collections.abc import Sequence
+from typing import TypeAlias, TypeGuard
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Floats: TypeAlias = NDArray[np.float64]
+_Indices: TypeAlias = NDArray[np.int64]
+_Matrix: TypeAlias = NDArray[np.float32 | np.float64]
+
+# costs, maximize, partial, forbid_nan, cost_limit, seed u, seed v, min_density, Method
+_Job: TypeAlias = tuple[
+    _Matrix | HeldCosts, bool, bool, bool, float, _Floats | None, _Floats | None, float, int
+]
+# The first fields of a Result, the Fallback, and the engine's fields of Stats
+_Solution: TypeAlias = tuple[
+    tuple[_Indices, _Indices, float, _Floats, _Floats, _Indices, _Indices],
+    int,
+    tuple[float, float, int, int, int, int, float, float, float, float],
+]
+
+KERNELS: str
+SUPPORTED_KERNELS: list[str]
+LONGEST_SIDE: int
+
+class Cancelled(Exception): ...
+
+class CancelFlag:
+    def set(self) -> None: ...
+    def is_set(self) -> bool: ...
+
+class HeldCosts: ...
+
+class Failure:
+    is_infeasible: bool
+    rows: list[int]
+    cols: list[int]
+
+def is_readable_in_place(cost: object, /) -> TypeGuard[_Matrix]: ...
+def sparse_costs(
+    cols: int, row_starts: _Indices, entry_cols: NDArray[np.int32], values: _Floats, /
+) -> HeldCosts: ...
+def metric_costs(a: _Floats, b: _Floats, metric: int, /) -> HeldCosts: ...
+def solve(job: _Job, threads: int, cancel: CancelFlag | None, /) -> _Solution | Failure: ...
+def solve_batch(
+    jobs: Sequence[_Job], threads: int, cancel: CancelFlag | None, /
+) -> list[_Solution | Failure]: ...
+def linear_sum_assignment(
+    cost: _Matrix, maximize: bool, threads: int, /
+) -> tuple[_Indices, _Indices] | Failure: ...
+def lapjv(
+    cost: object, extend_cost: bool, cost_limit: float, threads: int, /
+) -> tuple[float, NDArray[np.int32], NDArray[np.int32]] | None: ...

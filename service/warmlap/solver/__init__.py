@@ -1,0 +1,1 @@
+"""Problems, results, input checks, the exact solve and its certificate."""

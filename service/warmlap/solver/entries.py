@@ -1,0 +1,64 @@
+"""Reads any form of costs with plain NumPy, a bounded block at a time."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from warmlap.solver.arrays import Floats, Indices, first_position
+from warmlap.solver.costs import Costs, Sparse
+from warmlap.solver.geometry import Boxes, Points, distances, embedded, one_minus_iou
+
+# Small enough that a block and its temporaries stay in the cache.
+_BLOCK_ENTRIES = 1 << 16
+
+
+def entries(costs: Costs, rows: Indices | None = None) -> Iterator[tuple[Indices, Indices, Floats]]:
+    """Blocks of (row, column, cost), which broadcast, for all rows or the given ones."""
+    if rows is None:
+        rows = np.arange(costs.shape[0])
+    if isinstance(costs, Sparse):
+        sizes = costs.row_starts[rows + 1] - costs.row_starts[rows]
+        at = np.repeat(costs.row_starts[rows + 1] - sizes.cumsum(), sizes) + np.arange(sizes.sum())
+        yield np.repeat(rows, sizes), costs.cols[at].astype(np.int64), costs.values[at]
+        return
+    cols = np.arange(costs.shape[1])
+    step = _BLOCK_ENTRIES // max(len(cols), 1) + 1
+    look_up = cost_lookup(costs)
+    for start in range(0, len(rows), step):
+        block = rows[start : start + step]
+        if isinstance(costs, np.ndarray):
+            yield block[:, None], cols, costs[block].astype(np.float64, copy=False)
+        else:
+            yield block[:, None], cols, look_up(block[:, None], cols)
+
+
+def cost_lookup(costs: Costs) -> Callable[[Indices, Indices], Floats]:
+    """A function from rows and columns to their costs. A pair that is not stored gives NaN."""
+    if isinstance(costs, Points):
+        a, b = embedded(costs)
+        return lambda rows, cols: distances(a, b, costs.metric, rows, cols)
+    if isinstance(costs, Boxes):
+        return lambda rows, cols: one_minus_iou(costs, rows, cols)
+    if isinstance(costs, Sparse):
+        return lambda rows, cols: _stored_costs(costs, rows, cols)
+    return lambda rows, cols: costs[rows, cols].astype(np.float64)
+
+
+def find_entry(
+    costs: Costs, is_sought: Callable[[Indices, Indices, Floats], NDArray[np.bool_]]
+) -> tuple[int, int, float] | None:
+    """The first (row, column, cost) that `is_sought` marks, in reading order."""
+    for block in entries(costs):
+        if (found := is_sought(*block)).any():
+            row, col, cost = (part[first_position(found)] for part in np.broadcast_arrays(*block))
+            return int(row), int(col), float(cost)
+    return None
+
+
+def _stored_costs(costs: Sparse, rows: Indices, cols: Indices) -> Floats:
+    height, width = costs.shape
+    keys = np.repeat(np.arange(height) * width, np.diff(costs.row_starts)) + costs.cols
+    sought = rows * width + cols
+    at = np.searchsorted(keys, sought)
+    return np.where(np.append(keys, -1)[at] == sought, np.append(costs.values, np.nan)[at], np.nan)

@@ -1,0 +1,97 @@
+"""A checked problem: the first step of the pipeline, shared by the library, server and client."""
+
+import math
+import numbers
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from warmlap.solver.arrays import Floats
+from warmlap.solver.costs import Costs, CostsLike, as_costs
+from warmlap.solver.result import Fallback, NanPolicy, Options, Result, SeedSource
+
+
+@dataclass(frozen=True, eq=False)
+class Duals:
+    """A guess at the duals, to start a solve from. NaN marks a value as unknown."""
+
+    u: ArrayLike | None = None
+    v: ArrayLike | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Seed:
+    """Where a solve starts. With neither side, it starts cold."""
+
+    source: SeedSource
+    u: Floats | None = None
+    v: Floats | None = None
+    min_density: float = 0.0
+    inference_seconds: float = 0.0
+    failure: Fallback | None = None  # Why the network gave no duals.
+
+
+COLD = Seed("none")
+
+Mode: TypeAlias = Literal["auto", "none", "neural"]
+WarmStart: TypeAlias = Mode | Result | Duals
+
+
+@dataclass(slots=True)
+class Problem:
+    costs: Costs
+    options: Options
+    warm_start: Mode | Seed
+
+
+def check_options(
+    maximize: bool, cost_limit: float | None, partial: bool, nan_policy: NanPolicy
+) -> Options:
+    if nan_policy not in ("raise", "forbid"):
+        raise ValueError(f'nan_policy is {nan_policy!r}; choose "raise" or "forbid"')
+    if cost_limit is not None and not (type(cost_limit) is float and math.isfinite(cost_limit)):
+        cost_limit = _check_limit(cost_limit, maximize)
+    # Skips the slower constructor that NamedTuple writes, which a small frame would notice.
+    return tuple.__new__(Options, (bool(maximize), cost_limit, bool(partial), nan_policy))
+
+
+def check(cost: CostsLike, options: Options, warm_start: WarmStart) -> Problem:
+    costs = as_costs(cost, options.maximize)
+    if type(warm_start) is str and warm_start in ("auto", "none", "neural"):
+        return Problem(costs, options, warm_start)
+    if not isinstance(warm_start, Result | Duals):
+        raise ValueError(
+            f"warm_start is {warm_start!r:.60}; "
+            'pass "auto", "none", "neural", an earlier result or Duals'
+        )
+    rows, cols = costs.shape
+    u = _check_duals(warm_start.u, "u", rows, "rows")
+    v = _check_duals(warm_start.v, "v", cols, "columns")
+    return Problem(costs, options, "none" if u is None and v is None else Seed("given", u, v))
+
+
+def _check_limit(limit: object, maximize: bool) -> float | None:
+    if not isinstance(limit, numbers.Real):
+        raise TypeError(f"cost_limit is {limit!r:.60}; pass a number or None")
+    if float(limit) == (-math.inf if maximize else math.inf):
+        return None
+    if not math.isfinite(limit):
+        raise ValueError(f"cost_limit is {limit}, which allows no pair; pass None for no limit")
+    return float(limit)
+
+
+def _check_duals(values: ArrayLike | None, side: str, count: int, noun: str) -> Floats | None:
+    if values is None:
+        return None
+    try:
+        duals = np.array(values, np.float64, order="C")
+    except (ValueError, TypeError, OverflowError) as error:
+        raise ValueError(f"warm_start.{side} must hold real numbers: {error}") from None
+    if duals.shape != (count,):
+        raise ValueError(
+            f"warm_start.{side} has shape {duals.shape}, but the costs have {count} {noun}; "
+            "give one dual for each, and NaN for those that are new"
+        )
+    return duals
