@@ -1,0 +1,1 @@
+"""Speed and memory against the peers. `make bench` runs them all."""

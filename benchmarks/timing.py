@@ -1,0 +1,62 @@
+"""Times whole calls from Python, each solver in a child process that can be stopped."""
+
+import math
+import multiprocessing
+import time
+from collections.abc import Callable
+from multiprocessing.connection import Connection
+from typing import NamedTuple
+
+import lap
+import lapcpp
+import laprust
+from scipy.optimize import linear_sum_assignment
+
+from benchmarks.families import Matrix
+
+TIME_CAP_SECONDS = 25
+# A call is repeated, and its best time kept, until this much time has gone or it has run this often.
+_REPEAT_SECONDS = 0.6
+_MOST_REPEATS = 50
+
+PEERS: dict[str, Callable[[Matrix], float]] = {
+    "laprust": lambda cost: laprust.lapjv(cost, extend_cost=True)[0],
+    "lapcpp": lambda cost: lapcpp.lapjv(cost, extend_cost=True)[0],
+    "SciPy": lambda cost: float(cost[linear_sum_assignment(cost)].sum()),
+    "lapx": lambda cost: lap.lapjv(cost, extend_cost=len(set(cost.shape)) > 1)[0],
+}
+
+
+class Timing(NamedTuple):
+    seconds: float  # Infinite past the cap.
+    total: float
+
+
+def best_time(call: Callable[[], float]) -> Timing:
+    times: list[float] = []
+    while sum(times) < _REPEAT_SECONDS and len(times) < _MOST_REPEATS:
+        start = time.perf_counter()
+        total = call()
+        times.append(time.perf_counter() - start)
+    return Timing(min(times), float(total))
+
+
+def best_time_in_child(call: Callable[[], float], cap: float = TIME_CAP_SECONDS) -> Timing:
+    def report(pipe: Connection) -> None:
+        pipe.send(best_time(call))
+
+    # A fork shares the matrix, and its pages stay as they are, since nobody writes to them.
+    context = multiprocessing.get_context("fork")
+    receiver, sender = context.Pipe(duplex=False)
+    child = context.Process(target=report, args=(sender,))
+    child.start()
+    sender.close()
+    timing: Timing = receiver.recv() if receiver.poll(cap) else Timing(math.inf, math.nan)
+    child.kill()
+    child.join()
+    return timing
+
+
+def check_total(name: str, total: float, reference: float) -> None:
+    if not math.isclose(total, reference, rel_tol=1e-9, abs_tol=1e-9):
+        raise SystemExit(f"{name} gave the total {total}, where the reference is {reference}")
