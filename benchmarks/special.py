@@ -123,7 +123,9 @@ def _seconds(cost: Any, threads: int = 1, **options: Any) -> float:
 
 
 def _run(script: str, **environment: str) -> float:
-    return float(subprocess.check_output([sys.executable, "-c", script], env=os.environ | environment))
+    return float(
+        subprocess.check_output([sys.executable, "-c", script], env=os.environ | environment)
+    )
 
 
 def _row(measure: Measure) -> list[str]:

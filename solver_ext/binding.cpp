@@ -142,20 +142,24 @@ py::object to_array(const std::vector<T>& values) {
 
 bool is_matched(Index partner) { return partner >= 0; }
 
-py::object positions(const std::vector<Index>& partners, bool matched) {
-  const auto is_wanted = [=](Index partner) { return is_matched(partner) == matched; };
-  const std::size_t count = std::count_if(partners.begin(), partners.end(), is_wanted);
+std::size_t count_pairs(const Solution& solution) {
+  return std::count_if(solution.col_of_row.begin(), solution.col_of_row.end(), is_matched);
+}
+
+// The `count` rows or columns that are matched, or that are not.
+template <bool matched>
+py::object positions(const std::vector<Index>& partners, std::size_t count) {
   return make_array<std::int64_t>(count, [&](std::int64_t* out) {
-    for (std::size_t k = 0; k < partners.size(); ++k) {
-      if (is_wanted(partners[k])) *out++ = k;
+    for (std::size_t k = 0, found = 0; found < count; ++k) {
+      out[found] = k;
+      found += is_matched(partners[k]) == matched;
     }
   });
 }
 
-py::object matched(const std::vector<Index>& partners) {
-  const std::size_t count = std::count_if(partners.begin(), partners.end(), is_matched);
-  return make_array<std::int64_t>(count, [&](std::int64_t* out) {
-    std::copy_if(partners.begin(), partners.end(), out, is_matched);
+py::object matched_cols(const Solution& solution, std::size_t pairs) {
+  return make_array<std::int64_t>(pairs, [&](std::int64_t* out) {
+    std::copy_if(solution.col_of_row.begin(), solution.col_of_row.end(), out, is_matched);
   });
 }
 
@@ -166,13 +170,13 @@ py::object to_failure(const Solution& solution) {
 
 py::object to_python(const Solution& solution) {
   if (solution.status != Status::kOptimal) return to_failure(solution);
-  const auto& by_row = solution.col_of_row;
+  const auto &by_row = solution.col_of_row, &by_col = solution.row_of_col;
+  const std::size_t pairs = count_pairs(solution);
   const Stats& stats = solution.stats;
   return py::make_tuple(
-      py::make_tuple(positions(by_row, true), matched(by_row), solution.total, to_array(solution.u),
-                     to_array(solution.v), positions(by_row, false),
-                     positions(solution.row_of_col, false)),
-      int(stats.fallback),
+      positions<true>(by_row, pairs), matched_cols(solution, pairs), solution.total,
+      to_array(solution.u), to_array(solution.v), positions<false>(by_row, by_row.size() - pairs),
+      positions<false>(by_col, by_col.size() - pairs), int(stats.fallback),
       py::make_tuple(stats.seed_density, stats.greedy_share, stats.entries_read, stats.bids,
                      stats.augmentations, stats.search_steps, stats.seed_seconds,
                      stats.scan_seconds, stats.auction_seconds, stats.augment_seconds));
@@ -207,7 +211,8 @@ py::object linear_sum_assignment(py::handle cost, bool maximize, int threads) {
   options.threads = threads;
   const Solution solution = run(to_costs(cost), options, nullptr);
   if (solution.status != Status::kOptimal) return to_failure(solution);
-  return py::make_tuple(positions(solution.col_of_row, true), matched(solution.col_of_row));
+  const std::size_t pairs = count_pairs(solution);
+  return py::make_tuple(positions<true>(solution.col_of_row, pairs), matched_cols(solution, pairs));
 }
 
 // None for anything but a plain success.

@@ -1,6 +1,7 @@
 #include "candidates.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <utility>
 
@@ -19,10 +20,12 @@ constexpr int kLaterFloorRank = 23;
 constexpr double kWornShare = 0.8;
 // Where ties at the floor leave a list shorter than this, tied columns fill it up.
 constexpr Index kFewestCandidates = 16;
+// A source of excerpts is told the prices so often that each rescan pays for this many.
+constexpr Index kColumnsPerRescan = 64;
 // A thread is worth starting for this many entries.
 constexpr std::int64_t kEntriesPerThread = 1 << 19;
 // Threads take rows in runs of this many: long enough to stream, short enough to share evenly.
-constexpr Index kRowsPerRun = 4 * kStripRows;
+constexpr Index kRowsPerRun = 2 * kStripRows;
 
 std::uint32_t scramble(std::uint32_t x) { return (x * 0x9e3779b97f4a7c15ull) >> 33; }
 
@@ -48,7 +51,7 @@ Candidates::Candidates(const Task& task, const Matching& matching)
     lists_[row] = {costs_.data() + slots, cols_.data() + slots, 0, -kInfinity};
   }
   scratch_.assign(std::clamp<std::int64_t>(entries_ / kEntriesPerThread, 1, task.threads),
-                  {Surveyor(longest), {}});
+                  {Surveyor(longest), {}, {}});
 }
 
 void Candidates::scan_all() {
@@ -56,21 +59,44 @@ void Candidates::scan_all() {
   const auto is_zero = [](double price) { return price == 0; };
   const bool unpriced = std::all_of(matching_.price.begin(), matching_.price.end(), is_zero);
   const Pass pass = unpriced ? Pass::kFirstUnpriced : Pass::kFirst;
+  task_.source.note_prices(matching_.price);
+  std::atomic<std::int64_t> entries_read{0};
   const auto scan_run = [&](int run, int worker, Interrupt& interrupt) {
     Scratch& scratch = scratch_[worker];
     const Index begin = run * kRowsPerRun, end = std::min(begin + kRowsPerRun, source.rows);
-    source.for_each_row(begin, end, scratch.row, [&](Index index, const Row& row) {
-      scan(index, row, pass, scratch.surveyor);
-      interrupt.poll(row.size);
-    });
+    std::int64_t read = 0;
+    if (source.has_excerpts()) {
+      for (Index index = begin; index < end; ++index) read += scan_excerpt(index, pass, scratch);
+    } else {
+      source.for_each_row(begin, end, scratch.row, [&](Index index, const Row& row) {
+        scan(index, row, kInfinity, pass, scratch.surveyor);
+        read += row.size;
+      });
+    }
+    entries_read += read;
+    interrupt.poll(read);
   };
   parallel_for(round_up(source.rows, kRowsPerRun) / kRowsPerRun, int(scratch_.size()),
                task_.interrupt, scan_run);
-  task_.stats.entries_read += entries_;
+  task_.stats.entries_read += entries_read;
 }
 
 void Candidates::rescan(Index index) {
-  scan(index, read(index), Pass::kLater, scratch_[0].surveyor);
+  if (!task_.source.has_excerpts()) {
+    return scan(index, read(index), kInfinity, Pass::kLater, scratch_[0].surveyor);
+  }
+  if (++rereads_ % (matching_.cols() / kColumnsPerRescan + 1) == 0) {
+    task_.source.note_prices(matching_.price);
+  }
+  const Index read = scan_excerpt(index, Pass::kLater, scratch_[0]);
+  task_.stats.entries_read += read;
+  task_.interrupt.poll(read);
+}
+
+Index Candidates::scan_excerpt(Index index, Pass pass, Scratch& scratch) {
+  const Row row = task_.source.excerpt(index, matching_.price, scratch.excerpt);
+  scan(index, row, scratch.excerpt.floor, pass, scratch.surveyor);
+  return row.size;
 }
 
 bool Candidates::is_worn(Index row) const {
@@ -102,7 +128,8 @@ Row Candidates::read(Index index) {
   return row;
 }
 
-void Candidates::scan(Index index, const Row& row, Pass pass, Surveyor& surveyor) {
+// `floor` is that of the columns which `row` leaves out.
+void Candidates::scan(Index index, const Row& row, double floor, Pass pass, Surveyor& surveyor) {
   const Survey& survey = surveyor.survey(row, matching_.price, pass);
   if (pass != Pass::kLater) {
     task_.check(row, survey.summary);
@@ -111,10 +138,9 @@ void Candidates::scan(Index index, const Row& row, Pass pass, Surveyor& surveyor
 
   // No row prefers a column to an exit that costs less.
   const double exit = task_.limit - matching_.top;
-  double floor = kInfinity;
   if (row.size > kCapacity) {
     const int rank = pass == Pass::kLater ? kLaterFloorRank : kFirstFloorRank;
-    floor = std::min(kernels_.ranked(survey.lane_minima, rank), exit);
+    floor = std::min({floor, kernels_.ranked(survey.lane_minima, rank), exit});
   }
 
   Index* const positions = surveyor.positions();

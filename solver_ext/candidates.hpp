@@ -88,10 +88,13 @@ class Candidates {
   struct alignas(64) Scratch {
     Surveyor surveyor;
     std::vector<double> row;
+    Excerpt excerpt;
   };
 
   Row read(Index row);
-  void scan(Index index, const Row& row, Pass pass, Surveyor& surveyor);
+  // Returns how many entries it read.
+  Index scan_excerpt(Index index, Pass pass, Scratch& scratch);
+  void scan(Index index, const Row& row, double floor, Pass pass, Surveyor& surveyor);
 
   const Task& task_;
   const Matching& matching_;

@@ -40,6 +40,11 @@ struct BasicMatching {
     return found;
   }
 
+  // Of the rows, with those at the exit.
+  double matched_share() const {
+    return 1 - double(std::count(col_of_row.begin(), col_of_row.end(), kFree)) / rows();
+  }
+
   // An auction or a seed can strand a spare column below the top.
   Number lowest_spare_price() const {
     Number lowest = top;

@@ -43,7 +43,7 @@ class ListSolve {
 
   std::vector<double> run(bool seeded) {
     scan();
-    stats_.greedy_share = 1 - double(matching_.free_rows().size()) / matching_.rows();
+    stats_.greedy_share = matching_.matched_share();
     if (!finish(steps_without_auction())) finish_after_auction(seeded);
     assert(lists_.floors_hold() && lists_.pairs_are_tight());
     return lists_.row_minima();

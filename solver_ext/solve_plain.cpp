@@ -54,14 +54,15 @@ std::vector<const double*> lay_out_rows(const RowSource& source, Index padded_co
   return rows;
 }
 
-// At prices of zero.
-std::vector<double> check_rows(const Task& task, const PlainProblem& problem) {
+// Checks each row at prices of zero. Cold, those are the prices, so it is matched at once.
+std::vector<double> check_rows(const Task& task, const PlainProblem& problem, bool seeded) {
   std::vector<double> row_minima(task.source.rows);
-  const auto summarise = kernels().plain_summary;
+  const Kernels& kernel = kernels();
   for (Index row = 0; row < task.source.rows; ++row) {
-    const RowSummary summary = summarise(problem, row);
+    const RowSummary summary = kernel.plain_summary(problem, row);
     task.check({problem.rows[row], nullptr, problem.cols, false, 1}, summary);
     row_minima[row] = summary.lowest_cost;
+    if (!seeded) kernel.plain_greedy(problem, row, summary.lowest_cost);
   }
   task.stats.entries_read += std::int64_t{task.source.rows} * task.source.cols;
   return row_minima;
@@ -73,19 +74,17 @@ Infeasible dead_end(const PlainProblem& problem, Index root, Index steps) {
   return blocked;
 }
 
-// `best` holds each row's lowest reduced cost, or is null if that is yet to be found.
-void match_free_rows(const Task& task, PlainProblem& problem, Matching& matching,
-                     const double* best) {
+void match_greedily(const Task& task, PlainProblem& problem, const Matching& matching) {
   const Kernels& kernel = kernels();
   std::copy(matching.price.begin(), matching.price.end(), problem.price);
   problem.exit_reduced_cost = task.limit - matching.top;
-  Index greedy = 0;
-  for (Index row = 0; row < matching.rows(); ++row) {
-    if (matching.col_of_row[row] != kFree) continue;
-    const double lowest = best ? best[row] : kernel.plain_summary(problem, row).lowest_cost;
-    greedy += kernel.plain_greedy(problem, row, lowest);
+  for (const Index row : matching.free_rows()) {
+    kernel.plain_greedy(problem, row, kernel.plain_summary(problem, row).lowest_cost);
   }
-  task.stats.greedy_share = std::max(task.stats.greedy_share, double(greedy) / matching.rows());
+}
+
+void match_free_rows(const Task& task, const PlainProblem& problem, Matching& matching) {
+  const Kernels& kernel = kernels();
   for (Index row = 0; row < matching.rows(); ++row) {
     if (matching.col_of_row[row] != kFree) continue;
     const PlainSearch search = kernel.plain_augment(problem, row);
@@ -110,17 +109,20 @@ std::vector<double> solve_plain(const Task& task, Matching& matching, bool seede
   PlainProblem problem{rows.data(),
                        cols,
                        padded,
-                       kInfinity,
+                       task.limit,
                        price,
                        matching.col_of_row.data(),
                        matching.row_of_col.data(),
                        price + size};
   std::fill(std::fill_n(price, cols, 0.0), price + padded, -kInfinity);
-  std::vector<double> row_minima = check_rows(task, problem);
+  std::vector<double> row_minima = check_rows(task, problem, seeded);
+  if (seeded) match_greedily(task, problem, matching);
+  task.stats.greedy_share = matching.matched_share();
 
-  match_free_rows(task, problem, matching, seeded ? nullptr : row_minima.data());
+  match_free_rows(task, problem, matching);
   if (seeded && task.may_spare_columns() && matching.lower_top_to(matching.lowest_spare_price())) {
-    match_free_rows(task, problem, matching, nullptr);
+    match_greedily(task, problem, matching);
+    match_free_rows(task, problem, matching);
   }
   for (Index row = 0; row < matching.rows(); ++row) {
     const Index col = matching.col_of_row[row];

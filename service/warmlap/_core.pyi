@@ -14,7 +14,13 @@ _Job: TypeAlias = tuple[
 ]
 # The first fields of a Result, the Fallback, and the engine's fields of Stats
 _Solution: TypeAlias = tuple[
-    tuple[_Indices, _Indices, float, _Floats, _Floats, _Indices, _Indices],
+    _Indices,
+    _Indices,
+    float,
+    _Floats,
+    _Floats,
+    _Indices,
+    _Indices,
     int,
     tuple[float, float, int, int, int, int, float, float, float, float],
 ]

@@ -11,6 +11,7 @@ from warmlap.solver.costs import CostsLike
 from warmlap.solver.problem import Problem, WarmStart, check, check_options, Seed
 from warmlap.solver.result import NanPolicy, Result
 
+
 def choose_seed(problem):
     return problem.warm_start if isinstance(problem.warm_start, Seed) else COLD
 

@@ -98,13 +98,16 @@ struct Kernels {
 
   // Rows of costs for `count` consecutive points, `padded_size` apart in `out`.
   void (*metric_rows)(const PointColumns&, const double* points, Index count, double* out);
+  // Lower bounds on a point's distances to the insides of boxes. Each coordinate has a chunk of low
+  // ends and then one of high ends.
+  void (*metric_bounds)(const PointColumns& boxes, const double* point, double* out);
 
   // Copies a dense row as doubles, with its sign applied.
   void (*copy_row)(const Row&, double* out);
   // Summarises a row's reduced costs, which at prices of zero are its costs.
   RowSummary (*plain_summary)(const PlainProblem&, Index row);
   // Matches `row` to the exit, or to a free column whose reduced cost is `best`, if it can.
-  bool (*plain_greedy)(const PlainProblem&, Index row, double best);
+  void (*plain_greedy)(const PlainProblem&, Index row, double best);
   // Matches `row` by a shortest augmenting path.
   PlainSearch (*plain_augment)(const PlainProblem&, Index row);
 };

@@ -87,21 +87,46 @@ void box_rows(PointColumns columns, const double* boxes, Index count, double* ou
   }
 }
 
-void metric_rows(const PointColumns& columns, const double* points, Index count, double* out) {
-  switch (columns.metric) {
-    case Metric::kEuclidean:
-      return distance_rows<Metric::kEuclidean>(columns, points, count, out);
-    case Metric::kSquaredEuclidean:
-      return distance_rows<Metric::kSquaredEuclidean>(columns, points, count, out);
-    case Metric::kCityblock:
-      return distance_rows<Metric::kCityblock>(columns, points, count, out);
-    case Metric::kCosine:
-      return distance_rows<Metric::kCosine>(columns, points, count, out);
-    case Metric::kHaversine:
-      return distance_rows<Metric::kHaversine>(columns, points, count, out);
-    case Metric::kBoxes:
-      return box_rows(columns, points, count, out);
+// Rounding is monotonic in every step but the arcsine, which this margin covers.
+constexpr double kSurelyBelow = 1 - 0x1p-48;
+
+template <Metric metric>
+void distance_bounds(PointColumns boxes, const double* point, double* out) {
+  for (Index k = 0; k < boxes.padded_size; k += kWidth) {
+    const double* low = boxes.coordinates + (k - k % kLanes) * 2 * boxes.dimensions + k % kLanes;
+    Vec total{};
+    for (Index d = 0; d < boxes.dimensions; ++d, low += 2 * kLanes) {
+      const Vec delta = max(max(load(low) - point[d], point[d] - load(low + kLanes)), Vec{});
+      total += metric == Metric::kCityblock ? delta : delta * delta;
+    }
+    store(out + k, finish_distance<metric>(total) * kSurelyBelow);
   }
+}
+
+template <Metric metric>
+struct Known {
+  static constexpr Metric value = metric;
+};
+
+template <class Kernel>
+inline void with_distance(Metric metric, Kernel kernel) {
+  if (metric == Metric::kEuclidean) kernel(Known<Metric::kEuclidean>{});
+  if (metric == Metric::kSquaredEuclidean) kernel(Known<Metric::kSquaredEuclidean>{});
+  if (metric == Metric::kCityblock) kernel(Known<Metric::kCityblock>{});
+  if (metric == Metric::kCosine) kernel(Known<Metric::kCosine>{});
+  if (metric == Metric::kHaversine) kernel(Known<Metric::kHaversine>{});
+}
+
+void metric_rows(const PointColumns& columns, const double* points, Index count, double* out) {
+  if (columns.metric == Metric::kBoxes) return box_rows(columns, points, count, out);
+  with_distance(columns.metric, [&](auto known) {
+    distance_rows<decltype(known)::value>(columns, points, count, out);
+  });
+}
+
+void metric_bounds(const PointColumns& boxes, const double* point, double* out) {
+  with_distance(boxes.metric,
+                [&](auto known) { distance_bounds<decltype(known)::value>(boxes, point, out); });
 }
 
 }  // namespace

@@ -54,19 +54,17 @@ inline Index choose_column(const PlainProblem& problem, Values values, double va
   return first;
 }
 
-bool plain_greedy(const PlainProblem& problem, Index row, double best) {
-  const double* costs = problem.rows[row];
-  const auto reduced = [&](Index k) { return load(costs + k) - load(problem.price + k); };
+void plain_greedy(const PlainProblem& problem, Index row, double best) {
   if (problem.exit_reduced_cost <= best) {
-    if (problem.exit_reduced_cost == kInfinity) return false;
-    problem.col_of_row[row] = kExited;
-    return true;
+    if (problem.exit_reduced_cost < kInfinity) problem.col_of_row[row] = kExited;
+    return;
   }
+  const double *costs = problem.rows[row], *price = problem.price;
+  const auto reduced = [=](Index k) { return load(costs + k) - load(price + k); };
   const Index col = choose_column(problem, reduced, best);
-  if (col < 0 || problem.row_of_col[col] != kFree) return false;
+  if (col < 0 || problem.row_of_col[col] != kFree) return;
   problem.row_of_col[col] = row;
   problem.col_of_row[row] = col;
-  return true;
 }
 
 PlainSearch plain_augment(const PlainProblem& problem, Index root) {

@@ -8,9 +8,9 @@ namespace warmlap {
 
 extern const Kernels WARMLAP_TABLE;
 const Kernels WARMLAP_TABLE = {
-    WARMLAP_TABLE_NAME, survey,       ranked,           collect_below, collect_equal,
-    lower_to_row,       best_two,     candidates_below, metric_rows,   copy_row,
-    plain_summary,      plain_greedy, plain_augment,
+    WARMLAP_TABLE_NAME, survey,        ranked,           collect_below, collect_equal,
+    lower_to_row,       best_two,      candidates_below, metric_rows,   metric_bounds,
+    copy_row,           plain_summary, plain_greedy,     plain_augment,
 };
 
 }  // namespace warmlap

@@ -68,19 +68,33 @@ class StridedRows final : public RowSource {
   }
 
  private:
-  static constexpr Index kColumnsAhead = 24;
+  static constexpr Index kTile = 8;
+  static constexpr Index kTilesAhead = 4;
 
   template <class Out>
   void gather(Index first, Index count, Out* out) const {
     const std::ptrdiff_t size = cols;
-    for (Index col = 0; col < cols; ++col) {
-      const Stored* from = data_ + first * row_stride_ + col * col_stride_;
-      if (col + kColumnsAhead < cols) {
-        __builtin_prefetch(from + kColumnsAhead * col_stride_ + (count - 1) * row_stride_);
-        __builtin_prefetch(from + kColumnsAhead * col_stride_);
+    for (Index begin = 0; begin < cols; begin += kTile) {
+      const Index width = std::min(kTile, cols - begin);
+      const Stored* tile = data_ + first * row_stride_ + begin * col_stride_;
+      for (Index k = 0; k < count; ++k) {
+        if (begin + kTilesAhead * kTile + kTile <= cols)
+          prefetch(tile + kTilesAhead * kTile * col_stride_, k, count);
+        const Stored* from = tile + k * row_stride_;
+        Out* to = out + k * size + begin;
+        if (width == kTile) {
+          for (Index col = 0; col < kTile; ++col) to[col] = from[col * col_stride_];
+        } else {
+          for (Index col = 0; col < width; ++col) to[col] = from[col * col_stride_];
+        }
       }
-      for (Index k = 0; k < count; ++k) out[k * size + col] = from[k * row_stride_];
     }
+  }
+
+  // Step `k` of `count` fetches its share of a tile.
+  void prefetch(const Stored* tile, Index k, Index count) const {
+    __builtin_prefetch(tile + k % kTile * col_stride_ + (k - k % kTile) * row_stride_);
+    if (k < kTile) __builtin_prefetch(tile + k * col_stride_ + (count - 1) * row_stride_);
   }
 
   const Stored* data_;

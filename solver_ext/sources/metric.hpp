@@ -1,42 +1,40 @@
 #pragma once
 
-#include <algorithm>
+#include <vector>
 
 #include "sources/row_source.hpp"
 
 namespace warmlap {
 
 // Costs between points or boxes, computed when they are read.
+//
+// In few dimensions the columns are also grouped into cells of close neighbours. The distance to a
+// cell's bounding box, less its highest price, bounds all of its reduced costs at once.
 class MetricRows final : public RowSource {
  public:
-  MetricRows(Index rows, Index cols, double sign, MetricCosts costs)
-      : RowSource(rows, cols, sign),
-        row_points_(costs.row_points),
-        columns_{nullptr, round_up(cols, kLanes), costs.dimensions, costs.metric} {
-    const std::size_t dimensions = costs.dimensions;
-    coordinates_.resize(columns_.padded_size * dimensions);
-    for (Index col = 0; col < cols; ++col) {
-      const Index lane = col % kLanes;
-      for (std::size_t d = 0; d < dimensions; ++d) {
-        coordinates_[(col - lane) * dimensions + d * kLanes + lane] =
-            costs.col_points[col * dimensions + d];
-      }
-    }
-    columns_.coordinates = coordinates_.data();
-  }
+  MetricRows(Index rows, Index cols, double sign, MetricCosts costs);
 
-  void read(Index first, Index count, std::vector<double>& buffer, Row* out) const override {
-    const std::size_t size = columns_.padded_size;
-    buffer.resize(std::max(buffer.size(), count * size));
-    kernels().metric_rows(columns_, row_points_ + std::size_t(first) * columns_.dimensions, count,
-                          buffer.data());
-    for (Index k = 0; k < count; ++k) out[k] = {&buffer[k * size], nullptr, cols, false, sign};
-  }
+  void read(Index first, Index count, std::vector<double>& buffer, Row* out) const override;
+
+  bool has_excerpts() const override { return !by_cell_.empty(); }
+  void note_prices(const std::vector<double>& price) override;
+  Row excerpt(Index row, const std::vector<double>& price, Excerpt& out) const override;
 
  private:
-  const double* row_points_;
+  void make_cells();
+  void split(Index* begin, Index* end);
+  std::vector<double> in_chunks(const std::vector<Index>& order) const;
+  PointColumns view(const double* coordinates, Index size) const;
+  const double* row_point(Index row) const;
+  double coordinate(Index col, Index dimension) const;
+  Index cell_size(Index cell) const { return std::min(kLanes, cols - cell * kLanes); }
+
+  const MetricCosts costs_;
   std::vector<double> coordinates_;
-  PointColumns columns_;
+  std::vector<Index> by_cell_;  // The columns, kLanes to a cell.
+  std::vector<double> cell_coordinates_;
+  std::vector<double> bounding_boxes_;
+  std::vector<double> highest_price_;  // By cell. Prices only fall, so a stale one still bounds.
 };
 
 }  // namespace warmlap

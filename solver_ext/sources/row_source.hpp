@@ -11,7 +11,7 @@
 namespace warmlap {
 
 // Sources that must build their rows build this many at once for a sweep.
-inline constexpr Index kStripRows = 8;
+inline constexpr Index kStripRows = 16;
 
 inline constexpr Index round_up(Index size, Index unit) { return (size + unit - 1) / unit * unit; }
 
@@ -32,6 +32,13 @@ void for_each_allowed(const Row& row, Visit visit) {
   }
 }
 
+// Room for the promising part of a row.
+struct Excerpt {
+  std::vector<double> costs;
+  std::vector<Index> cols;
+  double floor;  // No column left out has a reduced cost below it.
+};
+
 class RowSource {
  public:
   RowSource(Index rows, Index cols, double sign) : rows(rows), cols(cols), sign(sign) {}
@@ -46,6 +53,14 @@ class RowSource {
   virtual const double* packed_doubles() const { return nullptr; }
   // Says that rows will now be read often and singly.
   virtual void expect_rereads() {}
+
+  // Some sources can tell where a row's low reduced costs are, and give those columns alone. They
+  // must be told the prices before the first excerpt, after any rise, and now and then.
+  virtual bool has_excerpts() const { return false; }
+  virtual void note_prices(const std::vector<double>& /*price*/) {}
+  virtual Row excerpt(Index /*row*/, const std::vector<double>& /*price*/, Excerpt&) const {
+    return {};
+  }
 
   Row row(Index index, std::vector<double>& buffer) const {
     Row out;

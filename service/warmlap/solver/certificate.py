@@ -70,7 +70,7 @@ def _check_duals(
 ) -> None:
     u, v = sign * np.asarray(result.u), sign * np.asarray(result.v)
     rounding = _rounding(costs, np.concatenate([u, v]), pair_costs, limit)
-    slack = abs(pair_costs - u[result.rows] - v[result.cols])
+    slack = abs(pair_costs - (u[result.rows] + v[result.cols]))
     if not (tight := slack <= rounding).all():
         raise VerificationError(f"{_pair(result, tight.argmin())} does not cost u + v")
 
@@ -78,7 +78,7 @@ def _check_duals(
     better = find_entry(
         costs,
         lambda row, col, cost: (
-            (sign * cost - u[row] - v[col] < -rounding) | (not forbid_nan and np.isnan(cost))
+            (sign * cost - (u[row] + v[col]) < -rounding) | (not forbid_nan and np.isnan(cost))
         ),
     )
     if better:

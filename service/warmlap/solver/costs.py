@@ -32,8 +32,6 @@ CostsLike: TypeAlias = ArrayLike | SciPySparse | Sparse | Points | Boxes
 
 def as_costs(cost: Any, maximize: bool) -> Costs:
     """Checks the form. The engine checks the values, on its first read of them."""
-    if _core.is_readable_in_place(cost):
-        return cost
     if isinstance(cost, Points | Boxes | Sparse):
         return cost
     if hasattr(cost, "tocsr"):

@@ -13,7 +13,7 @@ from warmlap.solver.costs import Costs, Sparse
 from warmlap.solver.entries import find_entry
 from warmlap.solver.errors import InfeasibleError, InvalidCostError
 from warmlap.solver.geometry import METRICS, Boxes, Points, embedded
-from warmlap.solver.problem import Problem, Seed
+from warmlap.solver.problem import COLD, Problem, Seed
 from warmlap.solver.result import Fallback, Options, Result, Stats
 
 _FALLBACKS: tuple[Fallback | None, ...] = (None, *get_args(Fallback))
@@ -65,7 +65,9 @@ def for_engine(costs: Costs) -> Matrix | _core.HeldCosts:
 def find_invalid_cost(costs: Costs, options: Options) -> InvalidCostError | None:
     unbeatable = math.inf if options.maximize else -math.inf
     refuse_nan = options.nan_policy == "raise"
-    found = find_entry(costs, lambda _, __, cost: (cost == unbeatable) | np.isnan(cost) & refuse_nan)
+    found = find_entry(
+        costs, lambda _, __, cost: (cost == unbeatable) | np.isnan(cost) & refuse_nan
+    )
     if found is None:
         return None
     row, col, cost = found
@@ -87,10 +89,12 @@ def _job(problem: Problem, seed: Seed, method: int) -> "_core._Job":
 
 
 def _result(solution: "_core._Solution", problem: Problem, seed: Seed) -> Result:
-    answer, fallback, counters = solution
-    reason = seed.failure or _FALLBACKS[fallback]
-    stats = Stats(seed.source, reason, seed.inference_seconds, *counters)
-    return Result(*answer, stats, problem.options)
+    rows, cols, total, u, v, unmatched_rows, unmatched_cols, fallback, counters = solution
+    stats = Stats(*counters)
+    if seed is not COLD:
+        stats.warm_start, stats.inference_seconds = seed.source, seed.inference_seconds
+        stats.fallback = seed.failure or _FALLBACKS[fallback]
+    return Result(rows, cols, total, u, v, unmatched_rows, unmatched_cols, stats, problem.options)
 
 
 def _error(failure: _core.Failure, problem: Problem) -> ValueError:

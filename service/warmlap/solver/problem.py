@@ -3,11 +3,13 @@
 import math
 import numbers
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from warmlap import _core
 from warmlap.solver.arrays import Floats
 from warmlap.solver.costs import Costs, CostsLike, as_costs
 from warmlap.solver.result import Fallback, NanPolicy, Options, Result, SeedSource
@@ -46,19 +48,19 @@ class Problem:
     warm_start: Mode | Seed
 
 
+# A tracker passes the same options with every frame, and would notice the time.
+@lru_cache(maxsize=64)
 def check_options(
     maximize: bool, cost_limit: float | None, partial: bool, nan_policy: NanPolicy
 ) -> Options:
     if nan_policy not in ("raise", "forbid"):
         raise ValueError(f'nan_policy is {nan_policy!r}; choose "raise" or "forbid"')
-    if cost_limit is not None and not (type(cost_limit) is float and math.isfinite(cost_limit)):
-        cost_limit = _check_limit(cost_limit, maximize)
-    # Skips the slower constructor that NamedTuple writes, which a small frame would notice.
-    return tuple.__new__(Options, (bool(maximize), cost_limit, bool(partial), nan_policy))
+    limit = None if cost_limit is None else _check_limit(cost_limit, maximize)
+    return Options(bool(maximize), limit, bool(partial), nan_policy)
 
 
 def check(cost: CostsLike, options: Options, warm_start: WarmStart) -> Problem:
-    costs = as_costs(cost, options.maximize)
+    costs = cost if _core.is_readable_in_place(cost) else as_costs(cost, options.maximize)
     if type(warm_start) is str and warm_start in ("auto", "none", "neural"):
         return Problem(costs, options, warm_start)
     if not isinstance(warm_start, Result | Duals):

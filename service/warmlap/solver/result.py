@@ -32,9 +32,6 @@ class Options(NamedTuple):
 class Stats:
     """How a solve went. None of it bears on the answer."""
 
-    warm_start: SeedSource  # The seed that was tried, even if it was then dropped.
-    fallback: Fallback | None
-    inference_seconds: float
     seed_density: float  # Tight pairs per row under the seed. NaN if no seed was judged.
     greedy_share: float  # Of the rows, matched before any auction or search.
     entries_read: int
@@ -45,6 +42,9 @@ class Stats:
     scan_seconds: float
     auction_seconds: float
     augment_seconds: float
+    inference_seconds: float = 0.0
+    warm_start: SeedSource = "none"  # The seed that was tried, even if it was then dropped.
+    fallback: Fallback | None = None
 
 
 @dataclass(slots=True, eq=False)

@@ -1,0 +1,27 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from warmlap import _core
+
+
+@pytest.mark.parametrize("name", sorted(set(_core.SUPPORTED_KERNELS) - {_core.KERNELS}))
+def test_the_engine_passes_on_every_other_instruction_set_of_this_cpu(name):
+    tests = Path(__file__).parents[1]
+    files = ["solver/test_engine.py", "solver/test_geometry.py", "neural/test_features.py"]
+    command = [sys.executable, "-m", "pytest", "-qx", *(tests / file for file in files)]
+    child = subprocess.run(command, env=os.environ | {"WARMLAP_KERNELS": name}, capture_output=True)
+    assert child.returncode == 0, child.stdout.decode()
+
+
+@pytest.mark.parametrize(
+    ("name", "said"), [("baseline", "baseline\n"), ("mmx", "'mmx', but this CPU runs only")]
+)
+def test_the_environment_chooses_the_kernels(name, said):
+    command = [sys.executable, "-c", "from warmlap import _core; print(_core.KERNELS)"]
+    environment = os.environ | {"WARMLAP_KERNELS": name}
+    child = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert said in child.stdout + child.stderr

@@ -1,0 +1,93 @@
+import lap
+import numpy as np
+import pytest
+import scipy.optimize
+
+import warmlap
+
+RNG = np.random.default_rng(0)
+
+
+def outcome(function, *args, **kwargs):
+    """What a caller can see: values with their types, or an error's builtin kind and message."""
+    try:
+        returned = function(*args, **kwargs)
+    except (ValueError, TypeError) as error:
+        return isinstance(error, ValueError), str(error)
+    parts = [(type(part), np.asarray(part).dtype, np.round(part, 9).tolist()) for part in returned]
+    return type(returned), parts
+
+
+@pytest.mark.parametrize("maximize", [False, True])
+@pytest.mark.parametrize(
+    "cost",
+    [
+        RNG.random((7, 7)),
+        RNG.random((300, 200)),
+        RNG.random((5, 9)).astype(np.float32),
+        RNG.integers(10**6, size=(8, 6)),
+        RNG.random((4, 4)).tolist(),
+        np.ones((4, 6)),
+        np.ones((6, 4), bool),
+        np.ones((250, 250)),
+        np.empty((0, 3)),
+        [[]],
+        [],
+        5,
+        np.ones((2, 2, 2)),
+        [[1, np.nan]],
+        [[np.inf, np.inf]],
+        [[-np.inf, 1]],
+        [["a"]],
+        np.array([["a"]]),
+        np.array([[1j]]),
+        [[1, 2], [3]],
+    ],
+    ids=lambda cost: type(cost).__name__,
+)
+def test_linear_sum_assignment_is_scipys(cost, maximize):
+    ours = outcome(warmlap.linear_sum_assignment, cost_matrix=cost, maximize=maximize)
+    assert ours == outcome(scipy.optimize.linear_sum_assignment, cost, maximize)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"extend_cost": True},
+        {"cost_limit": 0.15},
+        {"extend_cost": True, "cost_limit": 0.3, "return_cost": False},
+        {"cost_limit": -np.inf},
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize(
+    "cost",
+    [
+        RNG.random((7, 7)),
+        RNG.random((5, 9)),
+        RNG.random((9, 5)).astype(np.float32).T.T,
+        RNG.random((220, 260)),
+        RNG.integers(1, 10**4, size=(6, 6)),
+        np.empty((0, 3)),
+        np.ones(3),
+    ],
+    ids=lambda cost: str(cost.shape),
+)
+def test_lapjv_is_laps(cost, options):
+    assert outcome(warmlap.lapjv, cost, **options) == outcome(lap.lapjv, cost, **options)
+
+
+def test_lapjv_treats_nan_as_forbidden():
+    total, cols, rows = warmlap.lapjv(np.array([[np.nan, 0.1], [np.nan, np.nan]]), True, 0.5)
+    assert (total, cols.tolist(), rows.tolist()) == (0.1, [1, -1], [-1, 0])
+
+
+def test_lapjv_makes_as_few_forbidden_pairs_as_it_can():
+    total, cols, rows = warmlap.lapjv(np.array([[2, np.inf], [1, np.inf]]))
+    assert (total, cols.tolist(), rows.tolist()) == (np.inf, [1, 0], [1, 0])
+
+
+def test_lapjv_is_right_with_costs_beyond_a_million():
+    cost = RNG.integers(10**6, 10**9, (60, 60))
+    assert warmlap.lapjv(cost)[0] == cost[scipy.optimize.linear_sum_assignment(cost)].sum()
