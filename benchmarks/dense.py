@@ -65,7 +65,7 @@ def publish_table() -> None:
         if name in families
     ]
     for shape, target in RECTANGLES:
-        rounds = race(partial(np.random.Generator.random, size=shape))
+        rounds = race(partial(_rectangle, shape))
         rows.append(_row("`uniform`", f"{shape[0]:,} x {shape[1]:,}", rounds, target))
     header = ["Family", "N", "One read", "warmlap", *PEERS, "Ratio", "Range", "Target", ""]
     missing = "" if DATA.exists() else " `road` and `mot` are left out: WARMLAP_DATA was not found."
@@ -91,6 +91,10 @@ def publish_plot() -> None:
     axes[0].set_ylabel("milliseconds (lower is better)")
     axes[0].legend(frameon=False)
     plt.savefig(DOCS / "images" / "time-against-size.png", dpi=110)
+
+
+def _rectangle(shape: tuple[int, int], rng: np.random.Generator) -> Matrix:
+    return rng.random(shape)
 
 
 def _ours(cost: Matrix) -> float:

@@ -15,7 +15,7 @@ from scipy.optimize import linear_sum_assignment
 from benchmarks.families import Matrix
 
 TIME_CAP_SECONDS = 25
-# A call is repeated, and its best time kept, until this much time has gone or it has run this often.
+# A call is repeated, and its best time kept, for this long or this often.
 _REPEAT_SECONDS = 0.6
 _MOST_REPEATS = 50
 

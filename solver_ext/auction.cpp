@@ -31,12 +31,15 @@ constexpr double kJustShort = 1.0 / 64;
 constexpr double kHopeless = 32;
 // The top comes down in steps that grow by this factor. A leap would flatten the prices above it.
 constexpr double kTopStepGrowth = 1.5;
+// A phase is first judged when it has spent this share of its rescans.
+constexpr double kEarlyLook = 0.15;
 
 // A trial tells whether an epsilon suits the prices. The others only guard against a price war.
-constexpr Auction::Budget kColdTrial{12, 0.1, 0.01};
-constexpr Auction::Budget kSeededTrial{30, 1, 0};
-constexpr Auction::Budget kFinePhase{40, 2, 0};
-constexpr Auction::Budget kHardPhase{400, 40, 0};
+constexpr Auction::Budget kColdTrial{12, 0.1, 0.01, 1};
+constexpr Auction::Budget kSeededTrial{20, 0.5, 0, 0.03};
+constexpr Auction::Budget kLastSeededTrial{60, 5, 0, 1};
+constexpr Auction::Budget kFinePhase{40, 2, 0, 1};
+constexpr Auction::Budget kHardPhase{400, 40, 0, 1};
 
 }  // namespace
 
@@ -59,7 +62,8 @@ bool Auction::try_from_seed() {
   for (epsilon_ = kFineStart * scales_.gap; epsilon_ < coarse; epsilon_ *= kScaling) {
     if (run_phase(kSeededTrial)) return scale_down(kHardPhase);
   }
-  return false;
+  epsilon_ = coarse;
+  return run_phase(kLastSeededTrial) && scale_down(kHardPhase);
 }
 
 void Auction::run_from_coarse() {
@@ -108,6 +112,8 @@ bool Auction::run_phase(Budget budget) {
         if (const Index loser = bid(bidders[k]); loser != kFree) outbid.push_back(loser);
       }
       task_.interrupt.poll(std::int64_t{kLanes} * bidders.size());
+      const bool spent_much = rescans_left_ < (1 - kEarlyLook) * budget.rescans * rows;
+      if (spent_much && outbid.size() > budget.rows_free_early * rows) return false;
       bidders.swap(outbid);
       outbid.clear();
     }

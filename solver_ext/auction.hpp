@@ -18,7 +18,8 @@ class Auction {
   struct Budget {
     double bids;
     double rescans;
-    double rows_left_free;
+    double rows_left_free;   // The phase is done when no more than these are free.
+    double rows_free_early;  // It has failed if more than these still are, early on.
   };
 
   Auction(const Task& task, Candidates& lists, Matching& matching);

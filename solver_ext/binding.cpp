@@ -7,6 +7,7 @@
 #include <chrono>
 #include <thread>
 
+#include "features.hpp"
 #include "kernels/kernels.hpp"
 #include "parallel.hpp"
 #include "solve.hpp"
@@ -231,6 +232,20 @@ py::object lapjv(py::handle cost, bool extend_cost, double cost_limit, int threa
                         to_array(solution.row_of_col));
 }
 
+py::tuple describe_rows(py::handle cost, bool transposed, double sign,
+                        std::array<double, 4> normaliser, Index top_k, const CancelFlag* cancel) {
+  const Costs costs = to_costs(cost);
+  const Index rows = transposed ? costs.cols : costs.rows;
+  Array<float> statistics({rows, kRowStatistics}), lowest({rows, top_k});
+  const auto [centre, scale, low, high] = normaliser;
+  const Normaliser by{centre, 1 / scale, low, high};
+  without_gil(cancel, [&](Interrupt& interrupt) {
+    row_statistics(costs, transposed, sign, by, top_k, interrupt, statistics.mutable_data(),
+                   lowest.mutable_data());
+  });
+  return py::make_tuple(statistics, lowest);
+}
+
 HeldCosts sparse_costs(Index cols, const Array<std::int64_t>& row_starts,
                        const Array<Index>& entry_cols, const Array<double>& values) {
   const SparseCosts form{row_starts.data(), entry_cols.data(), values.data()};
@@ -264,6 +279,7 @@ PYBIND11_MODULE(_core, module) {
   module.def("is_readable_in_place", is_readable_in_place);
   module.def("sparse_costs", sparse_costs);
   module.def("metric_costs", metric_costs);
+  module.def("row_statistics", describe_rows);
   module.def("solve", solve_one);
   module.def("solve_batch", solve_batch);
   module.def("linear_sum_assignment", linear_sum_assignment);

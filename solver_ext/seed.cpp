@@ -15,6 +15,9 @@ constexpr Index kJudgedRows = 128;
 constexpr double kStandardErrors = 3;
 // A pair counts towards the density when it is this close to tight, relative to the prices.
 constexpr double kTightness = 1e-6;
+// A seed may divide the number of ties by this much. A row's ties count up to a cap.
+constexpr double kMostTiesLost = 3;
+constexpr Index kMostCountedTies = 8;
 
 bool is_known(double dual) { return std::abs(dual) < kLargestSafeNumber; }
 
@@ -69,6 +72,7 @@ bool put_top_at_zero(std::vector<double>& price, Index rows) {
 struct Judgement {
   bool is_worse_than_cold;
   double density;  // Tight pairs per row.
+  double cold_density;
   double smallest_row_dual;
 };
 
@@ -77,7 +81,8 @@ struct Judgement {
 Judgement judge(const Task& task, const std::vector<double>& price, Surveyor& surveyor) {
   const Index rows = task.source.rows, judged = std::min(kJudgedRows, rows);
   const double mean_drop = -std::accumulate(price.begin(), price.end(), 0.0) / rows;
-  double gain = 0, squared_gain = 0, tight = 0, smallest_dual = kInfinity;
+  double gain = 0, squared_gain = 0, tight = 0, cold_tight = 0, smallest_dual = kInfinity;
+  const std::vector<double> no_prices(price.size());
   std::vector<double> buffer;
   for (Index k = 0; k < judged; ++k) {
     const Row row = task.source.row(Index(std::int64_t{k} * rows / judged), buffer);
@@ -93,10 +98,13 @@ Judgement judge(const Task& task, const std::vector<double>& price, Surveyor& su
     smallest_dual = std::min(smallest_dual, std::abs(best));
     const double tolerance = kTightness * (mean_drop + std::abs(best) * kTightness);
     tight += surveyor.collect_below(std::nextafter(best + tolerance, kInfinity));
+    const double lowest = survey.summary.lowest_cost;
+    surveyor.survey(row, no_prices, Pass::kLater);
+    cold_tight += std::min(surveyor.collect_below(std::nextafter(lowest, kInfinity)), kMostCountedTies);
   }
   const double variance = (squared_gain - gain * gain / judged) * (1 - double(judged) / rows);
   const double margin = kStandardErrors * std::sqrt(std::max(variance, 0.0)) + kTightness * judged;
-  return {!(gain + margin >= 0), tight / judged, smallest_dual};
+  return {!(gain + margin >= 0), tight / judged, cold_tight / judged, smallest_dual};
 }
 
 // No path of costs could explain such prices, and they would round the costs away.
@@ -140,7 +148,9 @@ Fallback apply_seed(const Task& task, const Seed& seed, Matching& matching) {
   task.stats.seed_density = judgement.density;
   if (judgement.is_worse_than_cold) return Fallback::kLowObjective;
   if (dwarfs_the_costs(task, price)) return Fallback::kInvalidSeed;
-  if (judgement.density < seed.min_density) return Fallback::kLowDensity;
+  // Ties make a problem easy, and a seed that breaks them makes it hard.
+  const double fewest_tight = std::max(seed.min_density, judgement.cold_density / kMostTiesLost);
+  if (judgement.density < fewest_tight) return Fallback::kLowDensity;
 
   // Beside costs like 1e7 + U(0, 1), a price with finer digits than theirs would round every sum.
   if (const double dual = judgement.smallest_row_dual; is_known(dual)) {

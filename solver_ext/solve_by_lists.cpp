@@ -5,6 +5,7 @@
 //   anything else                           a coarse auction first
 #include <cassert>
 #include <cmath>
+#include <optional>
 
 #include "auction.hpp"
 #include "augment.hpp"
@@ -92,16 +93,23 @@ class ListSolve {
   }
 
   void finish_after_auction(bool seeded) {
-    if (!seeded && has_dear_columns()) start_again_from_column_minima();
-    Auction auction(task_, lists_, matching_);
-    improve_prices([&] {
-      if (seeded ? auction.try_from_seed() : auction.try_fine()) return;
-      if (seeded) stats_.fallback = Fallback::kOverBudget;
-      auction.run_from_coarse();
-    });
+    std::optional<Auction> auction;
+    if (seeded) {
+      improve_prices([&] { seeded = auction.emplace(task_, lists_, matching_).try_from_seed(); });
+      if (!seeded) {
+        stats_.fallback = Fallback::kOverBudget;
+        start_again(std::vector<double>(matching_.cols()));
+      }
+    }
+    if (!seeded) {
+      if (has_dear_columns()) start_again(column_minima());
+      improve_prices([&] {
+        if (!auction.emplace(task_, lists_, matching_).try_fine()) auction->run_from_coarse();
+      });
+    }
     for (int round = 0; !finish(round < kMostRefinements ? kStepsAfterAuction : kInfinity);
          ++round) {
-      improve_prices([&] { auction.refine(); });
+      improve_prices([&] { auction->refine(); });
     }
   }
 
@@ -119,15 +127,20 @@ class ListSolve {
            has_dear_column(task_, lists_, lists_.unlisted_columns());
   }
 
-  // This raises prices, so every list is made anew.
-  void start_again_from_column_minima() {
+  std::vector<double> column_minima() {
     Stopwatch watch(stats_.scan_seconds);
     const std::vector<double> zeros(matching_.rows());
-    const std::vector<double> minima = min_trick(task_.source, zeros.data(), task_.interrupt);
+    std::vector<double> minima = min_trick(task_.source, zeros.data(), task_.interrupt);
     stats_.entries_read += lists_.entries();
-    for (Index col = 0; col < matching_.cols(); ++col) {
-      matching_.price[col] = std::abs(minima[col]) < kLargestSafeNumber ? minima[col] : 0;
-    }
+    for (double& price : minima) price = std::abs(price) < kLargestSafeNumber ? price : 0;
+    return minima;
+  }
+
+  // This raises prices, so every list is made anew.
+  void start_again(std::vector<double> price) {
+    Stopwatch watch(stats_.scan_seconds);
+    matching_.price = std::move(price);
+    matching_.top = 0;
     matching_.release_all();
     lists_.scan_all();
   }

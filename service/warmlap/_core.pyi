@@ -47,6 +47,15 @@ def sparse_costs(
     cols: int, row_starts: _Indices, entry_cols: NDArray[np.int32], values: _Floats, /
 ) -> HeldCosts: ...
 def metric_costs(a: _Floats, b: _Floats, metric: int, /) -> HeldCosts: ...
+def row_statistics(
+    costs: _Matrix | HeldCosts,
+    transposed: bool,
+    sign: float,
+    normaliser: tuple[float, float, float, float],
+    top_k: int,
+    cancel: CancelFlag | None,
+    /,
+) -> tuple[NDArray[np.float32], NDArray[np.float32]]: ...
 def solve(job: _Job, threads: int, cancel: CancelFlag | None, /) -> _Solution | Failure: ...
 def solve_batch(
     jobs: Sequence[_Job], threads: int, cancel: CancelFlag | None, /

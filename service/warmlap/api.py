@@ -3,17 +3,13 @@
 from collections.abc import Iterable
 from typing import Literal, overload
 
+from warmlap.neural.seeding import choose_seed
 from warmlap.solver import engine
-from warmlap.solver.problem import COLD
 from warmlap.solver.batch import WarmStarts, check_each, finish_batch
 from warmlap.solver.cores import check_threads
 from warmlap.solver.costs import CostsLike
-from warmlap.solver.problem import Problem, WarmStart, check, check_options, Seed
+from warmlap.solver.problem import Problem, WarmStart, check, check_options
 from warmlap.solver.result import NanPolicy, Result
-
-
-def choose_seed(problem):
-    return problem.warm_start if isinstance(problem.warm_start, Seed) else COLD
 
 
 def solve(

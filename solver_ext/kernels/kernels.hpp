@@ -74,6 +74,32 @@ struct PlainSearch {
   Index steps;  // After a failure, the columns reached are the first `steps` values of the scratch.
 };
 
+// Ranks are estimated against this many rows, in this many columns.
+inline constexpr Index kRankSample = 64;
+
+// Brings costs into the network's range. A forbidden pair becomes the highest.
+struct Normaliser {
+  double centre;
+  double inverse_scale;
+  double lowest;
+  double highest;
+
+  [[gnu::always_inline]] float operator()(double cost) const {
+    const double x = (cost - centre) * inverse_scale;
+    return x < highest ? (x > lowest ? x : lowest) : highest;
+  }
+};
+
+// Sums over a row, of each value's rise above the lowest. A weight is exp(-rise).
+struct RowMoments {
+  double range;
+  double rises;
+  double squares;
+  double weights;
+  double weighted_rises;
+  double near_best;
+};
+
 // `prices` runs beside the row's entries: prices[k] belongs to entry k.
 struct Kernels {
   const char* name;
@@ -110,6 +136,14 @@ struct Kernels {
   void (*plain_greedy)(const PlainProblem&, Index row, double best);
   // Matches `row` by a shortest augmenting path.
   PlainSearch (*plain_augment)(const PlainProblem&, Index row);
+
+  void (*normalise_row)(const Row&, const Normaliser&, float* out);
+  RowMoments (*row_moments)(const float* values, Index padded_size, float lowest, float near);
+  // Where `row` is below a column's minimum so far, it becomes the holder.
+  void (*lower_column_minima)(const float* values, Index padded_size, Index row, float* minima,
+                              Index* holders);
+  // For each of kRankSample columns, how many of `count` sampled rows are below `own`.
+  void (*count_below)(const float* samples, Index count, const float* own, Index* below);
 };
 
 // The widest table that this CPU runs, or the one that WARMLAP_KERNELS names.

@@ -6,21 +6,6 @@
 namespace warmlap {
 namespace {
 
-// A core pulls half as much again from memory when it reads this many places at once.
-constexpr Index kStreams = 4;
-
-// Calls visit(start) for each whole chunk of a row, and returns where the rest begins.
-template <class Visit>
-inline Index for_each_chunk(Index size, Visit visit) {
-  const Index stream = size / (kStreams * kLanes) * kLanes;
-  for (Index k = 0; k < stream; k += kLanes) {
-    for (Index start = k; start < kStreams * stream; start += stream) visit(start);
-  }
-  Index k = kStreams * stream;
-  for (; k + kLanes <= size; k += kLanes) visit(k);
-  return k;
-}
-
 template <bool summarise, bool priced, class Costs>
 void survey_entries(Costs costs, Index size, const double* prices, Survey& out) {
   Vec lanes[kVectorsPerChunk];

@@ -107,6 +107,21 @@ inline double sum(Vec x) {
   return total;
 }
 
+// A core pulls half as much again from memory when it reads this many places at once.
+constexpr Index kStreams = 4;
+
+// Calls visit(start) for each whole chunk of a row, and returns where the rest begins.
+template <class Visit>
+inline Index for_each_chunk(Index size, Visit visit) {
+  const Index stream = size / (kStreams * kLanes) * kLanes;
+  for (Index k = 0; k < stream; k += kLanes) {
+    for (Index start = k; start < kStreams * stream; start += stream) visit(start);
+  }
+  Index k = kStreams * stream;
+  for (; k + kLanes <= size; k += kLanes) visit(k);
+  return k;
+}
+
 // A row whose type and sign are known at compile time.
 template <class Stored, bool negated>
 struct Entries {

@@ -3,6 +3,7 @@
 #include "kernels/metrics.hpp"
 #include "kernels/plain.hpp"
 #include "kernels/scan.hpp"
+#include "kernels/statistics.hpp"
 
 namespace warmlap {
 
@@ -10,7 +11,7 @@ extern const Kernels WARMLAP_TABLE;
 const Kernels WARMLAP_TABLE = {
     WARMLAP_TABLE_NAME, survey,        ranked,           collect_below, collect_equal,
     lower_to_row,       best_two,      candidates_below, metric_rows,   metric_bounds,
-    copy_row,           plain_summary, plain_greedy,     plain_augment,
+    copy_row,           plain_summary, plain_greedy,     plain_augment, normalise_row, row_moments, lower_column_minima, count_below,
 };
 
 }  // namespace warmlap

@@ -1,6 +1,6 @@
 import pytest
 
-from warmlap.api import choose_seed
+from warmlap.neural.seeding import choose_seed
 from warmlap.solver import engine
 from warmlap.solver.problem import check, check_options
 

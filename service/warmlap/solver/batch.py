@@ -1,7 +1,7 @@
 """What a batch adds to single problems, locally or through a client: order, and failing alone."""
 
 from collections.abc import Iterable, Sequence
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from warmlap.solver.costs import CostsLike
 from warmlap.solver.errors import InvalidCostError
@@ -17,7 +17,8 @@ def check_each(
     if getattr(costs, "ndim", 3) == 2:
         raise InvalidCostError("costs is one matrix; pass a list of them, or call solve")
     items = list(costs)
-    seeds = warm_start if isinstance(warm_start, list | tuple) else [warm_start] * len(items)
+    is_one = isinstance(warm_start, str) or not isinstance(warm_start, Sequence)
+    seeds: Any = [warm_start] * len(items) if is_one else warm_start
     if len(seeds) != len(items):
         raise ValueError(f"warm_start has {len(seeds)} items, but costs has {len(items)}")
     checked: list[Problem | Exception] = []

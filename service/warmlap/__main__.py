@@ -1,0 +1,3 @@
+from warmlap.cli import main
+
+main()

@@ -1,0 +1,65 @@
+"""Turns solved problems into training examples, and scores a prediction against one."""
+
+from typing import NamedTuple
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from warmlap.neural.features import fused_statistics, normalised
+from warmlap.neural.manifest import LARGEST_TOP_K
+from warmlap.neural.min_trick import min_trick
+from warmlap.neural.network import Inputs, inputs_of
+from warmlap.neural.view import view_of
+from warmlap.solver import engine
+from warmlap.solver.arrays import Matrix
+from warmlap.solver.cores import usable_cores
+from warmlap.solver.problem import COLD, Problem
+from warmlap.solver.result import Options
+
+# Whole matrices would not fit in memory. Slackness is measured on this many optimal pairs.
+_KEPT_PAIRS = 48
+_SLACKNESS_WEIGHT = 1.0
+# No seed needs to be nearer than this many gaps.
+_GOOD_ENOUGH = 0.01
+
+TRAINING_OPTIONS = Options(partial=True, nan_policy="forbid")
+
+
+class Example(NamedTuple):
+    inputs: Inputs
+    duals: Tensor  # Optimal, normalised and centred.
+    pair_rows: Tensor  # The rows of some optimal pairs,
+    pair_columns: Tensor  # and those pairs' whole columns of normalised costs.
+
+
+def example_of(matrix: Matrix) -> Example:
+    if matrix.shape[0] > matrix.shape[1]:
+        matrix = matrix.T
+    view = view_of(matrix, TRAINING_OPTIONS)
+    result = engine.solve(Problem(matrix, TRAINING_OPTIONS, COLD), COLD, usable_cores())
+    if not len(result.rows):
+        raise ValueError("it has no allowed pair")
+    kept = np.unique(np.linspace(0, len(result.rows) - 1, _KEPT_PAIRS).astype(int))
+    # A row that had to stay unmatched has a dual far above any cost.
+    duals = normalised(torch.from_numpy(result.u - np.median(result.u) + view.centre), view)
+    return Example(
+        inputs_of(fused_statistics(matrix, view, LARGEST_TOP_K), matrix.shape[1]),
+        duals - duals.mean(),
+        torch.from_numpy(result.rows[kept]),
+        normalised(torch.from_numpy(matrix[:, result.cols[kept]]), view),
+    )
+
+
+def loss(predicted: Tensor, example: Example) -> Tensor:
+    """The paper's MAE plus complementary slackness, as a logarithm.
+
+    Errors differ a thousandfold between families. The logarithm weighs them alike, and it is also
+    what the engine pays: one more auction phase for each fivefold error.
+    """
+    error = (predicted - example.duals).abs().mean()
+    rows, columns = example.pair_rows, example.pair_columns
+    pair_costs = columns[rows, torch.arange(len(rows))]
+    v, _ = min_trick(columns, predicted)
+    slackness = (pair_costs - predicted[rows] - v).relu().mean()
+    return (_GOOD_ENOUGH + (error + _SLACKNESS_WEIGHT * slackness) / example.inputs.gap).log()

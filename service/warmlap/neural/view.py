@@ -1,0 +1,39 @@
+"""How the network sees a problem: minimising, the smaller side as rows, in units of its own."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from warmlap.solver.costs import Costs
+from warmlap.solver.entries import cost_lookup
+from warmlap.solver.result import Options
+
+# Normalised costs are clamped to this, so that stand-ins for infinity look alike.
+CLAMP = 16.0
+_SAMPLED_ENTRIES = 2048
+_SAFE_SCALES = (1e-300, 1e300)
+
+
+class View(NamedTuple):
+    """The network sees clamp((sign * cost - centre) / scale, -CLAMP, ceiling)."""
+
+    transposed: bool
+    sign: float
+    centre: float
+    scale: float
+    ceiling: float  # What a forbidden pair costs.
+
+
+def view_of(costs: Costs, options: Options) -> View:
+    rows, cols = costs.shape
+    sign = -1.0 if options.maximize else 1.0
+    at = np.random.default_rng(0).integers(rows * cols, size=_SAMPLED_ENTRIES)
+    sample = sign * cost_lookup(costs)(at // cols, at % cols)
+    sample = sample[abs(sample) < _SAFE_SCALES[1]]
+    centre = float(sample.min()) if len(sample) else 0.0
+    rises = sample[sample > centre] - centre
+    scale = max(float(np.median(rises)) if len(rises) else abs(centre) or 1.0, _SAFE_SCALES[0])
+    # Under a limit, a dearer pair is as good as none.
+    limit = math.inf if options.cost_limit is None else sign * options.cost_limit
+    return View(rows > cols, sign, centre, scale, min(max((limit - centre) / scale, -CLAMP), CLAMP))

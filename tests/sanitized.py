@@ -1,0 +1,14 @@
+"""Runs the engine's tests on the build that `make test-sanitized` puts first on the path."""
+
+import sys
+
+import pytest
+
+from warmlap import _core
+
+if "sanitized" not in _core.__file__:
+    sys.exit(f"{_core.__file__} is not the sanitized build")
+FILES = ["engine", "hazards", "geometry", "costs"]
+TESTS = [f"tests/solver/test_{name}.py" for name in FILES]
+# With no capture, a sanitizer's report survives the abort that follows it.
+sys.exit(pytest.main(["-qx", "--capture=no", *TESTS, "tests/neural/test_features.py"]))
