@@ -1,0 +1,68 @@
+# Each target creates the environment and builds whatever it needs.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+export PATH := $(BIN):$(PATH)
+PIP := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
+
+CXX_FILES := $(shell find solver_ext -name '*.?pp')
+PROTO := warmlap/v1/assignment.proto
+STUBS ?= service/warmlap/wire
+
+.PHONY: demo serve test test-sanitized test-deploy lint stubs bench reproduce load
+
+demo: $(VENV)/built
+	$(BIN)/python -m examples.demo
+
+serve: $(VENV)/built
+	$(BIN)/warmlap serve
+
+test: $(VENV)/built
+	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4
+
+bench: $(VENV)/built
+	$(BIN)/python -m benchmarks
+
+reproduce: $(VENV)/built
+	$(BIN)/python -m benchmarks.paper
+
+load: $(VENV)/built
+	$(BIN)/python -m load_tests
+
+# The engine under AddressSanitizer and UBSan, with its invariants asserted.
+test-sanitized: $(VENV)/built
+	$(PIP) --no-deps --upgrade --target build/sanitized . -C build-dir=build/sanitized-objects \
+		-C cmake.define.WARMLAP_SANITIZE=ON -C cmake.define.WARMLAP_WERROR=ON
+	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+		ASAN_OPTIONS=detect_leaks=0 PYTHONPATH="build/sanitized:$$(echo $(VENV)/lib/*/site-packages)" \
+		$(BIN)/python -S -m tests.sanitized
+
+lint: $(VENV)/built $(VENV)/protoc
+	ruff check .
+	ruff format --check .
+	mypy
+	lint-imports
+	clang-format --dry-run --Werror $(CXX_FILES)
+	buf lint proto
+	$(MAKE) stubs STUBS=build/stubs
+	for stub in build/stubs/*; do cmp $$stub $(STUBS)/$$(basename $$stub) || exit 1; done
+
+stubs: $(VENV)/protoc
+	rm -rf build/protoc && mkdir -p build/protoc $(STUBS)
+	PATH=$(VENV)/protoc/bin:$$PATH $(VENV)/protoc/bin/python -m grpc_tools.protoc -I proto \
+		--python_out=build/protoc --mypy_out=quiet:build/protoc $(PROTO)
+	cp build/protoc/warmlap/v1/* $(STUBS)
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --disable-pip-version-check 'pip>=23.1'
+
+$(VENV)/built: pyproject.toml constraints.txt CMakeLists.txt $(CXX_FILES) \
+		$(shell find model_store proto -type f) | $(BIN)/python
+	$(PIP) --editable '.[dev]' -C build-dir=build/objects -C cmake.define.WARMLAP_WERROR=$(or $(WERROR),OFF)
+	touch $@
+
+# Stubs from a newer generator would refuse to run on protobuf 5 and 6.
+$(VENV)/protoc: | $(BIN)/python
+	$(BIN)/python -m venv $@
+	$@/bin/pip install --quiet --disable-pip-version-check grpcio-tools==1.62.3 mypy-protobuf==3.6.0 'setuptools<80'

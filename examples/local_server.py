@@ -1,0 +1,71 @@
+"""Runs `warmlap serve` on free loopback ports, for the demo, the tests and the load tests."""
+
+import json
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Mapping
+from typing import Any
+from urllib.request import ProxyHandler, build_opener
+
+from prometheus_client.parser import text_string_to_metric_families
+
+_FREE_PORTS = ("--address", "127.0.0.1:0", "--metrics-address", "127.0.0.1:0")
+
+
+class LocalServer:
+    def __init__(self, *flags: object, env: Mapping[str, str] | None = None) -> None:
+        command = [sys.executable, "-m", "warmlap", "serve", *_FREE_PORTS, *map(str, flags)]
+        self.process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=env)
+        self.log: list[str] = []
+        self._reader = threading.Thread(
+            target=self.log.extend, args=[self.process.stderr], daemon=True
+        )
+        self._reader.start()
+        try:
+            serving = self.wait_for_event("serving")
+        except BaseException:
+            self.process.kill()
+            raise
+        self.address: str = serving["address"]
+        self.metrics_address: str = serving["metrics_address"]
+
+    def __enter__(self) -> "LocalServer":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+
+    def stop(self) -> int:
+        self.process.terminate()
+        try:
+            return self.process.wait(30)
+        finally:
+            self.process.kill()
+            self._reader.join()
+
+    def wait_for_event(self, name: str, timeout: float = 120) -> dict[str, Any]:
+        deadline = time.monotonic() + timeout
+        while True:
+            is_running = self._reader.is_alive()
+            events = [json.loads(line) for line in self.log if line.startswith("{")]
+            if found := [event for event in events if event["event"] == name]:
+                return dict(found[-1])
+            if not is_running or time.monotonic() > deadline:
+                raise RuntimeError(f"the server never logged {name!r}:\n{''.join(self.log)}")
+            time.sleep(0.02)
+
+    def get(self, path: str) -> str:
+        with build_opener(ProxyHandler({})).open(f"http://{self.metrics_address}{path}") as reply:
+            return str(reply.read().decode())
+
+    def metric(self, name: str, /, **labels: str) -> float:
+        """The sum of the series that have these labels."""
+        families = text_string_to_metric_families(self.get("/metrics"))
+        samples = [
+            sample for family in families for sample in family.samples if sample.name == name
+        ]
+        if not samples:
+            raise KeyError(name)
+        return sum(sample.value for sample in samples if labels.items() <= sample.labels.items())

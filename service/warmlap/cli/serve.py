@@ -1,0 +1,77 @@
+"""`warmlap serve`"""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+from warmlap.cli.model import StoreFolder
+from warmlap.neural import require_extra
+from warmlap.server.settings import Settings, default_budget, parse_bytes
+from warmlap.solver.cores import usable_cores
+
+
+def _flag(name: str, purpose: str, **limits: Any) -> Any:
+    twin = "WARMLAP_" + name.upper().replace("-", "_")
+    return typer.Option(f"--{name}", envvar=twin, help=purpose, **limits)
+
+
+def serve(
+    address: Annotated[
+        str, _flag("address", "For gRPC. Port 0 picks a free one.")
+    ] = Settings.address,
+    metrics_address: Annotated[
+        str, _flag("metrics-address", "For /metrics, /healthz and /readyz.")
+    ] = Settings.metrics_address,
+    workers: Annotated[
+        int | None,
+        _flag("workers", "Large solves at once.  [default: the CPU quota]", min=1, max=1024),
+    ] = None,
+    max_inflight_bytes: Annotated[
+        str | None,
+        _flag(
+            "max-inflight-bytes",
+            "For all admitted problems, such as 4Gi.  [default: half of the memory limit]",
+        ),
+    ] = None,
+    max_queue: Annotated[
+        int, _flag("max-queue", "Problems that may wait for a worker, in each lane.", min=0)
+    ] = Settings.max_queue,
+    device: Annotated[
+        Literal["auto", "cpu", "cuda"], _flag("device", "Where the network runs.")
+    ] = Settings.device,
+    warm_start: Annotated[
+        Literal["auto", "none", "neural"],
+        _flag("warm-start", "For large problems that leave the choice to the server."),
+    ] = Settings.warm_start,
+    model_store: StoreFolder = None,
+    upload_timeout: Annotated[
+        float, _flag("upload-timeout", "Seconds that an upload may take for each MiB.", min=0.01)
+    ] = Settings.upload_timeout,
+    drain_delay: Annotated[
+        float, _flag("drain-delay", "Seconds to keep taking calls once no longer ready.", min=0)
+    ] = Settings.drain_delay,
+    drain_timeout: Annotated[
+        float, _flag("drain-timeout", "Seconds that admitted work then has to finish.", min=0)
+    ] = Settings.drain_timeout,
+    tls_cert: Annotated[Path | None, _flag("tls-cert", "The certificate chain, as PEM.")] = None,
+    tls_key: Annotated[Path | None, _flag("tls-key", "Its private key.")] = None,
+    tls_client_ca: Annotated[
+        Path | None, _flag("tls-client-ca", "Require client certificates from this authority.")
+    ] = None,
+    token_file: Annotated[Path | None, _flag("token-file", "Require this bearer token.")] = None,
+    log_level: Annotated[
+        Literal["debug", "info", "warning", "error"], _flag("log-level", "debug logs every call.")
+    ] = Settings.log_level,
+) -> None:
+    """Run the gRPC server."""
+    flags = dict(locals())
+    flags["workers"] = workers or usable_cores()
+    flags["max_inflight_bytes"] = (
+        parse_bytes(max_inflight_bytes) if max_inflight_bytes else default_budget()
+    )
+    settings = Settings(**flags)
+    require_extra("warmlap serve", "prometheus_client", "grpc_health", "grpc_reflection")
+    from warmlap.server.lifecycle import run
+
+    run(settings)

@@ -1,0 +1,78 @@
+"""`warmlap train`"""
+
+import shlex
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from warmlap.cli.model import StoreFolder
+from warmlap.cli.terminal import print_table, track
+from warmlap.neural import datasets, require_extra
+from warmlap.neural.families import FAMILIES
+from warmlap.neural.manifest import ARCHITECTURES, Manifest
+from warmlap.neural.store import Store
+
+
+def train(
+    name: Annotated[str | None, typer.Option(help="Of the new model.  [default: custom-N]")] = None,
+    data: Annotated[
+        Path | None,
+        typer.Option(help="A folder of your own .npy matrices, in place of generated ones."),
+    ] = None,
+    fine_tune: Annotated[
+        str | None, typer.Option(help="Start from this model, and keep its architecture.")
+    ] = None,
+    architecture: Annotated[
+        Literal["context", "paper"],
+        typer.Option(help="paper is wider, and its rows see no context."),
+    ] = "context",
+    families: Annotated[str, typer.Option(help="To generate.")] = ",".join(FAMILIES),
+    sizes: Annotated[str, typer.Option(help="To generate.")] = "512,1536,2048,3072",
+    matrices: Annotated[int, typer.Option(min=1, help="How many to generate.")] = 1700,
+    epochs: Annotated[int, typer.Option(min=1)] = 30,
+    seed: Annotated[int, typer.Option(min=0)] = 0,
+    model_store: StoreFolder = None,
+) -> None:
+    """Train a model. If it is stopped, the same command resumes it."""
+    require_extra("warmlap train")
+    store = Store(model_store)
+    name = store.check_new_name(name)
+    flags: dict[str, object] = {"name": name}
+    flags |= {"fine-tune": fine_tune} if fine_tune else {"architecture": architecture}
+    if data:
+        flags |= {"data": data}
+        split = datasets.from_folder(data, seed)
+    else:
+        flags |= {"families": families, "sizes": sizes, "matrices": matrices}
+        split = datasets.synthetic(families.split(","), _parse_sizes(sizes), matrices, seed)
+    flags |= {"epochs": epochs, "seed": seed}
+    words = [word for flag, value in flags.items() for word in (f"--{flag}", str(value))]
+
+    from warmlap.neural import training
+
+    manifest = training.train(
+        store,
+        name,
+        fine_tune or ARCHITECTURES[architecture],
+        split,
+        epochs=epochs,
+        seed=seed,
+        command=shlex.join(["warmlap", "train", *words]),
+        track=track,
+    )
+    _report(manifest)
+    print(f"\nSaved in {store.folder}. To choose it: warmlap model use {name}")
+
+
+def _parse_sizes(sizes: str) -> list[int]:
+    if not all(size.strip().isdecimal() and int(size) > 1 for size in sizes.split(",")):
+        raise ValueError(f"--sizes is {sizes!r}; give whole numbers from 2 up, such as 512,1024")
+    return [int(size) for size in sizes.split(",")]
+
+
+def _report(manifest: Manifest) -> None:
+    print("Against a cold start, on held-back problems. A speed-up below 1 is a loss.\n")
+    groups = manifest.evaluation["held_back"]
+    header = [name.replace("_", " ") for name in next(iter(groups.values()))]
+    print_table(["family", *header], [[name, *row.values()] for name, row in groups.items()], 1)

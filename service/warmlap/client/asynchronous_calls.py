@@ -1,0 +1,124 @@
+"""Each kind of call, with its retries, for AsyncClient."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Iterable
+from contextlib import suppress
+from typing import Any, TypeVar
+
+import grpc
+
+from warmlap.client.connection import Connection
+from warmlap.client.requests import Request, was_shed
+from warmlap.client.retries import Attempts
+from warmlap.solver.result import Result
+from warmlap.wire.errors import ServiceError
+
+_T = TypeVar("_T")
+
+
+async def solve(connection: Connection, request: Request, deadline: float) -> Result:
+    async def whole(attempts: Attempts) -> Any:
+        return await attempts.replica.solve(
+            request.whole, timeout=attempts.timeout, metadata=connection.metadata
+        )
+
+    async def upload(attempts: Attempts) -> Any:
+        call = attempts.replica.solve_large(timeout=attempts.timeout, metadata=connection.metadata)
+        try:
+            await _write(call, [request.header()])
+            await call.initial_metadata()
+            await _write(call, request.chunks())
+            await call.done_writing()
+            return [response async for response in call].pop()
+        finally:
+            call.cancel()
+
+    return request.result(await _retry(connection, deadline, upload if request.is_large else whole))
+
+
+async def solve_group(
+    connection: Connection, group: list[Request], deadline: float
+) -> list[Result | Exception]:
+    async def together(attempts: Attempts) -> Any:
+        message = b"".join(request.whole for request in group)
+        return await attempts.replica.solve_batch(
+            message, timeout=attempts.timeout, metadata=connection.metadata
+        )
+
+    async def alone(request: Request) -> Result | Exception:
+        try:
+            return await solve(connection, request, deadline)
+        except (ValueError, ServiceError) as error:
+            return error
+
+    if len(group) == 1:
+        return [await alone(group[0])]
+    try:
+        outcomes = map(
+            Request.outcome, group, (await _retry(connection, deadline, together)).outcomes
+        )
+    except ServiceError as error:
+        return [error] * len(group)
+    return [await alone(r) if was_shed(o) else o for r, o in zip(group, outcomes, strict=True)]
+
+
+class OpenCall:
+    """A SolveStream that is opened when it is needed. It has one frame in flight at a time."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._turn = asyncio.Lock()
+        self._call: Any = None
+
+    async def solve(self, request: Request, deadline: float) -> Result:
+        if request.is_large:
+            return await solve(self._connection, request, deadline)
+        async with self._turn:
+            return await _retry(
+                self._connection, deadline, lambda tries: self._exchange(request, tries)
+            )
+
+    def close(self) -> None:
+        call, self._call = self._call, None
+        if call is not None:
+            call.cancel()
+
+    async def _exchange(self, request: Request, attempts: Attempts) -> Result:
+        async def round_trip(call: Any) -> Any:
+            await _write(call, [request.whole])
+            return await call.read()
+
+        if self._call is None:
+            self._call = attempts.replica.solve_stream(metadata=self._connection.metadata)
+        try:
+            response = await asyncio.wait_for(round_trip(self._call), attempts.timeout)
+            if response is grpc.aio.EOF:
+                raise attempts.lost("it ended the stream")
+        except BaseException as error:
+            # An answer that is still on its way must not pass for the next frame's.
+            self.close()
+            if isinstance(error, asyncio.TimeoutError):
+                raise attempts.expired() from None
+            raise
+        return request.frame_result(response)
+
+
+async def _write(call: Any, messages: Iterable[bytes]) -> None:
+    # If the call has ended, reading from it gives the reason.
+    with suppress(grpc.RpcError, asyncio.InvalidStateError):
+        for message in messages:
+            await call.write(message)
+
+
+async def _retry(
+    connection: Connection, deadline: float, attempt: Callable[[Attempts], Awaitable[_T]]
+) -> _T:
+    attempts = Attempts(connection, deadline)
+    while True:
+        try:
+            response = await attempt(attempts)
+        except (grpc.RpcError, ServiceError) as failure:
+            await asyncio.sleep(attempts.pause_after(failure))
+        else:
+            connection.has_answered = True
+            return response

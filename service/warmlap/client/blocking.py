@@ -1,0 +1,140 @@
+"""Client, and its streams."""
+
+from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
+from typing import Any, Literal, overload
+
+import grpc
+
+from warmlap.client import blocking_calls as calls
+from warmlap.client.connection import Connection, File
+from warmlap.client.requests import CONCURRENT_CALLS, Request, into_calls, request_of
+from warmlap.client.retries import deadline_after
+from warmlap.solver.batch import WarmStarts, check_each, finish_batch
+from warmlap.solver.costs import CostsLike
+from warmlap.solver.problem import Problem, WarmStart, check_options
+from warmlap.solver.result import NanPolicy, Result
+from warmlap.wire import DEFAULT_ADDRESS
+
+
+class Client:
+    """Solves on a server. Threads may share one.
+
+    Args:
+        address: host:port. Calls take turns over a list of them, or over a DNS name's addresses.
+        tls: Use TLS, and trust the system's authorities. Any of the next three also turns it on.
+        tls_ca: A PEM file of the authority to trust.
+        tls_cert: For mutual TLS, this client's certificate.
+        tls_key: Its private key.
+        token_file: Holds the bearer token.
+    """
+
+    def __init__(
+        self,
+        address: str | Sequence[str] = DEFAULT_ADDRESS,
+        *,
+        tls: bool = False,
+        tls_ca: File | None = None,
+        tls_cert: File | None = None,
+        tls_key: File | None = None,
+        token_file: File | None = None,
+    ) -> None:
+        self._connection = Connection(grpc, address, tls, (tls_ca, tls_key, tls_cert), token_file)
+
+    def __enter__(self) -> "Client":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def solve(
+        self,
+        cost: CostsLike,
+        *,
+        maximize: bool = False,
+        cost_limit: float | None = None,
+        partial: bool = False,
+        nan_policy: NanPolicy = "raise",
+        warm_start: WarmStart = "auto",
+        threads: int | None = None,
+        timeout: float | None = None,
+    ) -> Result:
+        """`warmlap.solve`. Raises ServiceError too, once retries within `timeout` seconds fail."""
+        request = request_of(cost, maximize, cost_limit, partial, nan_policy, warm_start, threads)
+        return calls.solve(self._connection, request, deadline_after(timeout))
+
+    @overload
+    def solve_batch(
+        self, costs: Iterable[CostsLike], *, return_exceptions: Literal[False] = ..., **options: Any
+    ) -> list[Result]: ...
+    @overload
+    def solve_batch(
+        self, costs: Iterable[CostsLike], *, return_exceptions: bool, **options: Any
+    ) -> list[Result | Exception]: ...
+    def solve_batch(  # type: ignore[misc]
+        self,
+        costs: Iterable[CostsLike],
+        *,
+        maximize: bool = False,
+        cost_limit: float | None = None,
+        partial: bool = False,
+        nan_policy: NanPolicy = "raise",
+        warm_start: WarmStarts = "auto",
+        threads: int | None = None,
+        return_exceptions: bool = False,
+        timeout: float | None = None,
+    ) -> list[Result] | list[Result | Exception]:
+        """`warmlap.solve_batch`, over several calls at once. `timeout` is for the whole batch."""
+        deadline = deadline_after(timeout)
+        options = check_options(maximize, cost_limit, partial, nan_policy)
+        checked = check_each(costs, options, warm_start, return_exceptions)
+        groups = into_calls(
+            [Request(item, threads) for item in checked if isinstance(item, Problem)]
+        )
+        pool = ThreadPoolExecutor(CONCURRENT_CALLS)
+        try:
+            solved = list(
+                pool.map(lambda each: calls.solve_group(self._connection, each, deadline), groups)
+            )
+        finally:
+            # Ctrl-C does not wait for the calls in flight. Closing the client ends them.
+            pool.shutdown(wait=False, cancel_futures=True)
+        return finish_batch(checked, chain.from_iterable(solved), return_exceptions)
+
+    def stream(self) -> "Stream":
+        """One open call for many problems, such as a video's frames. It reopens if it breaks."""
+        return Stream(self._connection)
+
+
+class Stream:
+    def __init__(self, connection: Connection) -> None:
+        self._call = calls.OpenCall(connection)
+
+    def __enter__(self) -> "Stream":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._call.close()
+
+    def solve(
+        self,
+        cost: CostsLike,
+        *,
+        maximize: bool = False,
+        cost_limit: float | None = None,
+        partial: bool = False,
+        nan_policy: NanPolicy = "raise",
+        warm_start: WarmStart = "auto",
+        threads: int | None = None,
+        timeout: float | None = None,
+    ) -> Result:
+        """As `Client.solve`. A bad frame raises its error, and the stream goes on."""
+        request = request_of(cost, maximize, cost_limit, partial, nan_policy, warm_start, threads)
+        return self._call.solve(request, deadline_after(timeout))

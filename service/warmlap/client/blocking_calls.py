@@ -1,0 +1,124 @@
+"""Each kind of call, with its retries, for Client."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from queue import SimpleQueue
+from typing import Any, TypeVar
+
+import grpc
+
+from warmlap.client.connection import Connection
+from warmlap.client.requests import Request, was_shed
+from warmlap.client.retries import Attempts
+from warmlap.solver.result import Result
+from warmlap.wire.errors import ServiceError
+
+_T = TypeVar("_T")
+
+
+def solve(connection: Connection, request: Request, deadline: float) -> Result:
+    def whole(attempts: Attempts) -> Any:
+        return attempts.replica.solve(request.whole, attempts.timeout, connection.metadata)
+
+    def upload(attempts: Attempts) -> Any:
+        admitted = threading.Event()
+
+        def messages() -> Iterator[bytes]:
+            yield request.header()
+            admitted.wait()
+            yield from request.chunks()
+
+        call = attempts.replica.solve_large(messages(), attempts.timeout, connection.metadata)
+        try:
+            call.initial_metadata()
+            admitted.set()
+            return list(call).pop()
+        finally:
+            call.cancel()
+            admitted.set()
+
+    return request.result(_retry(connection, deadline, upload if request.is_large else whole))
+
+
+def solve_group(
+    connection: Connection, group: list[Request], deadline: float
+) -> list[Result | Exception]:
+    def together(attempts: Attempts) -> Any:
+        message = b"".join(request.whole for request in group)
+        return attempts.replica.solve_batch(message, attempts.timeout, connection.metadata)
+
+    def alone(request: Request) -> Result | Exception:
+        try:
+            return solve(connection, request, deadline)
+        except (ValueError, ServiceError) as error:
+            return error
+
+    if len(group) == 1:
+        return [alone(group[0])]
+    try:
+        outcomes = map(Request.outcome, group, _retry(connection, deadline, together).outcomes)
+    except ServiceError as error:
+        return [error] * len(group)
+    return [alone(r) if was_shed(o) else o for r, o in zip(group, outcomes, strict=True)]
+
+
+class OpenCall:
+    """A SolveStream that is opened when it is needed. It has one frame in flight at a time."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._turn = threading.Lock()
+        self._outbox: SimpleQueue[bytes | None] = SimpleQueue()
+        self._responses: Any = None
+
+    def solve(self, request: Request, deadline: float) -> Result:
+        if request.is_large:
+            return solve(self._connection, request, deadline)
+        with self._turn:
+            return _retry(self._connection, deadline, lambda tries: self._exchange(request, tries))
+
+    def close(self) -> None:
+        responses, self._responses = self._responses, None
+        if responses is not None:
+            responses.cancel()
+            self._outbox.put(None)
+
+    def _exchange(self, request: Request, attempts: Attempts) -> Result:
+        if self._responses is None:
+            self._outbox = SimpleQueue()
+            messages = iter(self._outbox.get, None)
+            self._responses = attempts.replica.solve_stream(
+                messages, None, self._connection.metadata
+            )
+        responses, timeout = self._responses, attempts.timeout
+        alarm = None if timeout is None else threading.Timer(timeout, responses.cancel)
+        try:
+            if alarm:
+                alarm.start()
+            self._outbox.put(request.whole)
+            response = next(responses)
+        except BaseException as error:
+            # An answer that is still on its way must not pass for the next frame's.
+            self.close()
+            if isinstance(error, grpc.RpcError) and attempts.timeout == 0:
+                raise attempts.expired() from None
+            if isinstance(error, StopIteration):
+                raise attempts.lost("it ended the stream") from None
+            raise
+        finally:
+            if alarm:
+                alarm.cancel()
+        return request.frame_result(response)
+
+
+def _retry(connection: Connection, deadline: float, attempt: Callable[[Attempts], _T]) -> _T:
+    attempts = Attempts(connection, deadline)
+    while True:
+        try:
+            response = attempt(attempts)
+        except (grpc.RpcError, ServiceError) as failure:
+            time.sleep(attempts.pause_after(failure))
+        else:
+            connection.has_answered = True
+            return response

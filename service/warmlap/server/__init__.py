@@ -1,0 +1,1 @@
+"""The gRPC server. A request is decoded, admitted, seeded, solved and encoded."""

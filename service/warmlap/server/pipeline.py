@@ -1,0 +1,107 @@
+"""One problem's way through the server: admit, receive, seed, solve, encode."""
+
+import asyncio
+import time
+from collections.abc import Awaitable, Callable
+from functools import partial
+from typing import Any, TypeAlias
+
+from numpy.typing import NDArray
+
+from warmlap import _core
+from warmlap.neural.policy import network_pays
+from warmlap.server import metrics
+from warmlap.server.admission import Admission
+from warmlap.server.batcher import Batcher
+from warmlap.server.demand import demand_of
+from warmlap.server.resident import ResidentModel
+from warmlap.server.settings import Settings
+from warmlap.server.workers import Workers
+from warmlap.solver import engine
+from warmlap.solver.problem import COLD, Problem, Seed
+from warmlap.solver.result import Stats
+from warmlap.wire import arrays
+from warmlap.wire import assignment_pb2 as pb
+from warmlap.wire.problems import Header, decode_header, decode_problem
+from warmlap.wire.results import encode_result
+
+Contents: TypeAlias = list[NDArray[Any]]
+
+# Long work gives the CPU up to the event loop and to small problems.
+_SMALL_NICENESS, _LARGE_NICENESS = 0, 15
+
+
+class Pipeline:
+    def __init__(self, settings: Settings, resident: ResidentModel) -> None:
+        self.admission = Admission(settings)
+        self._resident, self._default_mode = resident, settings.warm_start
+        self._small = Workers("small", settings.workers, _SMALL_NICENESS)
+        self._large = Workers("large", settings.workers, _LARGE_NICENESS)
+        passes = settings.workers if resident.model.device.type == "cpu" else 1
+        self._batcher = Batcher(resident, Workers("network", passes, _LARGE_NICENESS))
+        metrics.WORKERS.set(settings.workers)
+
+    async def solve(
+        self,
+        message: pb.Problem,
+        receive: Callable[[Header], Awaitable[Contents]] | None = None,
+    ) -> pb.Result:
+        """The arrays are in the message, unless there is a way to `receive` them."""
+        start = time.perf_counter()
+        header = decode_header(message)
+        demand = demand_of(header)
+        # A lie about a shape is the sender's fault, whatever that shape would have cost.
+        contents = [] if receive else [arrays.read(array) for array in header.arrays]
+        if demand.is_tiny and not receive:
+            self.admission.check_size(demand)
+            answer, stats = self._solve_small(header, contents, None)
+        else:
+            with self.admission.admit(demand):
+                if receive:
+                    contents = await receive(header)
+                if demand.is_small:
+                    work = partial(self._solve_small, header, contents)
+                    answer, stats = await self._small.run(work)
+                else:
+                    answer, stats = await self._solve_large(header, contents)
+        # The answer leaves first.
+        seconds = time.perf_counter() - start
+        asyncio.get_running_loop().call_soon(metrics.record_solve, header.shape, stats, seconds)
+        return answer
+
+    def _solve_small(
+        self, header: Header, contents: Contents, cancel: _core.CancelFlag | None
+    ) -> tuple[pb.Result, Stats]:
+        problem = decode_problem(header, contents)
+        if problem.warm_start == "neural":
+            return _solve(problem, self._resident.model.seeds([problem], cancel)[0], 1, cancel)
+        return _solve(problem, _given_seed(problem), 1, cancel)
+
+    async def _solve_large(self, header: Header, contents: Contents) -> tuple[pb.Result, Stats]:
+        if header.form == "dense":
+            problem = decode_problem(header, contents)
+        else:
+            problem = await self._large.run(lambda _: decode_problem(header, contents))
+        seed = (
+            await self._batcher.seed(problem)
+            if self._wants_network(problem)
+            else _given_seed(problem)
+        )
+        threads = max(min(header.threads or self._large.idle, self._large.idle), 1)
+        return await self._large.run(partial(_solve, problem, seed, threads))
+
+    def _wants_network(self, problem: Problem) -> bool:
+        mode = self._default_mode if problem.warm_start == "auto" else problem.warm_start
+        device = self._resident.model.device.type
+        return mode == "neural" or (mode == "auto" and network_pays(problem, device))
+
+
+def _given_seed(problem: Problem) -> Seed:
+    return problem.warm_start if isinstance(problem.warm_start, Seed) else COLD
+
+
+def _solve(
+    problem: Problem, seed: Seed, threads: int, cancel: _core.CancelFlag | None
+) -> tuple[pb.Result, Stats]:
+    result = engine.solve(problem, seed, threads, cancel)
+    return encode_result(result), result.stats

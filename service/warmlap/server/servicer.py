@@ -1,0 +1,115 @@
+"""AssignmentService. Handlers take and give bytes, so that a malformed message is ours to name."""
+
+import asyncio
+from collections.abc import Iterator
+from contextlib import ExitStack
+
+import grpc
+
+import warmlap
+from warmlap import _core
+from warmlap.server import metrics
+from warmlap.server.call import Call, Context, parse
+from warmlap.server.drain import Drain
+from warmlap.server.pipeline import Pipeline
+from warmlap.server.resident import ResidentModel
+from warmlap.server.settings import Settings
+from warmlap.server.upload import Upload
+from warmlap.wire import MAX_BATCH_PROBLEMS, MAX_MESSAGE_BYTES, SERVICE
+from warmlap.wire import assignment_pb2 as pb
+from warmlap.wire.errors import Refusal, invalid
+
+# A result waits as a message, is copied into the response, and is serialised.
+_RESULT_COPIES = 3
+
+
+class Servicer:
+    def __init__(self, settings: Settings, resident: ResidentModel, drain: Drain) -> None:
+        self._settings, self._resident, self._drain = settings, resident, drain
+        self._pipeline = Pipeline(settings, resident)
+
+    def handlers(self) -> grpc.GenericRpcHandler:
+        return grpc.method_handlers_generic_handler(
+            SERVICE,
+            {
+                "Solve": grpc.unary_unary_rpc_method_handler(self.solve),
+                "SolveBatch": grpc.unary_unary_rpc_method_handler(self.solve_batch),
+                "SolveStream": grpc.stream_stream_rpc_method_handler(self.solve_stream),
+                "SolveLarge": grpc.stream_unary_rpc_method_handler(self.solve_large),
+                "GetServerInfo": grpc.unary_unary_rpc_method_handler(self.get_server_info),
+            },
+        )
+
+    async def solve(self, request: bytes, context: Context) -> bytes:
+        with Call("Solve", context):
+            result = await self._pipeline.solve(parse(pb.SolveRequest, request).problem)
+            return pb.SolveResponse(result=result).SerializeToString()
+        return b""
+
+    async def solve_large(self, _: object, context: Context) -> bytes:
+        with Call("SolveLarge", context):
+            upload = Upload(context, self._settings.upload_timeout)
+            result = await self._pipeline.solve(await upload.header(), upload.contents)
+            return pb.SolveLargeResponse(result=result).SerializeToString()
+        return b""
+
+    async def solve_batch(self, request: bytes, context: Context) -> bytes:
+        with Call("SolveBatch", context) as call, ExitStack() as held:
+            problems = parse(pb.SolveBatchRequest, request).problems
+            if len(problems) > MAX_BATCH_PROBLEMS:
+                raise invalid(
+                    "problems", f"has {len(problems)} items; the most is {MAX_BATCH_PROBLEMS}"
+                )
+            response = pb.SolveBatchResponse(outcomes=[pb.Outcome()] * len(problems))
+
+            async def work_off(waiting: Iterator[tuple[pb.Problem, pb.Outcome]]) -> None:
+                for problem, outcome in waiting:
+                    try:
+                        outcome.result.CopyFrom(await self._pipeline.solve(problem))
+                    except Exception as error:
+                        outcome.error.CopyFrom(call.encode(error))
+                    size = _RESULT_COPIES * outcome.ByteSize()
+                    held.enter_context(self._pipeline.admission.hold(size))
+                    # Tiny problems never wait for anything, and would keep the loop to themselves.
+                    await asyncio.sleep(0)
+
+            waiting = zip(problems, response.outcomes, strict=True)
+            lanes = range(min(self._settings.workers, len(problems)))
+            # With return_exceptions, a cancel waits until every one of them has stopped.
+            await asyncio.gather(*(work_off(waiting) for _ in lanes), return_exceptions=True)
+            return response.SerializeToString()
+        return b""
+
+    async def solve_stream(self, _: object, context: Context) -> None:
+        call = Call("SolveStream", context)
+        with metrics.OPEN_STREAMS.track_inprogress():
+            try:
+                while isinstance(request := await self._drain.wait_for(context.read), bytes):
+                    await context.write(await self._answer_frame(request, call))
+            except Refusal as refusal:
+                call.fail(call.encode(refusal))
+
+    async def get_server_info(self, _: bytes, context: Context) -> bytes:
+        with Call("GetServerInfo", context):
+            return pb.GetServerInfoResponse(
+                version=warmlap.__version__,
+                model=self._resident.model.name,
+                device=self._resident.model.device.type,
+                kernels=_core.KERNELS,
+                workers=self._settings.workers,
+                max_inflight_bytes=self._settings.max_inflight_bytes,
+                max_message_bytes=MAX_MESSAGE_BYTES,
+            ).SerializeToString()
+        return b""
+
+    async def _answer_frame(self, request: bytes, call: Call) -> bytes:
+        call.restart()
+        response = pb.SolveStreamResponse()
+        try:
+            problem = parse(pb.SolveStreamRequest, request).problem
+            response.outcome.result.CopyFrom(await self._pipeline.solve(problem))
+            call.record(None)
+        except Exception as error:
+            response.outcome.error.CopyFrom(call.encode(error))
+            call.record(response.outcome.error)
+        return response.SerializeToString()

@@ -1,0 +1,106 @@
+"""Arrays as messages, and as the chunks of an upload."""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from warmlap.wire import assignment_pb2 as pb
+from warmlap.wire.errors import invalid
+
+CHUNK_BYTES = 1 << 20
+
+_DTYPES: "dict[pb.DType.ValueType, np.dtype[Any]]" = {
+    pb.D_TYPE_FLOAT64: np.dtype("<f8"),
+    pb.D_TYPE_FLOAT32: np.dtype("<f4"),
+    pb.D_TYPE_INT64: np.dtype("<i8"),
+    pb.D_TYPE_INT32: np.dtype("<i4"),
+}
+_DTYPE_NUMBERS = {dtype: number for number, dtype in _DTYPES.items()}
+# Field 2, then a length. Framing chunks by hand saves two copies of the matrix on each side.
+_CHUNK_TAG = b"\x12"
+
+
+class Declared(NamedTuple):
+    """An Array whose shape and dtype are sound. Its content is yet to be read."""
+
+    field: str
+    message: pb.Array
+    shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+    nbytes: int
+
+
+def describe(message: pb.Array, array: NDArray[Any]) -> None:
+    message.shape.extend(array.shape)
+    message.dtype = _DTYPE_NUMBERS[array.dtype]
+
+
+def declare(message: pb.Array, field: str, axes: int, kind: str = "f") -> Declared:
+    shape = tuple(message.shape)
+    if len(shape) != axes:
+        raise invalid(f"{field}.shape", f"has {len(shape)} axes, but needs {axes}")
+    dtype = _DTYPES.get(message.dtype or (pb.D_TYPE_FLOAT64 if kind == "f" else pb.D_TYPE_INT64))
+    if dtype is None or dtype.kind != kind:
+        wanted = (
+            "D_TYPE_FLOAT64 or D_TYPE_FLOAT32" if kind == "f" else "D_TYPE_INT64 or D_TYPE_INT32"
+        )
+        raise invalid(f"{field}.dtype", f"is {message.dtype}, but must be {wanted}")
+    return Declared(field, message, shape, dtype, math.prod(shape) * dtype.itemsize)
+
+
+def read(array: Declared) -> NDArray[Any]:
+    field, message, shape, dtype, nbytes = array
+    data = message.data
+    if message.values:
+        if data:
+            raise invalid(field, "has both data and values")
+        return _read_values(array)
+    if data and not message.dtype:
+        raise invalid(f"{field}.dtype", "must be set beside data")
+    if len(data) != nbytes:
+        needs = f"the shape {list(shape)} of {dtype.name} needs {nbytes}"
+        raise invalid(f"{field}.data", f"has {len(data)} bytes, but {needs}")
+    return np.ndarray(shape, dtype, data)
+
+
+def chunk_messages(arrays: Iterable[NDArray[Any]]) -> Iterator[bytes]:
+    """Serialised SolveLargeRequests. An array in another layout is packed a few rows at a time."""
+    for array in (array for array in arrays if array.size):
+        rows = len(array) if array.flags.c_contiguous else CHUNK_BYTES // array[0].nbytes + 1
+        for first in range(0, len(array), rows):
+            flat = np.ascontiguousarray(array[first : first + rows]).data.cast("B")
+            for start in range(0, len(flat), CHUNK_BYTES):
+                chunk = flat[start : start + CHUNK_BYTES]
+                yield b"".join([_CHUNK_TAG, _varint(len(chunk)), chunk])
+
+
+def framed_chunk(message: bytes) -> memoryview | None:
+    """The chunk of a serialised SolveLargeRequest, uncopied, if it holds nothing else."""
+    for start in range(2, min(6, len(message) + 1)):
+        if message[:start] == _CHUNK_TAG + _varint(len(message) - start):
+            return memoryview(message)[start:]
+    return None
+
+
+def _read_values(array: Declared) -> NDArray[Any]:
+    field, message, shape, dtype, _ = array
+    if len(message.values) != math.prod(shape):
+        needs = f"the shape {list(shape)} needs {math.prod(shape)}"
+        raise invalid(f"{field}.values", f"has {len(message.values)} numbers, but {needs}")
+    values = np.array(message.values, np.float64).reshape(shape)
+    if dtype.kind == "f":
+        return values
+    if not (abs(values) < 2**53).all() or (values != np.trunc(values)).any():
+        raise invalid(f"{field}.values", "must be whole numbers")
+    return values.astype(np.int64)
+
+
+def _varint(number: int) -> bytes:
+    encoded = bytearray()
+    while number >= 0x80:
+        encoded.append(number & 0x7F | 0x80)
+        number >>= 7
+    return bytes([*encoded, number])

@@ -1,0 +1,119 @@
+"""Errors on their way over the wire: the one place where each gets its status code."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import grpc
+from google.protobuf.message import DecodeError
+
+from warmlap.solver.errors import InfeasibleError, InvalidCostError
+from warmlap.wire import assignment_pb2 as pb
+
+_DETAILS_TRAILER = "grpc-status-details-bin"
+# Proxies and clients refuse trailers of more than about 8 KiB.
+_LONGEST_MESSAGE = 600
+_MOST_LISTED = 400
+
+STATUS_CODES = {code.value[0]: code for code in grpc.StatusCode}
+_CODE_OF_REASON = {
+    pb.REASON_INVALID_REQUEST: grpc.StatusCode.INVALID_ARGUMENT,
+    pb.REASON_INVALID_COST: grpc.StatusCode.INVALID_ARGUMENT,
+    pb.REASON_INFEASIBLE: grpc.StatusCode.FAILED_PRECONDITION,
+    pb.REASON_OVERLOADED: grpc.StatusCode.RESOURCE_EXHAUSTED,
+    pb.REASON_TOO_LARGE: grpc.StatusCode.RESOURCE_EXHAUSTED,
+    pb.REASON_UPLOAD_STALLED: grpc.StatusCode.DEADLINE_EXCEEDED,
+    pb.REASON_SHUTTING_DOWN: grpc.StatusCode.UNAVAILABLE,
+    pb.REASON_UNAUTHENTICATED: grpc.StatusCode.UNAUTHENTICATED,
+    pb.REASON_INTERNAL: grpc.StatusCode.INTERNAL,
+}
+
+
+class ServiceError(Exception):
+    """A call failed, and not because of the problem in it.
+
+    `code` names the gRPC status, such as "UNAVAILABLE". `retry_after` is in seconds, and is set
+    when the server is overloaded. An unreachable server is also a ConnectionError, and a missed
+    deadline also a TimeoutError.
+    """
+
+    def __init__(self, message: str, code: str = "UNKNOWN", retry_after: float | None = None):
+        super().__init__(message)
+        self.code, self.retry_after = code, retry_after
+
+
+class _UnavailableError(ServiceError, ConnectionError): ...
+
+
+class _DeadlineError(ServiceError, TimeoutError): ...
+
+
+class Refusal(Exception):
+    """The server will not solve this."""
+
+    def __init__(
+        self, reason: "pb.Reason.ValueType", message: str, field: str = "", retry_after_ms: int = 0
+    ) -> None:
+        super().__init__(message)
+        self.reason, self.field, self.retry_after_ms = reason, field, retry_after_ms
+
+
+def invalid(field: str, complaint: str) -> Refusal:
+    return Refusal(pb.REASON_INVALID_REQUEST, f"{field} {complaint}", field)
+
+
+def service_error(message: str, code: str, retry_after: float | None = None) -> ServiceError:
+    kinds = {"UNAVAILABLE": _UnavailableError, "DEADLINE_EXCEEDED": _DeadlineError}
+    return kinds.get(code, ServiceError)(message, code, retry_after)
+
+
+def encode_error(error: Exception, request_id: str) -> pb.Error:
+    encoded = pb.Error(message=str(error)[:_LONGEST_MESSAGE], request_id=request_id)
+    if isinstance(error, Refusal):
+        encoded.reason, encoded.field = error.reason, error.field
+        encoded.retry_after_ms = error.retry_after_ms
+    elif isinstance(error, InfeasibleError):
+        encoded.reason = pb.REASON_INFEASIBLE
+        encoded.rows.extend(error.rows)
+        encoded.cols.extend(error.cols)
+    elif isinstance(error, InvalidCostError):
+        encoded.reason = pb.REASON_INVALID_COST
+    elif isinstance(error, MemoryError):
+        encoded.reason, encoded.message = pb.REASON_TOO_LARGE, "the server ran out of memory"
+    else:
+        encoded.reason = pb.REASON_INTERNAL
+        encoded.message = f"the server failed; its log has the cause under request {request_id}"
+    encoded.code = _CODE_OF_REASON[encoded.reason].value[0]
+    return encoded
+
+
+def decode_error(error: pb.Error) -> Exception:
+    if error.reason == pb.REASON_INFEASIBLE:
+        infeasible = InfeasibleError(error.rows, error.cols)
+        infeasible.args = (error.message,)
+        return infeasible
+    if error.reason == pb.REASON_INVALID_COST:
+        return InvalidCostError(error.message)
+    if error.reason == pb.REASON_INVALID_REQUEST:
+        return ValueError(error.message)
+    code = STATUS_CODES.get(error.code, grpc.StatusCode.UNKNOWN).name
+    return service_error(error.message, code, error.retry_after_ms / 1000 or None)
+
+
+def to_trailers(error: pb.Error) -> tuple[tuple[str, str | bytes], ...]:
+    del error.rows[_MOST_LISTED:], error.cols[_MOST_LISTED:]
+    status = pb.Status(code=error.code, message=error.message)
+    status.details.add().Pack(error)
+    details = (_DETAILS_TRAILER, status.SerializeToString())
+    if error.retry_after_ms:
+        return details, ("grpc-retry-pushback-ms", str(error.retry_after_ms))
+    return (details,)
+
+
+def from_trailers(trailers: Iterable[Any] | None) -> pb.Error | None:
+    error = pb.Error()
+    try:
+        statuses = [pb.Status.FromString(v) for k, v in trailers or () if k == _DETAILS_TRAILER]
+        found = any(detail.Unpack(error) for status in statuses for detail in status.details)
+    except DecodeError:
+        return None
+    return error if found else None

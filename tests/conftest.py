@@ -1,0 +1,30 @@
+import os
+
+import pytest
+
+import warmlap
+from examples.local_server import LocalServer
+
+
+@pytest.fixture(scope="session", autouse=True)
+def isolated_from_the_users_settings(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        for name in set(os.environ) - {"WARMLAP_DATA", "WARMLAP_KERNELS"}:
+            if name.startswith("WARMLAP_"):
+                patch.delenv(name)
+        patch.setenv("WARMLAP_MODEL_STORE", str(tmp_path_factory.mktemp("models")))
+        # Tests run side by side, and torch's idle threads spin.
+        patch.setenv("OMP_NUM_THREADS", "1")
+        yield
+
+
+@pytest.fixture(scope="session")
+def server(isolated_from_the_users_settings):
+    with LocalServer("--workers", 2, "--max-inflight-bytes", "2G") as running:
+        yield running
+
+
+@pytest.fixture
+def client(server):
+    with warmlap.Client(server.address) as connected:
+        yield connected

@@ -1,0 +1,57 @@
+"""For tests that talk to a real server."""
+
+import time
+from contextlib import contextmanager
+
+import grpc
+import numpy as np
+import pytest
+
+import warmlap
+from warmlap.wire import SERVICE
+from warmlap.wire import assignment_pb2 as pb
+from warmlap.wire.errors import from_trailers
+
+
+def endless_problem():
+    """Many minutes of work in 20 MB, so a solve of it that ends was stopped."""
+    return warmlap.Points(*np.random.default_rng(0).random((2, 100_000, 12)) + [[[0]], [[3]]])
+
+
+def eventually(condition, timeout=60):
+    deadline = time.monotonic() + timeout
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def is_idle(server):
+    gauges = ["warmlap_inflight_bytes", "warmlap_busy_workers", "warmlap_queue_depth"]
+    return not any(map(server.metric, gauges))
+
+
+@contextmanager
+def raw(server, method, kind="unary_unary"):
+    """A method as a foreign client sees it."""
+
+    def serialise(message):
+        return message if isinstance(message, bytes) else message.SerializeToString()
+
+    with grpc.insecure_channel(server.address) as channel:
+        parse = getattr(pb, f"{method}Response").FromString
+        yield getattr(channel, kind)(f"/{SERVICE}/{method}", serialise, parse)
+
+
+def refusal(call, request, **options):
+    """The Error of a call that must fail."""
+    with pytest.raises(grpc.RpcError) as raised:
+        call(request, **options)
+    error = from_trailers(raised.value.trailing_metadata())
+    assert (error.code, error.message) == (raised.value.code().value[0], raised.value.details())
+    assert "Traceback" not in error.message
+    return error
+
+
+def dense_header(rows, cols):
+    dense = pb.Array(shape=[rows, cols], dtype=pb.D_TYPE_FLOAT64)
+    return pb.SolveLargeRequest(header=pb.Problem(dense=dense))
