@@ -15,8 +15,10 @@ _FREE_PORTS = ("--address", "127.0.0.1:0", "--metrics-address", "127.0.0.1:0")
 
 
 class LocalServer:
-    def __init__(self, *flags: object, env: Mapping[str, str] | None = None) -> None:
-        command = [sys.executable, "-m", "warmlap", "serve", *_FREE_PORTS, *map(str, flags)]
+    def __init__(
+        self, *flags: object, env: Mapping[str, str] | None = None, python: object = sys.executable
+    ) -> None:
+        command = [str(python), "-m", "warmlap", "serve", *_FREE_PORTS, *map(str, flags)]
         self.process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=env)
         self.log: list[str] = []
         self._reader = threading.Thread(

@@ -1,5 +1,7 @@
 """The `warmlap` command. Each subcommand loads what it needs only when it runs."""
 
+import io
+import os
 import sys
 from typing import Annotated
 
@@ -29,6 +31,10 @@ def _root(
 
 
 def main() -> None:
+    # gRPC's own warnings would add lines to ours, and a label may not fit the terminal's encoding.
+    os.environ.setdefault("GRPC_VERBOSITY", "NONE")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         sys.exit(app(standalone_mode=False))
     except (ValueError, ModelError) as error:

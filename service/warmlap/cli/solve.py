@@ -1,1 +1,152 @@
-def solve() -> None: ...
+"""`warmlap solve`"""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial as with_arguments
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+from typer import Option
+
+import warmlap
+from warmlap.cli import files
+from warmlap.cli.answer import Answer, named
+from warmlap.cli.files.reading import Labelled, Reading
+from warmlap.cli.terminal import ExitCode, fail, printable, working
+from warmlap.solver.errors import describe_blockage
+from warmlap.solver.geometry import Metric
+from warmlap.solver.problem import Mode
+from warmlap.solver.result import NanPolicy, Result
+
+
+def solve(
+    file: Annotated[str, typer.Argument(help="A matrix or a list of pairs. - is standard input.")],
+    second_file: Annotated[
+        str | None, typer.Argument(help="With this, both files hold points: rows, then columns.")
+    ] = None,
+    metric: Annotated[Metric | None, Option(help="Between points.  [default: euclidean]")] = None,
+    maximize: Annotated[bool, Option("--maximize", help="Find the highest total.")] = False,
+    cost_limit: Annotated[
+        float | None, Option(help="Make a pair only if it gains on this.")
+    ] = None,
+    partial: Annotated[bool, Option("--partial", help="Make as many pairs as possible.")] = False,
+    nan_policy: Annotated[
+        NanPolicy, Option(help="forbid takes NaN for a forbidden pair.")
+    ] = "raise",
+    warm_start: Annotated[Mode, Option(help="Changes the time, never the total.")] = "auto",
+    threads: Annotated[int | None, Option(min=1, help="At most this many.")] = None,
+    json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
+    output: Annotated[Path | None, Option(help="Write the pairs to this CSV file.")] = None,
+    plot: Annotated[Path | None, Option(help="Draw the pairs to a .png, .svg or .pdf.")] = None,
+    layout: Annotated[Literal["matrix", "pairs"] | None, Option(help="What the table is.")] = None,
+    header: Annotated[
+        bool | None, Option("--header/--no-header", help="Whether the first line is labels.")
+    ] = None,
+    row_labels: Annotated[
+        bool | None, Option("--row-labels/--no-row-labels", help="Whether the first column is.")
+    ] = None,
+    delimiter: Annotated[str | None, Option(help="One character, tab or space.")] = None,
+    decimal: Annotated[Literal[".", ","] | None, Option(help="The decimal mark.")] = None,
+    encoding: Annotated[str | None, Option(help="Such as cp1251.")] = None,
+    part: Annotated[str | None, Option(help="The sheet of an .xlsx, or array of an .npz.")] = None,
+    server: Annotated[str | None, Option(help="Solve at this host:port.")] = None,
+    timeout: Annotated[float | None, Option(help="Seconds to wait for the server.")] = None,
+    tls: Annotated[bool, Option("--tls", help="Use TLS with the system's authorities.")] = False,
+    tls_ca: Annotated[Path | None, Option(help="Use TLS with this authority.")] = None,
+    tls_cert: Annotated[Path | None, Option(help="This client's certificate.")] = None,
+    tls_key: Annotated[Path | None, Option(help="Its private key.")] = None,
+    token_file: Annotated[Path | None, Option(help="Holds the server's bearer token.")] = None,
+) -> None:
+    """Solve the problem in a file: .csv and other text, .xlsx, .json, .npy, .npz or .mtx."""
+    if plot and not find_spec("matplotlib"):
+        raise ImportError("--plot needs matplotlib: pip install 'warmlap[plot]'")
+    if metric and not second_file:
+        raise ValueError("--metric needs two files of points")
+    for target in filter(None, (output, plot)):
+        if target.resolve() in [Path(each).resolve() for each in (file, second_file) if each]:
+            raise ValueError(f"{target} is the input; choose another name to write to")
+
+    reading = Reading(
+        maximize,
+        nan_policy == "forbid",
+        layout,
+        header,
+        row_labels,
+        delimiter,
+        decimal,
+        encoding,
+        part,
+    )
+    with working("Reading"):
+        if second_file:
+            problem = files.read_points((file, second_file), metric or "euclidean", reading)
+        else:
+            problem = files.read_costs(file, reading)
+
+    security = {
+        "tls": tls,
+        "tls_ca": tls_ca,
+        "tls_cert": tls_cert,
+        "tls_key": tls_key,
+        "token_file": token_file,
+    }
+    with _in_users_terms(problem), _solver(server, timeout, security) as solver, working("Solving"):
+        result = solver(
+            problem.costs,
+            maximize=maximize,
+            cost_limit=cost_limit,
+            partial=partial,
+            nan_policy=nan_policy,
+            warm_start=warm_start,
+            threads=threads,
+        )
+
+    answer = Answer(problem, result)
+    if output:
+        answer.write_csv(output)
+    if plot:
+        from warmlap.cli.plot import draw
+
+        draw(problem, result, plot)
+    for note in reading.notes:
+        print(f"note: {printable(note)}", file=sys.stderr)
+    if json:
+        return answer.print_json()
+    if not output:
+        answer.print_pairs()
+    return answer.print_summary()
+
+
+@contextmanager
+def _solver(
+    server: str | None, timeout: float | None, security: dict[str, Any]
+) -> Iterator[Callable[..., Result]]:
+    if not server:
+        yield warmlap.solve
+        return
+    try:
+        with warmlap.Client(server, **security) as client:
+            yield with_arguments(client.solve, timeout=timeout)
+    except warmlap.ServiceError as error:
+        is_unreachable = isinstance(error, ConnectionError | TimeoutError)
+        fail(str(error), ExitCode.UNREACHABLE if is_unreachable else ExitCode.FAILURE)
+
+
+@contextmanager
+def _in_users_terms(problem: Labelled) -> Iterator[None]:
+    try:
+        yield
+    except warmlap.InfeasibleError as error:
+        rows, cols = named(error.rows, problem.row_labels), named(error.cols, problem.col_labels)
+        # A server lists only the first few hundred, but counts them all in its message.
+        blockage = (
+            str(error).partition(";")[0]
+            if len(rows) == len(cols)
+            else describe_blockage(rows, cols)
+        )
+        fail(f"{blockage}; pass --partial to match as many as possible", ExitCode.INFEASIBLE)
+    except ValueError as error:
+        raise ValueError(str(error).replace('nan_policy="forbid"', "--nan-policy forbid")) from None

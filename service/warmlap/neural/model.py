@@ -77,7 +77,9 @@ class Model:
         else:
             seconds = time.perf_counter() - start
             dropped = Seed("neural", inference_seconds=seconds, failure="invalid_seed")
-            return [Seed("neural", *two, self.min_density, seconds) if two else dropped for two in sides]
+            return [
+                Seed("neural", *two, self.min_density, seconds) if two else dropped for two in sides
+            ]
         # Out here, the exception no longer holds on to the device's memory.
         staged = []
         return self._one_by_one(problems, cancel, failure)

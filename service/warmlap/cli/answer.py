@@ -1,0 +1,81 @@
+"""A result in the user's labels: as a table, JSON or CSV."""
+
+import csv
+import json
+from pathlib import Path
+
+import numpy as np
+
+from warmlap.cli.files.reading import Labelled, Labels
+from warmlap.cli.terminal import print_table, printable
+from warmlap.solver.arrays import Indices
+from warmlap.solver.costs import Sparse
+from warmlap.solver.entries import cost_lookup
+from warmlap.solver.result import Result
+
+# A spreadsheet would run a cell that starts with one of these.
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
+
+
+class Answer:
+    def __init__(self, problem: Labelled, result: Result) -> None:
+        costs, row_labels, col_labels = problem
+        self.total = result.total
+        self.pairs = list(
+            zip(
+                named(result.rows, row_labels),
+                named(result.cols, col_labels),
+                cost_lookup(costs)(result.rows, result.cols).tolist(),
+                strict=True,
+            )
+        )
+        self.unmatched_rows = named(result.unmatched_rows, row_labels)
+        self.unmatched_cols = named(result.unmatched_cols, col_labels)
+        self.forbidden = _count_forbidden(problem)
+
+    def print_pairs(self) -> None:
+        rows = [(row, col, f"{cost:.10g}") for row, col, cost in self.pairs]
+        print_table(["row", "column", "cost"], rows, text_columns=2)
+        print()
+
+    def print_summary(self) -> None:
+        print(f"total: {self.total:.15g}")
+        print(f"pairs: {len(self.pairs)}")
+        for noun, labels in (("rows", self.unmatched_rows), ("columns", self.unmatched_cols)):
+            if labels:
+                print(printable(f"unmatched {noun}: {', '.join(map(str, labels))}"))
+        if self.forbidden:
+            print(f"forbidden pairs: {self.forbidden}")
+
+    def print_json(self) -> None:
+        document = {
+            "total": self.total,
+            "pairs": [{"row": row, "col": col, "cost": cost} for row, col, cost in self.pairs],
+            "unmatched_rows": self.unmatched_rows,
+            "unmatched_cols": self.unmatched_cols,
+        }
+        print(json.dumps(document))
+
+    def write_csv(self, path: Path) -> None:
+        with path.open("w", newline="", encoding="utf-8") as file:
+            writer = csv.writer(file)
+            writer.writerow(["row", "col", "cost"])
+            writer.writerows([_as_text(row), _as_text(col), cost] for row, col, cost in self.pairs)
+            writer.writerows([_as_text(row), "", ""] for row in self.unmatched_rows)
+            writer.writerows(["", _as_text(col), ""] for col in self.unmatched_cols)
+
+
+def named(indices: Indices | list[int], labels: Labels | None) -> list[str | int]:
+    return [labels[k] if labels else int(k) for k in indices]
+
+
+def _as_text(label: str | int) -> str | int:
+    return f"'{label}" if str(label).startswith(_FORMULA_STARTS) else label
+
+
+def _count_forbidden(problem: Labelled) -> int:
+    costs = problem.costs
+    if not isinstance(costs, np.ndarray | Sparse):
+        return 0
+    allowed = np.count_nonzero(np.isfinite(costs.values if isinstance(costs, Sparse) else costs))
+    return costs.shape[0] * costs.shape[1] - int(allowed)

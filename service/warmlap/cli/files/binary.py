@@ -1,0 +1,50 @@
+"""NumPy's files, and SciPy's sparse matrices inside them. Nothing is unpickled."""
+
+import io
+import zipfile
+import zlib
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from warmlap.cli.files.reading import Labelled, Reading, sparse_of
+from warmlap.solver.costs import as_costs
+
+
+def read_npy(data: bytes) -> Labelled:
+    return Labelled(as_costs(np.load(io.BytesIO(data)), maximize=False))
+
+
+def read_npz(data: bytes, reading: Reading) -> Labelled:
+    try:
+        with np.load(io.BytesIO(data)) as stored:
+            return _from_arrays({name: np.asarray(stored[name]) for name in stored}, reading)
+    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError) as error:
+        raise ValueError(f"it is not a sound .npz or .xlsx file: {error}") from None
+
+
+def _from_arrays(arrays: dict[str, NDArray[Any]], reading: Reading) -> Labelled:
+    if reading.part is None and "shape" in arrays and arrays.keys() & {"format", "rows"}:
+        height, width = map(int, arrays["shape"])
+        return Labelled(sparse_of((height, width), *_entries(arrays)))
+    matrices = [name for name, array in arrays.items() if array.ndim == 2]
+    chosen = [reading.part] if reading.part else ["cost"] if "cost" in matrices else matrices
+    if len(chosen) != 1 or chosen[0] not in arrays:
+        raise ValueError(f"its matrices are: {', '.join(matrices) or 'none'}; --part chooses one")
+    return Labelled(as_costs(arrays[chosen[0]], maximize=False))
+
+
+def _entries(arrays: dict[str, NDArray[Any]]) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
+    if "rows" in arrays:
+        return arrays["rows"], arrays["cols"], arrays["cost"]
+    layout = str(arrays["format"].astype(str))
+    if layout == "coo":
+        rows, cols = arrays["coords"] if "coords" in arrays else (arrays["row"], arrays["col"])
+    elif layout in ("csr", "csc"):
+        sizes = np.diff(arrays["indptr"])
+        sides = np.repeat(np.arange(len(sizes)), sizes), arrays["indices"]
+        rows, cols = sides if layout == "csr" else sides[::-1]
+    else:
+        raise ValueError(f"it is a sparse matrix in {layout} format; save it as csr, csc or coo")
+    return rows, cols, arrays["data"]

@@ -1,0 +1,44 @@
+"""Matrix Market. In its coordinate form, the stored entries are the allowed pairs."""
+
+import re
+
+import numpy as np
+
+from warmlap.cli.files.grid import JOIN, Grid, Line
+from warmlap.cli.files.numbers import read_numbers
+from warmlap.cli.files.reading import Labelled, Reading, sparse_of
+
+_BANNER = re.compile(
+    r"%%matrixmarket\s+matrix\s+(coordinate|array)\s+(?:real|double|integer)\s+(general|symmetric)"
+)
+
+
+def read(content: str, reading: Reading) -> Labelled:
+    banner = _BANNER.match(content.lstrip()[:200].lower())
+    if not banner:
+        raise ValueError("line 1: only real or integer, general or symmetric matrices are costs")
+    is_sparse, is_symmetric = banner[1] == "coordinate", banner[2] == "symmetric"
+    numbered = enumerate(map(str.split, content.split("\n")), 1)
+    lines = [Line(k, JOIN.join(cells)) for k, cells in numbered if cells and cells[0][0] != "%"]
+    if not lines or lines[0].width != 2 + is_sparse or not all(map(str.isdecimal, lines[0].cells)):
+        raise ValueError("the line that gives its size is missing")
+    height, width, *listed = map(int, lines[0].cells)
+    expected = (
+        listed[0] if is_sparse else height * (height + 1) // 2 if is_symmetric else height * width
+    )
+    if len(lines) - 1 != expected or (is_symmetric and height != width):
+        raise ValueError(f"line {lines[0].number}: its size does not fit {len(lines) - 1} entries")
+
+    grid = Grid(lines[1:], " ", reading)
+    grid.check_width(3 if is_sparse else 1)
+    entries = read_numbers(grid, 0, reading)
+    if is_sparse:
+        rows, cols, values = entries[:, 0] - 1, entries[:, 1] - 1, entries[:, 2]
+        mirrored = (rows != cols) & is_symmetric
+        rows, cols = np.r_[rows, cols[mirrored]], np.r_[cols, rows[mirrored]]
+        return Labelled(sparse_of((height, width), rows, cols, np.r_[values, values[mirrored]]))
+    if not is_symmetric:
+        return Labelled(entries.reshape(width, height).T)
+    matrix, upper = np.empty((height, height)), np.triu_indices(height)
+    matrix[upper] = matrix.T[upper] = entries[:, 0]
+    return Labelled(matrix)

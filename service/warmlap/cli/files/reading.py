@@ -1,0 +1,75 @@
+"""What a reader is told, and what it gives back."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from warmlap.solver.arrays import as_floats
+from warmlap.solver.costs import Costs, Sparse, check_shape
+
+Labels: TypeAlias = Sequence[str | int]
+
+
+@dataclass
+class Reading:
+    """The user's word on whatever a file leaves open. None lets the reader work it out."""
+
+    maximize: bool = False
+    forbid_nan: bool = False
+    layout: Literal["matrix", "pairs"] | None = None
+    header: bool | None = None
+    row_labels: bool | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    part: str | None = None
+    # What the reader skipped or assumed, for the user to see.
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def forbidden(self) -> float:
+        return -math.inf if self.maximize else math.inf
+
+
+class Labelled(NamedTuple):
+    costs: Costs
+    row_labels: Labels | None = None
+    col_labels: Labels | None = None
+
+
+class RepeatedPair(ValueError):
+    def __init__(self, first: int, second: int) -> None:
+        super().__init__(f"entries {first + 1} and {second + 1} are for the same pair")
+        self.first, self.second = first, second
+
+
+def sparse_of(
+    shape: tuple[int, int], rows: NDArray[Any], cols: NDArray[Any], values: NDArray[Any]
+) -> Sparse:
+    check_shape(shape, "the matrix")
+    if not rows.shape == cols.shape == values.shape == (values.size,):
+        raise ValueError("its rows, columns and costs must be lists of one length")
+    for noun, indices, count in (("row", rows, shape[0]), ("column", cols, shape[1])):
+        if not (sound := (indices >= 0) & (indices < count) & (indices % 1 == 0)).all():
+            raise ValueError(f"entry {sound.argmin() + 1} is in none of the {count} {noun}s")
+    keys = rows.astype(np.int64) * shape[1] + cols.astype(np.int64)
+    order = np.argsort(keys, kind="stable")
+    if (repeated := np.diff(keys[order]) == 0).any():
+        raise RepeatedPair(*order[repeated.argmax() :][:2].tolist())
+    starts = np.searchsorted(rows[order], np.arange(shape[0] + 1)).astype(np.int64)
+    costs = as_floats(values[order], "cost").astype(np.float64)
+    return Sparse(shape, starts, cols[order].astype(np.int32), costs)
+
+
+def listed_pairs(rows: Labels, cols: Labels, values: NDArray[Any]) -> Labelled:
+    """Labels are numbered in the order in which they first appear."""
+    names = [{label: k for k, label in enumerate(dict.fromkeys(side))} for side in (rows, cols)]
+    at = [
+        np.array([index[k] for k in side]) for index, side in zip(names, (rows, cols), strict=True)
+    ]
+    costs = sparse_of((len(names[0]), len(names[1])), at[0], at[1], values)
+    return Labelled(costs, list(names[0]), list(names[1]))

@@ -1,0 +1,128 @@
+"""Bytes to text, and delimited text to a grid."""
+
+import codecs
+import csv
+import re
+from collections.abc import Iterator
+
+from warmlap.cli.files.grid import JOIN, Grid, Line
+from warmlap.cli.files.numbers import is_number
+from warmlap.cli.files.reading import Reading
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# On a tie the earlier wins: the commas in a file with semicolons are decimal marks.
+_DELIMITERS = "\t;|, "
+_SAMPLED_LINES, _SAMPLED_CELLS, _SAMPLED_CHARACTERS = 30, 20, 2000
+
+
+def decode(data: bytes, reading: Reading) -> str:
+    encoding = reading.encoding or _marked_encoding(data)
+    try:
+        content = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise ValueError(f"there is no --encoding {encoding!r}") from None
+    except UnicodeError as error:
+        if encoding or data.startswith(codecs.BOM_UTF8):
+            raise ValueError(f"{error}; pass the right --encoding") from None
+        if isinstance(error, UnicodeDecodeError) and _is_mostly_utf8(data):
+            line = data.count(b"\n", 0, error.start) + 1
+            raise ValueError(
+                f"line {line} is not UTF-8, as the rest is; mend it, or pass --encoding"
+            ) from None
+        content = data.decode("cp1252", errors="replace")
+        reading.notes.append(
+            "not UTF-8, so read as Windows-1252; if labels look wrong, pass --encoding"
+        )
+    if "\0" in content or JOIN in content:
+        raise ValueError("it is not text, .xlsx, .npy or .npz; save it as one of those")
+    if "\r" in content:
+        content = re.sub(r"\r+\n?", lambda m: "\n" * (1 if "\n" in m[0] else len(m[0])), content)
+    return content.lstrip("\ufeff").rstrip("\x1a")
+
+
+def split(content: str, reading: Reading) -> Grid:
+    lines = content.split("\n")
+    delimiter = {"tab": "\t", "\\t": "\t", "space": " "}.get(
+        reading.delimiter or "", reading.delimiter
+    )
+    # Excel reads such a first line, and some programs write one for it.
+    if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):
+        delimiter, lines[0] = delimiter or declared[1], ""
+    if delimiter and len(delimiter) != 1:
+        raise ValueError(f"--delimiter is {delimiter!r}; give one character, tab or space")
+    delimiter = delimiter or _likeliest_delimiter(lines)
+    return Grid(_joined(lines, delimiter), delimiter, reading)
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # With no mark, UTF-16 shows in the zero byte of each digit.
+    even, odd = (data[start:400:2].count(0) for start in (0, 1))
+    if max(even, odd) > len(data[:400]) / 4 > 4 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Text in a code page is hardly ever valid UTF-8 by chance."""
+    content = data.decode(errors="replace")
+    return len(re.findall(r"[^\0-\x7f]", content)) >= 2 * content.count("\ufffd")
+
+
+def _likeliest_delimiter(lines: list[str]) -> str:
+    """The one that makes the most equal rows of numbers from the last lines, where no title is."""
+    sample = [line[:_SAMPLED_CHARACTERS] for line in lines[-10 * _SAMPLED_LINES :] if line.strip()]
+
+    def fitness(delimiter: str) -> tuple[int, bool]:
+        rows = [
+            _cells(line.lstrip(delimiter), delimiter)[:_SAMPLED_CELLS]
+            for line in sample[-_SAMPLED_LINES:]
+        ]
+        split = [row for row in rows if len(row) > 1]
+        # Labels may fill the first two columns.
+        sound = [len(row) for row in split if all(map(is_number, filter(None, row[2:] or row[1:])))]
+        return max(map(sound.count, sound), default=0), 2 * len(split) > len(rows)
+
+    return max(_DELIMITERS, key=fitness)
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    if delimiter == " " and '"' not in line:
+        return line.split()
+    row = next(csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True))
+    return [cell.strip() for cell in row]
+
+
+def _joined(lines: list[str], delimiter: str) -> Iterator[Line]:
+    numbered = enumerate(lines, 1)
+    for number, line in numbered:
+        # numpy.savetxt puts this before its header.
+        line = line.removeprefix("# ")
+        if '"' in line:
+            yield Line(number, JOIN.join(_quoted_record(number, line, numbered, delimiter)))
+        else:
+            yield Line(
+                number,
+                JOIN.join(line.split()) if delimiter == " " else line.replace(delimiter, JOIN),
+            )
+
+
+def _quoted_record(
+    number: int, first: str, rest: Iterator[tuple[int, str]], delimiter: str
+) -> list[str]:
+    def continued() -> Iterator[str]:
+        yield f"{first.strip(' ')}\n"
+        yield from (f"{line}\n" for _, line in rest)
+        raise ValueError(f"line {number} opens a quote that never closes")
+
+    try:
+        return next(csv.reader(continued(), delimiter=delimiter, skipinitialspace=True))
+    except csv.Error as error:
+        raise ValueError(f"line {number} cannot be split into cells: {error}") from None

@@ -1,0 +1,68 @@
+"""Draws an assignment: points joined on a map, or the chosen cells of a matrix."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from warmlap.cli.files.reading import Labelled
+from warmlap.cli.terminal import printable
+from warmlap.solver.entries import cost_lookup
+from warmlap.solver.geometry import Points
+from warmlap.solver.result import Result
+
+_MOST_LABELS = 40
+_MOST_PIXELS = 600
+
+
+def draw(problem: Labelled, result: Result, path: Path) -> None:
+    # A label with dollar signs is no formula.
+    with rc_context({"text.parse_math": False}):
+        figure = Figure(figsize=(7, 6), layout="constrained")
+        axes = figure.subplots()
+        if isinstance(problem.costs, Points) and problem.costs.a.shape[1] == 2:
+            _draw_map(axes, problem.costs, result)
+        else:
+            _draw_matrix(axes, problem, result)
+        axes.set_title(f"{len(result.rows):,} pairs, total {result.total:,.6g}")
+        figure.savefig(path, dpi=120)
+
+
+def _draw_map(axes: Axes, points: Points, result: Result) -> None:
+    a, b, aspect = points.a, points.b, 1.0
+    if points.metric == "haversine":
+        a, b, aspect = a[:, ::-1], b[:, ::-1], 1 / np.cos(np.radians(a[:, 0].mean()))
+        axes.set(xlabel="longitude", ylabel="latitude")
+    size = min(30, 6000 / max(points.shape))
+    axes.add_collection(
+        LineCollection(
+            list(np.stack([a[result.rows], b[result.cols]], 1)), colors="0.5", linewidths=0.8
+        )
+    )
+    axes.scatter(a[:, 0], a[:, 1], size, label="rows")
+    axes.scatter(b[:, 0], b[:, 1], size, marker="s", label="columns")
+    axes.set_aspect(aspect)
+    axes.legend()
+
+
+def _draw_matrix(axes: Axes, problem: Labelled, result: Result) -> None:
+    height, width = problem.costs.shape
+    rows, cols = (np.arange(0, size, size // _MOST_PIXELS + 1) for size in (height, width))
+    shown = np.ma.masked_invalid(cost_lookup(problem.costs)(rows[:, None], cols))
+    image = axes.imshow(
+        shown, "viridis", aspect="auto", extent=(-0.5, width - 0.5, height - 0.5, -0.5)
+    )
+    axes.figure.colorbar(image, label="cost (white is forbidden)")
+    size = max(min(150, 3000 / max(height, width, 1)), 1)
+    axes.scatter(result.cols, result.rows, size, "red", edgecolors="white", linewidths=size / 100)
+    axes.set(xlabel="column", ylabel="row")
+    for axis, labels, turn in (
+        (axes.yaxis, problem.row_labels, 0),
+        (axes.xaxis, problem.col_labels, 45),
+    ):
+        if labels and len(labels) <= _MOST_LABELS:
+            names = [printable(str(label))[:24] for label in labels]
+            axis.set_ticks(range(len(labels)), names, rotation=turn, ha="right")
