@@ -1,0 +1,117 @@
+# Each alert is quiet through a healthy first hour, and fires in a faulty second one.
+rule_files: [rules.yml]
+
+tests:
+  - interval: 1m
+    input_series:
+      - series: 'warmlap_requests_total{job="warmlap", code="OK"}'
+        values: 0+100x120
+      - series: 'warmlap_requests_total{job="warmlap", code="INVALID_ARGUMENT"}'
+        values: 0+50x120
+      - series: 'warmlap_requests_total{job="warmlap", code="INTERNAL"}'
+        values: 0+1x60 70+10x59
+    alert_rule_test:
+      - {alertname: WarmlapErrors, eval_time: 55m}
+      - alertname: WarmlapErrors
+        eval_time: 110m
+        exp_alerts:
+          - exp_labels: {job: warmlap, severity: critical}
+            exp_annotations:
+              summary: More than 1% of requests fail or time out.
+              runbook: docs/runbook.md#warmlaperrors
+
+  - interval: 1m
+    input_series:
+      - series: 'warmlap_request_duration_seconds_bucket{job="warmlap", method="Solve", le="0.001"}'
+        values: 0+100x60 6050+50x59
+      - series: 'warmlap_request_duration_seconds_bucket{job="warmlap", method="Solve", le="0.1"}'
+        values: 0+100x120
+      - series: 'warmlap_request_duration_seconds_bucket{job="warmlap", method="Solve", le="+Inf"}'
+        values: 0+100x120
+    alert_rule_test:
+      - {alertname: WarmlapSlowFrames, eval_time: 55m}
+      - alertname: WarmlapSlowFrames
+        eval_time: 110m
+        exp_alerts:
+          - exp_labels: {job: warmlap, severity: warning, method: Solve}
+            exp_annotations:
+              summary: The p99 of small requests is above 25 ms.
+              runbook: docs/runbook.md#warmlapslowframes
+
+  - interval: 1m
+    input_series:
+      - series: 'warmlap_requests_total{job="warmlap", code="OK"}'
+        values: 0+100x120
+      - series: 'warmlap_shed_total{job="warmlap", limit="too_large"}'
+        values: 0+50x120
+      - series: 'warmlap_shed_total{job="warmlap", limit="bytes"}'
+        values: 0+1x60 80+20x59
+    alert_rule_test:
+      - {alertname: WarmlapShedding, eval_time: 55m}
+      - alertname: WarmlapShedding
+        eval_time: 110m
+        exp_alerts:
+          - exp_labels: {job: warmlap, severity: warning}
+            exp_annotations:
+              summary: More than 5% of requests are refused for overload.
+              runbook: docs/runbook.md#warmlapshedding
+
+  - interval: 1m
+    input_series:
+      - series: 'warmlap_solves_total{job="warmlap", warm_start="none"}'
+        values: 0+9000x120
+      - series: 'warmlap_solves_total{job="warmlap", warm_start="neural"}'
+        values: 0+100x120
+      - series: 'warmlap_fallbacks_total{job="warmlap"}'
+        values: 0+10x60 690+90x59
+    alert_rule_test:
+      - {alertname: WarmlapFallbacks, eval_time: 55m}
+      - alertname: WarmlapFallbacks
+        eval_time: 110m
+        exp_alerts:
+          - exp_labels: {job: warmlap, severity: info}
+            exp_annotations:
+              summary: More than half of the seeds are dropped.
+              runbook: docs/runbook.md#warmlapfallbacks
+
+  - interval: 1m
+    input_series:
+      - series: 'warmlap_model_load_failed{job="warmlap"}'
+        values: 0+0x60 1+0x59
+    alert_rule_test:
+      - {alertname: WarmlapModelRefused, eval_time: 55m}
+      - alertname: WarmlapModelRefused
+        eval_time: 110m
+        exp_alerts:
+          - exp_labels: {job: warmlap, severity: warning}
+            exp_annotations:
+              summary: The chosen model was refused, and the old one still serves.
+              runbook: docs/runbook.md#warmlapmodelrefused
+
+  - interval: 1m
+    input_series:
+      - series: 'up{job="warmlap"}'
+        values: 1+0x60 0+0x59
+    alert_rule_test:
+      - {alertname: WarmlapReplicaDown, eval_time: 55m}
+      - alertname: WarmlapReplicaDown
+        eval_time: 110m
+        exp_alerts:
+          - exp_labels: {job: warmlap, severity: critical}
+            exp_annotations:
+              summary: A replica does not answer, or there is none.
+              runbook: docs/runbook.md#warmlapreplicadown
+
+  - interval: 1m
+    input_series:
+      - series: 'up{job="warmlap"}'
+        values: 1+0x60 stale
+    alert_rule_test:
+      - {alertname: WarmlapReplicaDown, eval_time: 55m}
+      - alertname: WarmlapReplicaDown
+        eval_time: 110m
+        exp_alerts:
+          - exp_labels: {job: warmlap, severity: critical}
+            exp_annotations:
+              summary: A replica does not answer, or there is none.
+              runbook: docs/runbook.md#warmlapreplicadown

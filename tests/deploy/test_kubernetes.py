@@ -1,0 +1,75 @@
+import os
+import shutil
+
+import kubernetes_validate
+import pytest
+import trustme
+import typer
+import yaml
+
+import warmlap
+from examples.local_server import LocalServer
+from tests.deploy.tools import DEPLOY, run
+from warmlap.cli import app
+from warmlap.server.settings import parse_bytes
+
+COMPONENTS = [
+    f"kubernetes/components/{path.name}" for path in (DEPLOY / "kubernetes/components").iterdir()
+]
+
+
+def build(folder, overlay, components=()):
+    shutil.copytree(DEPLOY, folder / "deploy")
+    parts = {
+        "resources": [f"deploy/kubernetes/overlays/{overlay}"],
+        "components": [f"deploy/{k}" for k in components],
+    }
+    (folder / "kustomization.yaml").write_text(yaml.safe_dump(parts))
+    built = yaml.safe_load_all(run("kubectl", "kustomize", folder))
+    return {(each["kind"], each["metadata"]["name"]): each for each in built}
+
+
+def pod_of(objects):
+    pod = objects["Deployment", "warmlap"]["spec"]["template"]["spec"]
+    (container,) = pod["containers"]
+    return pod, container, {each["name"]: each["value"] for each in container["env"]}
+
+
+@pytest.mark.parametrize("components", [[], [*COMPONENTS, "envoy"]], ids=len)
+@pytest.mark.parametrize("overlay", ["cpu", "gpu"])
+def test_each_overlay_is_valid_and_its_limits_agree(tmp_path, overlay, components):
+    objects = build(tmp_path, overlay, components)
+    for (kind, _), each in objects.items():
+        # A custom resource's schema comes with its operator.
+        if kind != "ServiceMonitor":
+            kubernetes_validate.validate(each, "1.33", strict=True)
+    pod, container, settings = pod_of(objects)
+    assert container["image"].startswith(f"warmlap:{warmlap.__version__}-")
+    assert set(settings) <= {
+        flag.envvar for flag in typer.main.get_command(app).commands["serve"].params
+    }
+    needed = 1.5 * parse_bytes(settings["WARMLAP_MAX_INFLIGHT_BYTES"]) + 2**30
+    assert parse_bytes(container["resources"]["limits"]["memory"]) >= needed
+    drain = int(settings["WARMLAP_DRAIN_DELAY"]) + int(settings["WARMLAP_DRAIN_TIMEOUT"])
+    assert pod["terminationGracePeriodSeconds"] > drain
+
+
+def test_the_real_server_takes_the_manifests_settings_and_answers_their_probes(tmp_path):
+    _, container, settings = pod_of(build(tmp_path, "gpu", COMPONENTS))
+    settings = {
+        name: value.replace("/secrets/", f"{tmp_path}/") for name, value in settings.items()
+    }
+    authority, token = trustme.CA(), tmp_path / "token" / "token"
+    issued = authority.issue_cert("127.0.0.1")
+    for folder in ("tls", "token"):
+        (tmp_path / folder).mkdir()
+    issued.cert_chain_pems[0].write_to_path(settings["WARMLAP_TLS_CERT"])
+    issued.private_key_pem.write_to_path(settings["WARMLAP_TLS_KEY"])
+    authority.cert_pem.write_to_path(tmp_path / "ca.pem")
+    token.write_text("secret")
+    with LocalServer("--device", "auto", env=os.environ | settings) as server:
+        for probe in ("startupProbe", "readinessProbe", "livenessProbe"):
+            assert server.get(container[probe]["httpGet"]["path"]) == "OK\n"
+        assert server.metric("warmlap_max_inflight_bytes") == 4 * 2**30
+        with warmlap.Client(server.address, tls_ca=tmp_path / "ca.pem", token_file=token) as client:
+            assert client.solve([[3]]).total == 3

@@ -1,0 +1,89 @@
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+
+import numpy as np
+import pytest
+import yaml
+
+import warmlap
+from examples.local_server import LocalServer
+from load_tests.faults import under_load
+from tests.deploy.tools import DEPLOY, fetch_json, free_port, running
+from tests.serving import eventually
+
+
+def on_loopback(port):
+    return {"socket_address": {"address": "127.0.0.1", "port_value": int(port)}}
+
+
+@contextmanager
+def envoy(replicas, folder):
+    """The shipped configuration, with only its addresses changed."""
+    config, port, admin = (
+        yaml.safe_load((DEPLOY / "envoy" / "envoy.yaml").read_text()),
+        free_port(),
+        free_port(),
+    )
+    config["admin"]["address"] = on_loopback(admin)
+    config["static_resources"]["listeners"][0]["address"] = on_loopback(port)
+    (group,) = config["static_resources"]["clusters"][0]["load_assignment"]["endpoints"]
+    group["lb_endpoints"] = [
+        {"endpoint": {"address": on_loopback(each.address.split(":")[1])}} for each in replicas
+    ]
+    (folder / "envoy.yaml").write_text(yaml.safe_dump(config))
+
+    def sees_every_replica():
+        reply = fetch_json(admin, "/stats?format=json&filter=warmlap.membership_healthy")
+        return reply and [each.get("value") for each in reply["stats"]][:1] == [len(replicas)]
+
+    with running("envoy", "-c", folder / "envoy.yaml", "--disable-hot-restart", "-l", "warn"):
+        eventually(sees_every_replica)
+        yield f"127.0.0.1:{port}"
+
+
+@contextmanager
+def address_list(replicas, _):
+    yield [replica.address for replica in replicas]
+
+
+@contextmanager
+def one_name(replicas, _):
+    """gRPC's own round robin, as over the addresses of a DNS name."""
+    yield ["ipv4:" + ",".join(replica.address for replica in replicas)]
+
+
+@pytest.mark.parametrize("balancer", [envoy, address_list, one_name])
+def test_three_replicas_share_the_load_and_outlive_a_kill_and_a_restart(balancer, tmp_path):
+    def serves(replica):
+        eventually(lambda: replica.metric("warmlap_solves_total") >= 10)
+
+    def fault():
+        for replica in replicas:
+            serves(replica)
+        replicas[0].process.kill()
+        assert replicas[1].stop() == 0
+        serves(stack.enter_context(LocalServer("--address", replicas[1].address)))
+
+    with ExitStack() as stack, ThreadPoolExecutor() as pool:
+        replicas = list(pool.map(lambda _: stack.enter_context(LocalServer()), range(3)))
+        samples = under_load(stack.enter_context(balancer(replicas, tmp_path)), fault)
+    assert {sample.code for sample in samples} == {"OK"}
+
+
+def test_envoy_lets_a_2_gb_upload_and_a_long_stream_through(tmp_path):
+    line = np.random.default_rng(0).random(2 * 16384)
+    cost = np.lib.stride_tricks.sliding_window_view(line, 16384)[:16384]
+    with (
+        LocalServer("--max-inflight-bytes", "3G") as server,
+        envoy([server], tmp_path) as address,
+        warmlap.Client(address) as client,
+        client.stream() as stream,
+    ):
+        stream.solve([[1]])
+        past_envoys_default_timeout = time.monotonic() + 16
+        assert client.solve(cost, cost_limit=0.001).total == pytest.approx(
+            warmlap.solve(cost, cost_limit=0.001).total
+        )
+        time.sleep(max(past_envoys_default_timeout - time.monotonic(), 0))
+        assert server.metric("warmlap_open_streams") == 1
