@@ -1,8 +1,7 @@
 """`python -m benchmarks [PART ...]` measures, and rewrites those parts of docs/benchmarks.md."""
 
-import argparse
-
 from benchmarks import dense, frames, special
+from benchmarks.report import run_parts
 
 PARTS = {
     "dense": dense.publish_table,
@@ -10,10 +9,4 @@ PARTS = {
     "special": special.publish_table,
     "plot": dense.publish_plot,
 }
-
-parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("parts", nargs="*", choices=[*PARTS, "all"], default="all")
-chosen = parser.parse_args().parts
-for name, part in PARTS.items():
-    if name in chosen or "all" in chosen:
-        part()
+run_parts(__doc__, PARTS)

@@ -1,15 +1,25 @@
 """Writes measured tables and plots into the docs."""
 
+import argparse
 import math
 import os
 import platform
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 from warmlap import _core
 
 DOCS = Path(__file__).parents[1] / "docs"
+
+
+def run_parts(description: str | None, parts: Mapping[str, Callable[[], None]]) -> None:
+    """Runs those that the command line names, or all."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("parts", nargs="*", choices=[*parts, "all"], default="all")
+    chosen = parser.parse_args().parts
+    for name in parts if "all" in chosen else chosen:
+        parts[name]()
 
 
 def publish(page: str, name: str, text: str) -> None:

@@ -32,18 +32,22 @@ class Timing(NamedTuple):
     total: float
 
 
-def best_time(call: Callable[[], float]) -> Timing:
+def best_time(call: Callable[[], float], repeat_seconds: float = _REPEAT_SECONDS) -> Timing:
     times: list[float] = []
-    while sum(times) < _REPEAT_SECONDS and len(times) < _MOST_REPEATS:
+    while not times or (sum(times) < repeat_seconds and len(times) < _MOST_REPEATS):
         start = time.perf_counter()
         total = call()
         times.append(time.perf_counter() - start)
     return Timing(min(times), float(total))
 
 
-def best_time_in_child(call: Callable[[], float], cap: float = TIME_CAP_SECONDS) -> Timing:
+def best_time_in_child(
+    call: Callable[[], float],
+    cap: float = TIME_CAP_SECONDS,
+    repeat_seconds: float = _REPEAT_SECONDS,
+) -> Timing:
     def report(pipe: Connection) -> None:
-        pipe.send(best_time(call))
+        pipe.send(best_time(call, repeat_seconds))
 
     # A fork shares the matrix, and its pages stay as they are, since nobody writes to them.
     context = multiprocessing.get_context("fork")

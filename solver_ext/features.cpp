@@ -23,7 +23,8 @@ class Ranker {
     std::vector<double> buffer;
     for (Index s = 0; s < rows_; ++s) {
       const Row row = source.row(std::int64_t{s} * source.rows / rows_, buffer);
-      for (Index k = 0; k < cols_; ++k) samples_[s * kRankSample + k] = normaliser(cost_at(row, at_[k]));
+      for (Index k = 0; k < cols_; ++k)
+        samples_[s * kRankSample + k] = normaliser(cost_at(row, at_[k]));
     }
   }
 
@@ -52,7 +53,8 @@ void find_lowest(const Row& row, const float* values, const Normaliser& normalis
   std::fill_n(out, top_k, normaliser(threshold));
   for (Index k = 0; k < count; ++k) {
     const float value = values[surveyor.positions()[k]];
-    for (Index at = top_k - 1; at > 0; --at) out[at] = std::max(out[at - 1], std::min(out[at], value));
+    for (Index at = top_k - 1; at > 0; --at)
+      out[at] = std::max(out[at - 1], std::min(out[at], value));
     out[0] = std::min(out[0], value);
   }
 }
@@ -62,8 +64,9 @@ void describe(std::vector<float>& values, Index size, float low, const Normalise
   std::fill(values.begin() + size, values.end(), low);
   const Index padding = Index(values.size()) - size;
   const double near = kNear * std::abs(low + normaliser.centre * normaliser.inverse_scale);
-  const RowMoments sums = kernels().row_moments(values.data(), Index(values.size()), low,
-                                                std::min(near, normaliser.highest - normaliser.lowest));
+  const RowMoments sums =
+      kernels().row_moments(values.data(), Index(values.size()), low,
+                            std::min(near, normaliser.highest - normaliser.lowest));
   const double mean = sums.rises / size, weights = sums.weights - padding;
   statistics[kMax] = low + sums.range;
   statistics[kMean] = low + mean;
@@ -91,7 +94,8 @@ void row_statistics(const Costs& costs, bool transposed, double sign, const Norm
     find_lowest(row, values.data(), normaliser, top_k, no_prices, surveyor, own_lowest);
     describe(values, cols, own_lowest[0], normaliser, own);
     ranker.rank(values.data(), own);
-    kernels().lower_column_minima(values.data(), padded, index, column_minima.data(), holders.data());
+    kernels().lower_column_minima(values.data(), padded, index, column_minima.data(),
+                                  holders.data());
     interrupt.poll(4 * std::int64_t{cols});
   });
   for (Index col = 0; col < cols; ++col) {

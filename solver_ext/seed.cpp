@@ -100,7 +100,8 @@ Judgement judge(const Task& task, const std::vector<double>& price, Surveyor& su
     tight += surveyor.collect_below(std::nextafter(best + tolerance, kInfinity));
     const double lowest = survey.summary.lowest_cost;
     surveyor.survey(row, no_prices, Pass::kLater);
-    cold_tight += std::min(surveyor.collect_below(std::nextafter(lowest, kInfinity)), kMostCountedTies);
+    cold_tight +=
+        std::min(surveyor.collect_below(std::nextafter(lowest, kInfinity)), kMostCountedTies);
   }
   const double variance = (squared_gain - gain * gain / judged) * (1 - double(judged) / rows);
   const double margin = kStandardErrors * std::sqrt(std::max(variance, 0.0)) + kTightness * judged;

@@ -1,0 +1,1 @@
+"""Reproduces "Neural Dual Warm-Starts". `make reproduce` runs it all."""

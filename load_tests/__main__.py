@@ -1,0 +1,27 @@
+"""`python -m load_tests` runs every load test, and rewrites the figures in docs/load.md."""
+
+from examples.local_server import LocalServer
+from load_tests import faults, limits, mixed, overhead, traffic
+from load_tests.findings import Finding, publish_findings, publish_latencies
+
+
+def main() -> None:
+    latencies: dict[str, list[float]] = {}
+    with LocalServer() as server:
+        findings = [
+            *overhead.measure(server.address),
+            *mixed.measure(server, latencies),
+            *limits.cancel(server),
+        ]
+    findings += [*limits.largest_problem(), *limits.overload(latencies), *limits.soak()]
+    for fault in faults.FAULTS:
+        samples = fault()
+        failed = len(samples) - len(traffic.served(samples))
+        name = f"Calls that failed around the fault `{fault.__name__}`"
+        findings.append(Finding(name, f"**{failed}** of {len(samples)}", "0", not failed))
+    publish_findings(findings)
+    publish_latencies(latencies)
+
+
+if __name__ == "__main__":
+    main()
