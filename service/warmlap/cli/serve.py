@@ -71,7 +71,7 @@ def serve(
         parse_bytes(max_inflight_bytes) if max_inflight_bytes else default_budget()
     )
     settings = Settings(**flags)
-    require_extra("warmlap serve", "prometheus_client", "grpc_health", "grpc_reflection")
+    require_extra("warmlap serve", "prometheus_client", "grpc_health", "grpc_reflection", "uvloop")
     from warmlap.server.lifecycle import run
 
     run(settings)

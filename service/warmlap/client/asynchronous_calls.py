@@ -14,12 +14,14 @@ from warmlap.solver.result import Result
 from warmlap.wire.errors import ServiceError
 
 _T = TypeVar("_T")
+# What writing to a call that has ended raises. Reading from it then gives the reason.
+_CALL_ENDED = (grpc.RpcError, grpc.aio.InternalError, asyncio.InvalidStateError)
 
 
 async def solve(connection: Connection, request: Request, deadline: float) -> Result:
     async def whole(attempts: Attempts) -> Any:
         return await attempts.replica.solve(
-            request.whole, timeout=attempts.timeout, metadata=connection.metadata
+            request.whole(), timeout=attempts.timeout, metadata=connection.metadata
         )
 
     async def upload(attempts: Attempts) -> Any:
@@ -28,7 +30,8 @@ async def solve(connection: Connection, request: Request, deadline: float) -> Re
             await _write(call, [request.header()])
             await call.initial_metadata()
             await _write(call, request.chunks())
-            await call.done_writing()
+            with suppress(*_CALL_ENDED):
+                await call.done_writing()
             return [response async for response in call].pop()
         finally:
             call.cancel()
@@ -40,7 +43,7 @@ async def solve_group(
     connection: Connection, group: list[Request], deadline: float
 ) -> list[Result | Exception]:
     async def together(attempts: Attempts) -> Any:
-        message = b"".join(request.whole for request in group)
+        message = b"".join(request.whole() for request in group)
         return await attempts.replica.solve_batch(
             message, timeout=attempts.timeout, metadata=connection.metadata
         )
@@ -85,7 +88,7 @@ class OpenCall:
 
     async def _exchange(self, request: Request, attempts: Attempts) -> Result:
         async def round_trip(call: Any) -> Any:
-            await _write(call, [request.whole])
+            await _write(call, [request.whole()])
             return await call.read()
 
         if self._call is None:
@@ -104,8 +107,7 @@ class OpenCall:
 
 
 async def _write(call: Any, messages: Iterable[bytes]) -> None:
-    # If the call has ended, reading from it gives the reason.
-    with suppress(grpc.RpcError, asyncio.InvalidStateError):
+    with suppress(*_CALL_ENDED):
         for message in messages:
             await call.write(message)
 

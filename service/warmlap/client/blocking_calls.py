@@ -19,7 +19,7 @@ _T = TypeVar("_T")
 
 def solve(connection: Connection, request: Request, deadline: float) -> Result:
     def whole(attempts: Attempts) -> Any:
-        return attempts.replica.solve(request.whole, attempts.timeout, connection.metadata)
+        return attempts.replica.solve(request.whole(), attempts.timeout, connection.metadata)
 
     def upload(attempts: Attempts) -> Any:
         admitted = threading.Event()
@@ -45,7 +45,7 @@ def solve_group(
     connection: Connection, group: list[Request], deadline: float
 ) -> list[Result | Exception]:
     def together(attempts: Attempts) -> Any:
-        message = b"".join(request.whole for request in group)
+        message = b"".join(request.whole() for request in group)
         return attempts.replica.solve_batch(message, attempts.timeout, connection.metadata)
 
     def alone(request: Request) -> Result | Exception:
@@ -96,7 +96,7 @@ class OpenCall:
         try:
             if alarm:
                 alarm.start()
-            self._outbox.put(request.whole)
+            self._outbox.put(request.whole())
             response = next(responses)
         except BaseException as error:
             # An answer that is still on its way must not pass for the next frame's.

@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import grpc
 
 from warmlap.wire import SERVICE
-from warmlap.wire import assignment_pb2 as pb
+from warmlap.wire.results import BatchResponse, Response, StreamResponse
 from warmlap.wire.token import authorization
 
 File: TypeAlias = str | os.PathLike[str]
@@ -31,6 +31,9 @@ _CHANNEL_OPTIONS = [
     ("grpc.keepalive_time_ms", 30_000),
     ("grpc.keepalive_timeout_ms", 20_000),
     ("grpc.http2.max_pings_without_data", 0),
+    # A fixed window saves the pings that would measure the link after each small answer.
+    ("grpc.http2.bdp_probe", 0),
+    ("grpc.http2.lookahead_bytes", 2 << 20),
     # Or a new client would inherit an old one's back-off.
     ("grpc.use_local_subchannel_pool", 1),
 ]
@@ -42,11 +45,11 @@ class Replica:
             return kind(f"/{SERVICE}/{name}", response_deserializer=response.FromString)
 
         self.channel = channel
-        self.solve = method(channel.unary_unary, "Solve", pb.SolveResponse)
-        self.solve_batch = method(channel.unary_unary, "SolveBatch", pb.SolveBatchResponse)
-        self.solve_stream = method(channel.stream_stream, "SolveStream", pb.SolveStreamResponse)
+        self.solve = method(channel.unary_unary, "Solve", Response)
+        self.solve_batch = method(channel.unary_unary, "SolveBatch", BatchResponse)
+        self.solve_stream = method(channel.stream_stream, "SolveStream", StreamResponse)
         # The wire is the same. As a stream, a refusal's status is never lost to a failed write.
-        self.solve_large = method(channel.stream_stream, "SolveLarge", pb.SolveLargeResponse)
+        self.solve_large = method(channel.stream_stream, "SolveLarge", Response)
 
 
 class Connection:

@@ -1,14 +1,17 @@
 """Problems on their way out: whole in one message, or as a header and chunks."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
 
 from warmlap.solver.cores import check_threads
 from warmlap.solver.costs import CostsLike
-from warmlap.solver.problem import Problem, WarmStart, check, check_options
-from warmlap.solver.result import NanPolicy, Result
+from warmlap.solver.problem import Mode, Problem, WarmStart, check, check_options
+from warmlap.solver.result import NanPolicy, Options, Result
 from warmlap.wire import assignment_pb2 as pb
-from warmlap.wire.arrays import CHUNK_BYTES, chunk_messages
+from warmlap.wire.arrays import CHUNK_BYTES, chunk_messages, framing
 from warmlap.wire.errors import ServiceError
 from warmlap.wire.problems import encode_problem
 from warmlap.wire.results import decode_outcome, decode_result
@@ -23,15 +26,26 @@ CONCURRENT_CALLS = 8
 class Request:
     def __init__(self, problem: Problem, threads: int | None) -> None:
         self._options = problem.options
-        self._message = pb.SolveRequest()
         wanted = 0 if threads is None else check_threads(threads)
-        self._parts = encode_problem(self._message.problem, problem, wanted)
-        self.size = sum([array.nbytes for _, array in self._parts])
+        costs, mode = problem.costs, problem.warm_start
+        self._prefix = b""
+        if (
+            isinstance(costs, np.ndarray)
+            and isinstance(mode, str)
+            and costs.nbytes <= _LARGEST_MESSAGE
+        ):
+            self._prefix = _before_the_matrix(costs.shape, costs.dtype, self._options, mode, wanted)
+            self._matrix, self.size = costs, costs.nbytes
+        else:
+            self._message = pb.SolveRequest()
+            self._parts = encode_problem(self._message.problem, problem, wanted)
+            self.size = sum([array.nbytes for _, array in self._parts])
         self.is_large = self.size > _LARGEST_MESSAGE
 
-    @cached_property
     def whole(self) -> bytes:
         """As a SolveRequest, which is also a SolveStreamRequest and a batch of one."""
+        if self._prefix:
+            return self._prefix + self._matrix.tobytes()
         for field, array in self._parts:
             field.data = array.tobytes()
         return self._message.SerializeToString()
@@ -42,17 +56,30 @@ class Request:
     def chunks(self) -> Iterator[bytes]:
         return chunk_messages(array for _, array in self._parts)
 
-    def result(self, response: pb.SolveResponse | pb.SolveLargeResponse) -> Result:
+    def result(self, response: Any) -> Result:
         return decode_result(response.result, self._options)
 
-    def outcome(self, outcome: pb.Outcome) -> Result | Exception:
+    def outcome(self, outcome: Any) -> Result | Exception:
         return decode_outcome(outcome, self._options)
 
-    def frame_result(self, response: pb.SolveStreamResponse) -> Result:
+    def frame_result(self, response: Any) -> Result:
         outcome = self.outcome(response.outcome)
         if isinstance(outcome, Exception):
             raise outcome
         return outcome
+
+
+@lru_cache(maxsize=1024)
+def _before_the_matrix(
+    shape: tuple[int, ...], dtype: np.dtype[Any], options: Options, mode: Mode, threads: int
+) -> bytes:
+    """A video's frames repeat a few shapes, so all but their data is encoded only once."""
+    message, like = pb.Problem(), np.broadcast_to(dtype.type(), shape)
+    encode_problem(message, Problem(like, options, mode), threads)
+    data = framing([pb.Problem.DENSE_FIELD_NUMBER, pb.Array.DATA_FIELD_NUMBER], like.nbytes)
+    # A message that appears twice is merged, so the data can follow the rest of its Array.
+    fields = message.SerializeToString() + data
+    return framing([pb.SolveRequest.PROBLEM_FIELD_NUMBER], len(fields) + like.nbytes) + fields
 
 
 def request_of(

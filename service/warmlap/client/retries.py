@@ -16,6 +16,7 @@ _PATIENCE_AT_FIRST = 1.5
 _PATIENCE_WHEN_UNAVAILABLE = 10
 _PATIENCE_WHEN_OVERLOADED = 120
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.02, 1.0
+_CLOCK_SLACK = 0.003
 # A proxy or a dying server ends a call with one of the first two too, with no word of ours.
 _LOST = (grpc.StatusCode.CANCELLED, grpc.StatusCode.INTERNAL, grpc.StatusCode.UNAVAILABLE)
 
@@ -86,6 +87,8 @@ class Attempts:
             self._connection.has_answered = True
             return decode_error(ours)
         if failure.code() in _LOST and not self._connection.is_closed:
-            return self.lost(failure.details())
+            # A write that the deadline cuts off fails in the same way.
+            is_late = time.monotonic() > self._deadline - _CLOCK_SLACK
+            return self.expired() if is_late else self.lost(failure.details())
         message = f"the call to {self._connection.name} failed: {failure.details()}"
         return service_error(message, failure.code().name)

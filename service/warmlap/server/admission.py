@@ -12,7 +12,7 @@ from warmlap.wire.errors import Refusal
 
 # Small problems may go this far beyond the budget, so that large ones cannot shut them out.
 _SMALL_RESERVE = 0.1
-_RETRY_AFTER_MS = (10, 2000)
+_SHORTEST_PAUSE, _LONGEST_PAUSE = 0.01, 3.0
 
 
 class Admission:
@@ -25,6 +25,7 @@ class Admission:
         # These are by whether a problem is small.
         self._admitted = [0, 0]
         self._typical_seconds = [0.0, 0.0]
+        self._last_retry = [0.0, 0.0]
         metrics.MAX_INFLIGHT_BYTES.set(self._budget)
         metrics.INFLIGHT_BYTES.set_function(lambda: self._bytes)
 
@@ -66,7 +67,12 @@ class Admission:
 
     def _overloaded(self, lane: bool, limit: str, flag: str) -> Refusal:
         metrics.SHED_BY_LIMIT[limit].inc()
-        until_room = 1000 * self._typical_seconds[lane] / max(self._admitted[lane], 1)
-        wait = int(min(max(until_room, _RETRY_AFTER_MS[0]), _RETRY_AFTER_MS[1]))
+        # Each refused caller is sent to the back of a queue that exists only in time, so that
+        # retries arrive about as fast as room appears.
+        now = time.perf_counter()
+        until_room = self._typical_seconds[lane] / max(self._admitted[lane], 1)
+        pause = max(self._last_retry[lane] - now, 0) + max(until_room, _SHORTEST_PAUSE)
+        self._last_retry[lane] = now + min(pause, _LONGEST_PAUSE)
+        wait = round(1000 * min(pause, _LONGEST_PAUSE))
         message = f"the server is at its {flag}; try again in {wait} ms"
         return Refusal(pb.REASON_OVERLOADED, message, retry_after_ms=wait)

@@ -1,6 +1,5 @@
 """What every call has in common: its id, its status, its metrics and its line in the log."""
 
-import asyncio
 import logging
 import time
 import uuid
@@ -17,6 +16,9 @@ from warmlap.wire.errors import STATUS_CODES, encode_error, invalid, to_trailers
 
 Context: TypeAlias = "grpc.aio.ServicerContext[bytes, bytes]"
 _M = TypeVar("_M", bound=Message)
+
+# What sending to a call that has ended raises.
+CALLER_GONE = grpc.aio.InternalError
 
 _LONGEST_ID = 64
 # A call that succeeds sooner than this is logged only at the debug level.
@@ -50,7 +52,7 @@ class Call:
     def __exit__(
         self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None
     ) -> bool:
-        if isinstance(error, Exception):
+        if isinstance(error, Exception) and not isinstance(error, CALLER_GONE):
             encoded = self.encode(error)
             self.fail(encoded)
             self.record(encoded)
@@ -62,7 +64,7 @@ class Call:
             expired = remaining is not None and remaining < _DEADLINE_SLACK_SECONDS
             code = grpc.StatusCode.DEADLINE_EXCEEDED if expired else grpc.StatusCode.CANCELLED
             self.record(pb.Error(code=code.value[0]))
-        return False
+        return isinstance(error, CALLER_GONE)
 
     def restart(self) -> None:
         """For the next frame of a stream."""
@@ -82,7 +84,7 @@ class Call:
     def record(self, error: pb.Error | None) -> None:
         seconds = time.perf_counter() - self._start
         code = "OK" if error is None else STATUS_CODES[error.code].name
-        asyncio.get_running_loop().call_soon(metrics.record_request, self._method, code, seconds)
+        metrics.soon(metrics.record_request, self._method, code, seconds)
         # Under overload, a line for each refusal would be a load of its own.
         failed = error is not None and error.reason != pb.REASON_OVERLOADED
         level = logging.INFO if failed or seconds > _NOTABLE_SECONDS else logging.DEBUG

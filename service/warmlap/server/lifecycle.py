@@ -12,6 +12,7 @@ from contextlib import contextmanager
 
 import grpc
 import torch
+import uvloop
 from grpc_reflection.v1alpha import reflection
 
 import warmlap
@@ -30,6 +31,10 @@ _GRPC_OPTIONS = [
     ("grpc.max_receive_message_length", MAX_MESSAGE_BYTES),
     # Or a second server would silently share the port.
     ("grpc.so_reuseport", 0),
+    # A fixed window bounds what gRPC buffers for each upload. It would grow to tens of MB.
+    ("grpc.http2.bdp_probe", 0),
+    ("grpc.http2.lookahead_bytes", 2 << 20),
+    ("grpc.http2.max_frame_size", 1 << 20),
     # Pings find a client that has vanished, and a client's own pings are welcome.
     ("grpc.keepalive_time_ms", 20_000),
     ("grpc.keepalive_timeout_ms", 20_000),
@@ -48,7 +53,7 @@ def run(settings: Settings) -> None:
     sys.setswitchinterval(_SWITCH_SECONDS)
     # The workers are the parallelism.
     torch.set_num_threads(1)
-    asyncio.run(_serve(settings))
+    uvloop.run(_serve(settings))
 
 
 async def _serve(settings: Settings) -> None:

@@ -1,6 +1,10 @@
 """Every metric. No label takes its value from a caller."""
 
+import asyncio
 import math
+import threading
+from collections import deque
+from collections.abc import Callable
 from functools import cache
 from typing import get_args
 
@@ -20,6 +24,10 @@ SIZES = {
 }
 
 _SECONDS = [round(step * 10.0**power, 5) for power in range(-4, 2) for step in (1, 2.5, 5)]
+
+_FLUSH_SECONDS = 0.02
+_pending: deque[tuple[Callable[..., None], tuple[object, ...]]] = deque()
+_flushing = threading.Lock()
 
 disable_created_metrics()  # type: ignore[no-untyped-call]
 
@@ -78,6 +86,21 @@ def _request_series(method: str, code: str) -> tuple[Counter, Histogram]:
 for _method in METHODS:
     for _code in ("OK", "INTERNAL", "RESOURCE_EXHAUSTED"):
         _request_series(_method, _code)
+
+
+def soon(record: Callable[..., None], *arguments: object) -> None:
+    """Recording takes as long as solving a frame, so it is done in bulk, after the answers."""
+    _pending.append((record, arguments))
+    if len(_pending) == 1:
+        asyncio.get_running_loop().call_later(_FLUSH_SECONDS, flush)
+
+
+def flush() -> None:
+    """Any thread may call it."""
+    with _flushing:
+        while _pending:
+            record, arguments = _pending.popleft()
+            record(*arguments)
 
 
 def record_request(method: str, code: str, seconds: float) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 
 from prometheus_client import generate_latest
 
+from warmlap.server import metrics
 from warmlap.server.drain import Drain
 from warmlap.server.settings import address_family
 
@@ -45,6 +46,7 @@ class _Handler(BaseHTTPRequestHandler):
             path == "/healthz" and not self._loop_answers()
         ):
             status = HTTPStatus.SERVICE_UNAVAILABLE
+        metrics.flush()
         body = generate_latest() if path == "/metrics" else f"{status.phrase}\n".encode()
         self.send_response(status)
         self.send_header("Content-Type", "text/plain; version=0.0.4; charset=utf-8")

@@ -1,6 +1,5 @@
 """One problem's way through the server: admit, receive, seed, solve, encode."""
 
-import asyncio
 import time
 from collections.abc import Awaitable, Callable
 from functools import partial
@@ -19,7 +18,7 @@ from warmlap.server.settings import Settings
 from warmlap.server.workers import Workers
 from warmlap.solver import engine
 from warmlap.solver.problem import COLD, Problem, Seed
-from warmlap.solver.result import Stats
+from warmlap.solver.result import Result
 from warmlap.wire import arrays
 from warmlap.wire import assignment_pb2 as pb
 from warmlap.wire.problems import Header, decode_header, decode_problem
@@ -44,9 +43,10 @@ class Pipeline:
     async def solve(
         self,
         message: pb.Problem,
+        answer: Any,
         receive: Callable[[Header], Awaitable[Contents]] | None = None,
-    ) -> pb.Result:
-        """The arrays are in the message, unless there is a way to `receive` them."""
+    ) -> None:
+        """Fills in `answer`. The arrays are in the message, unless there is a way to `receive` them."""
         start = time.perf_counter()
         header = decode_header(message)
         demand = demand_of(header)
@@ -54,30 +54,30 @@ class Pipeline:
         contents = [] if receive else [arrays.read(array) for array in header.arrays]
         if demand.is_tiny and not receive:
             self.admission.check_size(demand)
-            answer, stats = self._solve_small(header, contents, None)
+            result = self._solve_small(header, contents, None)
         else:
             with self.admission.admit(demand):
                 if receive:
                     contents = await receive(header)
                 if demand.is_small:
                     work = partial(self._solve_small, header, contents)
-                    answer, stats = await self._small.run(work)
+                    result = await self._small.run(work)
                 else:
-                    answer, stats = await self._solve_large(header, contents)
-        # The answer leaves first.
-        seconds = time.perf_counter() - start
-        asyncio.get_running_loop().call_soon(metrics.record_solve, header.shape, stats, seconds)
-        return answer
+                    result = await self._solve_large(header, contents)
+        encode_result(answer, result)
+        metrics.soon(metrics.record_solve, header.shape, result.stats, time.perf_counter() - start)
 
     def _solve_small(
         self, header: Header, contents: Contents, cancel: _core.CancelFlag | None
-    ) -> tuple[pb.Result, Stats]:
+    ) -> Result:
         problem = decode_problem(header, contents)
         if problem.warm_start == "neural":
-            return _solve(problem, self._resident.model.seeds([problem], cancel)[0], 1, cancel)
-        return _solve(problem, _given_seed(problem), 1, cancel)
+            return engine.solve(
+                problem, self._resident.model.seeds([problem], cancel)[0], 1, cancel
+            )
+        return engine.solve(problem, _given_seed(problem), 1, cancel)
 
-    async def _solve_large(self, header: Header, contents: Contents) -> tuple[pb.Result, Stats]:
+    async def _solve_large(self, header: Header, contents: Contents) -> Result:
         if header.form == "dense":
             problem = decode_problem(header, contents)
         else:
@@ -88,7 +88,7 @@ class Pipeline:
             else _given_seed(problem)
         )
         threads = max(min(header.threads or self._large.idle, self._large.idle), 1)
-        return await self._large.run(partial(_solve, problem, seed, threads))
+        return await self._large.run(partial(engine.solve, problem, seed, threads))
 
     def _wants_network(self, problem: Problem) -> bool:
         mode = self._default_mode if problem.warm_start == "auto" else problem.warm_start
@@ -98,10 +98,3 @@ class Pipeline:
 
 def _given_seed(problem: Problem) -> Seed:
     return problem.warm_start if isinstance(problem.warm_start, Seed) else COLD
-
-
-def _solve(
-    problem: Problem, seed: Seed, threads: int, cancel: _core.CancelFlag | None
-) -> tuple[pb.Result, Stats]:
-    result = engine.solve(problem, seed, threads, cancel)
-    return encode_result(result), result.stats

@@ -2,24 +2,25 @@
 
 import asyncio
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
+from typing import Any
 
 import grpc
 
 import warmlap
 from warmlap import _core
 from warmlap.server import metrics
-from warmlap.server.call import Call, Context, parse
+from warmlap.server.call import CALLER_GONE, Call, Context, parse
 from warmlap.server.drain import Drain
 from warmlap.server.pipeline import Pipeline
 from warmlap.server.resident import ResidentModel
 from warmlap.server.settings import Settings
 from warmlap.server.upload import Upload
-from warmlap.wire import MAX_BATCH_PROBLEMS, MAX_MESSAGE_BYTES, SERVICE
+from warmlap.wire import MAX_BATCH_PROBLEMS, MAX_MESSAGE_BYTES, SERVICE, results
 from warmlap.wire import assignment_pb2 as pb
 from warmlap.wire.errors import Refusal, invalid
 
-# A result waits as a message, is copied into the response, and is serialised.
+# A result waits in the response, is serialised, and is copied by gRPC.
 _RESULT_COPIES = 3
 
 
@@ -41,17 +42,17 @@ class Servicer:
         )
 
     async def solve(self, request: bytes, context: Context) -> bytes:
+        response = results.Response()
         with Call("Solve", context):
-            result = await self._pipeline.solve(parse(pb.SolveRequest, request).problem)
-            return pb.SolveResponse(result=result).SerializeToString()
-        return b""
+            await self._pipeline.solve(parse(pb.SolveRequest, request).problem, response.result)
+        return bytes(response.SerializeToString())
 
     async def solve_large(self, _: object, context: Context) -> bytes:
+        response = results.Response()
         with Call("SolveLarge", context):
             upload = Upload(context, self._settings.upload_timeout)
-            result = await self._pipeline.solve(await upload.header(), upload.contents)
-            return pb.SolveLargeResponse(result=result).SerializeToString()
-        return b""
+            await self._pipeline.solve(await upload.header(), response.result, upload.contents)
+        return bytes(response.SerializeToString())
 
     async def solve_batch(self, request: bytes, context: Context) -> bytes:
         with Call("SolveBatch", context) as call, ExitStack() as held:
@@ -60,14 +61,14 @@ class Servicer:
                 raise invalid(
                     "problems", f"has {len(problems)} items; the most is {MAX_BATCH_PROBLEMS}"
                 )
-            response = pb.SolveBatchResponse(outcomes=[pb.Outcome()] * len(problems))
+            response = results.BatchResponse(outcomes=[{}] * len(problems))
 
-            async def work_off(waiting: Iterator[tuple[pb.Problem, pb.Outcome]]) -> None:
+            async def work_off(waiting: Iterator[tuple[pb.Problem, Any]]) -> None:
                 for problem, outcome in waiting:
                     try:
-                        outcome.result.CopyFrom(await self._pipeline.solve(problem))
+                        await self._pipeline.solve(problem, outcome.result)
                     except Exception as error:
-                        outcome.error.CopyFrom(call.encode(error))
+                        results.encode_failure(outcome, call.encode(error))
                     size = _RESULT_COPIES * outcome.ByteSize()
                     held.enter_context(self._pipeline.admission.hold(size))
                     # Tiny problems never wait for anything, and would keep the loop to themselves.
@@ -77,12 +78,12 @@ class Servicer:
             lanes = range(min(self._settings.workers, len(problems)))
             # With return_exceptions, a cancel waits until every one of them has stopped.
             await asyncio.gather(*(work_off(waiting) for _ in lanes), return_exceptions=True)
-            return response.SerializeToString()
+            return bytes(response.SerializeToString())
         return b""
 
     async def solve_stream(self, _: object, context: Context) -> None:
         call = Call("SolveStream", context)
-        with metrics.OPEN_STREAMS.track_inprogress():
+        with metrics.OPEN_STREAMS.track_inprogress(), suppress(CALLER_GONE):
             try:
                 while isinstance(request := await self._drain.wait_for(context.read), bytes):
                     await context.write(await self._answer_frame(request, call))
@@ -104,12 +105,13 @@ class Servicer:
 
     async def _answer_frame(self, request: bytes, call: Call) -> bytes:
         call.restart()
-        response = pb.SolveStreamResponse()
+        response = results.StreamResponse()
         try:
             problem = parse(pb.SolveStreamRequest, request).problem
-            response.outcome.result.CopyFrom(await self._pipeline.solve(problem))
+            await self._pipeline.solve(problem, response.outcome.result)
             call.record(None)
         except Exception as error:
-            response.outcome.error.CopyFrom(call.encode(error))
-            call.record(response.outcome.error)
-        return response.SerializeToString()
+            encoded = call.encode(error)
+            results.encode_failure(response.outcome, encoded)
+            call.record(encoded)
+        return bytes(response.SerializeToString())

@@ -1,7 +1,7 @@
 """Arrays as messages, and as the chunks of an upload."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,8 +19,8 @@ _DTYPES: "dict[pb.DType.ValueType, np.dtype[Any]]" = {
     pb.D_TYPE_INT32: np.dtype("<i4"),
 }
 _DTYPE_NUMBERS = {dtype: number for number, dtype in _DTYPES.items()}
-# Field 2, then a length. Framing chunks by hand saves two copies of the matrix on each side.
-_CHUNK_TAG = b"\x12"
+_LENGTH_DELIMITED = 2
+_CHUNK_FIELD = pb.SolveLargeRequest.CHUNK_FIELD_NUMBER
 
 
 class Declared(NamedTuple):
@@ -66,6 +66,17 @@ def read(array: Declared) -> NDArray[Any]:
     return np.ndarray(shape, dtype, data)
 
 
+def framing(path: Sequence[int], size: int) -> bytes:
+    """What goes before `size` bytes to make them a field, inside the messages that `path` numbers.
+
+    Framing by hand saves two copies of a matrix on each side.
+    """
+    prefix = b""
+    for field in reversed(path):
+        prefix = _varint(field << 3 | _LENGTH_DELIMITED) + _varint(size + len(prefix)) + prefix
+    return prefix
+
+
 def chunk_messages(arrays: Iterable[NDArray[Any]]) -> Iterator[bytes]:
     """Serialised SolveLargeRequests. An array in another layout is packed a few rows at a time."""
     for array in (array for array in arrays if array.size):
@@ -74,13 +85,13 @@ def chunk_messages(arrays: Iterable[NDArray[Any]]) -> Iterator[bytes]:
             flat = np.ascontiguousarray(array[first : first + rows]).data.cast("B")
             for start in range(0, len(flat), CHUNK_BYTES):
                 chunk = flat[start : start + CHUNK_BYTES]
-                yield b"".join([_CHUNK_TAG, _varint(len(chunk)), chunk])
+                yield b"".join([framing([_CHUNK_FIELD], len(chunk)), chunk])
 
 
 def framed_chunk(message: bytes) -> memoryview | None:
     """The chunk of a serialised SolveLargeRequest, uncopied, if it holds nothing else."""
     for start in range(2, min(6, len(message) + 1)):
-        if message[:start] == _CHUNK_TAG + _varint(len(message) - start):
+        if message[:start] == framing([_CHUNK_FIELD], len(message) - start):
             return memoryview(message)[start:]
     return None
 

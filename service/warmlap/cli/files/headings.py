@@ -32,8 +32,8 @@ def drop_titles(grid: Grid, reading: Reading) -> None:
             return is_text(cells[0]) or (line.width == 1 and _has_no_number(following))
         if line.width == width - 1 and _has_no_number(line):
             corner, *others = following.cells
-            is_labelled = (
-                is_text(corner) or (_could_be_ids(grid.column(0)[1:]) and corner in ("0", "1"))
+            is_labelled = is_text(corner) or (
+                _could_be_ids(grid.column(0)[1:]) and corner in ("0", "1")
             )
             return any(map(is_text, others)) or not (is_labelled or reading.header)
         if line.width != width:
