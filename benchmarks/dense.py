@@ -9,7 +9,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import warmlap
-from benchmarks.families import DATA, FAMILIES, FAMILIES_FROM_DATA, Matrix
+from benchmarks.families import DATA, DEGENERATE, FAMILIES, FAMILIES_FROM_DATA, Matrix
 from benchmarks.report import DOCS, figure, machine, publish, table, verdict
 from benchmarks.timing import PEERS, TIME_CAP_SECONDS, best_time_in_child, check_total
 
@@ -31,6 +31,7 @@ CASES: list[tuple[str, int, float]] = [
     ("uniform", 16384, 50),
     *[(name, 256, 1.2) for name in ("uniform", "euclid")],
     *[(name, 1024, 4.0) for name in ("uniform", "euclid")],
+    *[(name, 1024, 1.0) for name in DEGENERATE],
 ]
 RECTANGLES = [((1000, 10_000), 1.2), ((10_000, 1000), 5.0)]
 PLOTTED_SIZES = [16, 64, 256, 1024, 4096]
@@ -58,7 +59,7 @@ def race(make: Callable[[np.random.Generator], Matrix], seeds: int = SEEDS) -> l
 
 
 def publish_table() -> None:
-    families = FAMILIES | (FAMILIES_FROM_DATA if DATA.exists() else {})
+    families = FAMILIES | DEGENERATE | (FAMILIES_FROM_DATA if DATA.exists() else {})
     rows = [
         _row(f"`{name}`", f"{size:,}", race(partial(families[name], size)), target)
         for name, size, target in CASES

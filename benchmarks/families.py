@@ -56,6 +56,18 @@ def machol(n: int, rng: np.random.Generator) -> Matrix:
     return np.outer(np.arange(n), np.arange(n)).astype(np.float64)
 
 
+def line(n: int, rng: np.random.Generator) -> Matrix:
+    return np.abs(rng.random((n, 1)) - rng.random(n))
+
+
+def separable(n: int, rng: np.random.Generator) -> Matrix:
+    return (rng.integers(100, size=(n, 1)) + rng.integers(100, size=n)).astype(np.float64)
+
+
+def duplicates(n: int, rng: np.random.Generator) -> Matrix:
+    return np.ascontiguousarray(rng.random((n, 20))[:, rng.integers(20, size=n)])
+
+
 def crowd(n: int, rng: np.random.Generator) -> Matrix:
     corner = rng.random((n, 2)) * 100 * np.sqrt(n)
     boxes = np.hstack([corner, corner + rng.uniform(30, 90, (n, 2))])
@@ -86,6 +98,8 @@ FAMILIES: dict[str, Family] = {
     family.__name__: family
     for family in (uniform, block, cosine, euclid, ties, crowd, shifted, lowrank, machol)
 }
+# Where a vast number of answers tie, and short lists of candidates are of least use.
+DEGENERATE: dict[str, Family] = {each.__name__: each for each in (line, separable, duplicates)}
 FAMILIES_FROM_DATA: dict[str, Family] = {
     "road": road,
     "mot": mot,

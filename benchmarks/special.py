@@ -1,10 +1,12 @@
-"""Kernels, threads, sparse input, seeds, points and memory."""
+"""Kernels, threads, sparse input, seeds, points, memory and files."""
 
 import os
 import statistics
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,8 +17,10 @@ from scipy.spatial.distance import cdist
 import warmlap
 from benchmarks.families import DATA
 from benchmarks.report import figure, publish, table, verdict
-from benchmarks.timing import best_time, best_time_in_child, check_total
+from benchmarks.timing import PEERS, best_time, best_time_in_child, check_total
 from warmlap import _core
+from warmlap.cli.files import read_costs
+from warmlap.cli.files.reading import Reading
 
 SEEDS = 3
 
@@ -30,7 +34,7 @@ class Measure(NamedTuple):
 
 
 def publish_table() -> None:
-    measures = (kernels, threads, sparse, drift, points, memory)
+    measures = (kernels, threads, sparse, drift, points, stand_ins, memory, reading)
     rows = [_row(each) for measure in measures for each in measure()]
     publish("benchmarks.md", "special", table(["Case", "Measured", "Target", ""], rows))
 
@@ -92,6 +96,18 @@ def points() -> Iterator[Measure]:
     yield Measure("`Points` 4096 against the same matrix", statistics.median(ratios), 1)
 
 
+def stand_ins() -> Iterator[Measure]:
+    distances = cdist(*np.random.default_rng(0).random((2, 1024, 2)))
+    for stand_in in (1e5, 1e18):
+        cost = np.where(distances < 0.04, distances, stand_in)
+        theirs = min(best_time(partial(PEERS[k], cost)).seconds for k in ("laprust", "lapcpp"))
+        note = ", which rounds the other costs away" * (stand_in > 2**53)
+        case = (
+            f"`euclid` 1024 with unavoidable stand-ins of {stand_in:.0e}, against the fastest peer"
+        )
+        yield Measure(case + note, theirs / _seconds(cost), 1)
+
+
 def memory() -> Iterator[Measure]:
     prelude = (
         "import re, numpy as np, warmlap; rng = np.random.default_rng(0)\n"
@@ -106,6 +122,16 @@ def memory() -> Iterator[Measure]:
     )
     extra = _run(f"{prelude}\n{script}")
     yield Measure("Memory beyond the matrix, `uniform` 16,384", extra, 10, "%", True)
+
+
+def reading() -> Iterator[Measure]:
+    with tempfile.NamedTemporaryFile(suffix=".csv") as file:
+        np.savetxt(file.name, np.random.default_rng(0).random((4096, 4096)), "%.6f", ",")
+        ours = best_time(lambda: read_costs(file.name, Reading()).costs.shape[0], 4)
+        theirs = best_time(lambda: len(np.loadtxt(file.name, delimiter=",")), 4)
+    yield Measure(
+        "Reading a 4096² CSV, over `numpy.loadtxt`", ours.seconds / theirs.seconds, 1.5, "x", True
+    )
 
 
 def _against_scipy(cost: "csr_array[np.float64]") -> float:

@@ -34,7 +34,7 @@ for _ in range(ROUNDS):
     print(f"{result.total / ORDERS:.0f} m an order, in {milliseconds:.0f} ms, {how}")
     earlier = result
 
-_, axes = plt.subplots(figsize=(7, 7), layout="constrained")
+axes = plt.figure(figsize=(7, 7), layout="constrained").subplots()
 trips = np.stack([couriers[result.rows], orders[result.cols]], axis=1)[..., ::-1]
 axes.add_collection(LineCollection(list(trips), colors="0.5", linewidths=0.6))
 for label, places in [

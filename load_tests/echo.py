@@ -30,7 +30,7 @@ def _receive(chunks: Iterator[bytes], _: object) -> bytes:
 
 
 if __name__ == "__main__":
-    methods = {
+    methods: dict[str, grpc.RpcMethodHandler[bytes, bytes]] = {
         "Unary": grpc.unary_unary_rpc_method_handler(lambda request, _: request),
         "Stream": grpc.stream_stream_rpc_method_handler(lambda requests, _: requests),
         "Upload": grpc.stream_unary_rpc_method_handler(_receive),

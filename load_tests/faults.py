@@ -45,13 +45,16 @@ def under_load(address: str | Sequence[str], fault: Callable[[], object]) -> lis
 
 
 def client_killed_mid_upload() -> list[Sample]:
-    script = "import numpy, sys, warmlap; warmlap.Client(sys.argv[1]).solve(numpy.broadcast_to(1.0, (9000, 9000)))"
+    script = (
+        "import numpy, sys, warmlap\n"
+        "warmlap.Client(sys.argv[1]).solve(numpy.broadcast_to(1.0, (9000, 9000)))"
+    )
 
     def wait_until_held(is_held: bool) -> None:
         deadline = time.monotonic() + 60
         while (server.metric("warmlap_inflight_bytes") > 6e8) != is_held:
             if time.monotonic() > deadline:
-                raise AssertionError(f"the upload's reservation was never {is_held=}")
+                raise AssertionError(f"its reservation was never {'made' if is_held else 'freed'}")
             time.sleep(0.01)
 
     def fault() -> None:

@@ -27,7 +27,7 @@ def measure(address: str) -> Iterator[Finding]:
     with ExitStack() as stack:
         client = stack.enter_context(warmlap.Client(address))
         channel = stack.enter_context(grpc.insecure_channel(stack.enter_context(echo.running())))
-        bare_call = channel.unary_unary("/Echo/Unary")
+        bare_call: Send = channel.unary_unary("/Echo/Unary")
         calls = [_with_limit(client.solve), lambda cost: bare_call(cost.tobytes())]
         streams = [
             [_with_limit(stack.enter_context(client.stream()).solve), _bare_stream(channel)]
@@ -53,7 +53,7 @@ def _with_limit(solve: Callable[..., warmlap.Result]) -> Send:
     return lambda cost: solve(cost, cost_limit=COST_LIMIT)
 
 
-def _bare_stream(channel: grpc.Channel) -> Send:
+def _bare_stream(channel: Any) -> Send:
     outbox: SimpleQueue[bytes] = SimpleQueue()
     replies = channel.stream_stream("/Echo/Stream")(iter(outbox.get, None))
 
@@ -93,7 +93,7 @@ def _frames_per_second(senders: tuple[Send, ...], frames: list[Case]) -> float:
     return len(senders) * len(frames) / seconds
 
 
-def _large_upload(client: warmlap.Client, channel: grpc.Channel) -> Finding:
+def _large_upload(client: warmlap.Client, channel: Any) -> Finding:
     (case,) = traffic.dispatches(4096, 1, "uniform")
     data = case.cost.data.cast("B")
 

@@ -76,7 +76,7 @@ void Auction::refine() {
 }
 
 bool Auction::scale_down(Budget budget) {
-  for (int phase = 0; phase < kMostPhases; ++phase) {
+  for (int phase = 0; phase < kMostPhases && epsilon_ > kScaling * scales_.resolution; ++phase) {
     const std::vector<double> cost_before = matching_.pair_cost;
     const std::vector<Index> col_before = matching_.col_of_row;
     epsilon_ /= kScaling;

@@ -112,8 +112,9 @@ Options to_options(const py::tuple& job, int threads) {
 }
 
 Solution run(const Costs& costs, const Options& options, const CancelFlag* cancel) {
-  if (std::int64_t{costs.rows + 1} * (costs.cols + 1) < kEntriesWorthTheGil &&
-      !std::holds_alternative<MetricCosts>(costs.form)) {
+  const auto* metric = std::get_if<MetricCosts>(&costs.form);
+  const double entries = (costs.rows + 1.0) * (costs.cols + 1.0);
+  if (entries * (metric ? 1 + metric->dimensions / 8 : 1) < kEntriesWorthTheGil) {
     Interrupt never;
     return solve(costs, options, never);
   }

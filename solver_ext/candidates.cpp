@@ -160,7 +160,9 @@ void Candidates::scan(Index index, const Row& row, double floor, Pass pass, Surv
 
   List& list = lists_[index];
   list.size = size;
-  list.floor = floor;
+  // Unpriced, whatever is above the exit costs the limit or more, and can never be worth a pair.
+  list.floor =
+      pass == Pass::kFirstUnpriced && matching_.top == 0 && floor == exit ? kInfinity : floor;
   for (Index k = 0; k < size; ++k) {
     list.costs[k] = cost_at(row, positions[k]);
     list.cols[k] = col_at(row, positions[k]);
@@ -174,7 +176,7 @@ bool Candidates::floors_hold() const {
   task_.source.for_each_row(0, task_.source.rows, buffer, [&](Index index, const Row& row) {
     const List& list = lists_[index];
     for_each_allowed(row, [&](Index col, double cost) {
-      if (cost - matching_.price[col] >= list.floor) return;
+      if (cost - matching_.price[col] >= list.floor || cost >= task_.limit) return;
       hold &= std::find(list.cols, list.cols + list.size, col) != list.cols + list.size;
     });
   });

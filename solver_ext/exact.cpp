@@ -10,6 +10,7 @@ namespace warmlap {
 namespace {
 
 constexpr std::size_t kListSize = 24;
+constexpr int kUsefulPriceBits = 42;
 
 // Every cost is a multiple of 2^unit. No sum along a path reaches 2^(unit + bits).
 struct BitRange {
@@ -37,6 +38,18 @@ BitRange bit_range(const Task& task) {
   });
   if (largest == 0) return {0, 1};
   return {unit, std::ilogb(largest) - unit + std::ilogb(task.source.rows) + 4};
+}
+
+// A deeper price has rounded the ordinary costs away, and would only mislead.
+double deepest_useful_price(const Matching& rounded) {
+  std::vector<double> sizes;
+  for (const double cost : rounded.pair_cost) {
+    if (cost != 0) sizes.push_back(std::abs(cost));
+  }
+  if (sizes.empty()) return 0;
+  const auto ordinary = sizes.begin() + sizes.size() / 4;
+  std::nth_element(sizes.begin(), ordinary, sizes.end());
+  return std::ldexp(*ordinary, kUsefulPriceBits);
 }
 
 // What Candidates is to doubles, without the vector kernels.
@@ -133,7 +146,8 @@ void solve_in_limbs(Task task, bool partial, BitRange range, const Matching& rou
   if (partial && !task.has_exit()) task.limit = std::numeric_limits<double>::max();
 
   BasicMatching<Number> matching(task.source.rows, task.source.cols);
-  const double deepest = std::ldexp(1, std::min(range.unit + range.bits - 2, 1023));
+  const double deepest = std::min(std::ldexp(1, std::min(range.unit + range.bits - 2, 1023)),
+                                  deepest_useful_price(rounded));
   for (Index col = 0; col < matching.cols(); ++col) {
     const double depth = rounded.top - rounded.price[col];
     const bool is_spare = task.may_spare_columns() && rounded.row_of_col[col] == kFree;

@@ -12,6 +12,8 @@ constexpr Index kSampledColumns = 32;
 constexpr std::size_t kGapCandidates = 8;
 // Whatever lies beyond a jump by this factor is taken for a stand-in for infinity.
 constexpr double kStandInJump = 1024;
+// Differences of this many roundings are noise.
+constexpr double kRoundings = 2;
 // A column is dear if it stays this many times its own range above the rows' favourites.
 constexpr double kDearRatio = 2;
 
@@ -28,13 +30,14 @@ double median(std::vector<double>& values) {
 }  // namespace
 
 Scales measure_scales(const Task& task, const Candidates& lists, const Matching& matching) {
-  std::vector<double> gaps, rises, best, buffer;
+  std::vector<double> gaps, sizes, rises, best, buffer;
   for (Index index = 0; index < matching.rows(); index += sample_step(matching.rows())) {
     best.clear();
     lists.for_candidates_below(index, lists[index].floor,
                                [&](Index, double, double reduced) { best.push_back(reduced); });
     if (best.size() < 2) continue;
     std::sort(best.begin(), best.end());
+    sizes.push_back(std::abs(best[0]));
     const std::size_t last = std::min(best.size() - 1, kGapCandidates);
     if (best[last] > best[0]) gaps.push_back((best[last] - best[0]) / last);
 
@@ -44,7 +47,8 @@ Scales measure_scales(const Task& task, const Candidates& lists, const Matching&
       if (cost < task.limit) rises.push_back(cost - matching.price[col_at(row, k)] - best[0]);
     }
   }
-  const double gap = median(gaps);
+  const double resolution = kRoundings * std::numeric_limits<double>::epsilon() * median(sizes);
+  const double typical_gap = median(gaps), gap = typical_gap > resolution ? typical_gap : 0;
   const double list_width = gap * kGapCandidates;
 
   std::sort(rises.begin(), rises.end());
@@ -55,7 +59,7 @@ Scales measure_scales(const Task& task, const Candidates& lists, const Matching&
     return false;
   });
   rises.erase(jump, rises.end());
-  return {gap, std::max(median(rises), list_width)};
+  return {gap, std::max(median(rises), list_width), resolution};
 }
 
 bool has_dear_column(const Task& task, const Candidates& lists, const std::vector<Index>& cols) {

@@ -6,9 +6,12 @@
 namespace warmlap {
 
 struct Scales {
-  double gap;  // Between neighbouring candidates. Zero if all of them tie.
-  double
-      spread;  // From a row's lowest reduced cost to a typical one, stand-ins for infinity aside.
+  // Between neighbouring candidates. Zero if all of them tie.
+  double gap;
+  // From a row's lowest reduced cost to a typical one, stand-ins for infinity aside.
+  double spread;
+  // A smaller step would be lost to rounding.
+  double resolution;
 };
 
 Scales measure_scales(const Task& task, const Candidates& lists, const Matching& matching);

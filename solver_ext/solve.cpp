@@ -15,10 +15,16 @@ namespace {
 
 // Up to this many entries, reading whole rows from the cache beats keeping lists.
 constexpr std::int64_t kLargestPlainProblem = 176 * 176;
+// Under a limit, a problem is turned when one side is this many times the other, and this long.
+constexpr Index kLopsided = 2;
+constexpr Index kLongPlainSide = 176;
 
-// Without an exit, the rows must be the smaller side. Otherwise follow the order in memory.
+// Without an exit, the rows must be the smaller side. With one they need only not be far more than
+// the columns, or they would all fight over a few. Otherwise follow the order in memory.
 bool should_transpose(const Costs& costs, const Options& options) {
   if (costs.rows != costs.cols && options.cost_limit == kInfinity) return costs.rows > costs.cols;
+  const auto [fewer, more] = std::minmax(costs.rows, costs.cols);
+  if (more / kLopsided > fewer && more > kLongPlainSide) return costs.rows > costs.cols;
   const auto* dense = std::get_if<DenseCosts>(&costs.form);
   return dense && std::abs(dense->row_stride) < std::abs(dense->col_stride);
 }

@@ -45,6 +45,9 @@ class ListSolve {
   std::vector<double> run(bool seeded) {
     scan();
     stats_.greedy_share = matching_.matched_share();
+    if (!seeded && stats_.greedy_share < kEasyShare && has_dear_columns()) {
+      start_again(column_minima());
+    }
     if (!finish(steps_without_auction())) finish_after_auction(seeded);
     assert(lists_.floors_hold() && lists_.pairs_are_tight());
     return lists_.row_minima();
@@ -59,6 +62,7 @@ class ListSolve {
   void scan() {
     Stopwatch watch(stats_.scan_seconds);
     lists_.scan_all();
+    tied_rows_ = 0;
     for (Index row = 0; row < matching_.rows(); ++row) {
       if (row + 2 < matching_.rows()) lists_.prefetch(row + 2);
       match_greedily(row);
@@ -68,8 +72,8 @@ class ListSolve {
   // Per row. With many ties, or with nearly every row matched, an auction may only do harm.
   double steps_without_auction() const {
     if (tied_rows_ > kTiedShare * matching_.rows()) return kMostEasySteps;
-    if (stats_.greedy_share < kEasyShare) return -1;
-    return std::min(kEasySteps / (1 - stats_.greedy_share), kMostEasySteps);
+    if (matching_.matched_share() < kEasyShare) return -1;
+    return std::min(kEasySteps / (1 - matching_.matched_share()), kMostEasySteps);
   }
 
   // Gives a free row a free column that is tight for it, or the exit.
@@ -102,7 +106,8 @@ class ListSolve {
       }
     }
     if (!seeded) {
-      if (has_dear_columns()) start_again(column_minima());
+      // Dear columns may be the few that a nearly complete greedy pass left over.
+      if (stats_.greedy_share >= kEasyShare && has_dear_columns()) start_again(column_minima());
       improve_prices([&] {
         if (!auction.emplace(task_, lists_, matching_).try_fine()) auction->run_from_coarse();
       });
@@ -138,11 +143,10 @@ class ListSolve {
 
   // This raises prices, so every list is made anew.
   void start_again(std::vector<double> price) {
-    Stopwatch watch(stats_.scan_seconds);
     matching_.price = std::move(price);
     matching_.top = 0;
     matching_.release_all();
-    lists_.scan_all();
+    scan();
   }
 
   void keep_tight_pairs() {

@@ -98,7 +98,7 @@ def variation() -> Study:
 
 
 def ablation(setting: str, values: list[int]) -> Study:
-    """Each is the paper's network, trained briefly on small matrices of the paper's two families."""
+    """Each is the paper's network, trained briefly on small matrices of its two families."""
     study = Study(f"Speed-up of plain JV's solve, by `{setting}`", setting)
     split = datasets.synthetic(["uniform", "block"], [256, 512], 100, seed=0)
     costs = [

@@ -37,6 +37,8 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         sys.exit(app(standalone_mode=False))
+    except typer.Abort:
+        fail("interrupted", ExitCode.FAILURE)
     except (ValueError, ModelError) as error:
         fail(str(error), ExitCode.BAD_INPUT)
     except OSError as error:

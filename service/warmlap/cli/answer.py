@@ -78,4 +78,4 @@ def _count_forbidden(problem: Labelled) -> int:
     if not isinstance(costs, np.ndarray | Sparse):
         return 0
     allowed = np.count_nonzero(np.isfinite(costs.values if isinstance(costs, Sparse) else costs))
-    return costs.shape[0] * costs.shape[1] - int(allowed)
+    return int(costs.shape[0] * costs.shape[1] - allowed)

@@ -141,12 +141,10 @@ def _in_users_terms(problem: Labelled) -> Iterator[None]:
         yield
     except warmlap.InfeasibleError as error:
         rows, cols = named(error.rows, problem.row_labels), named(error.cols, problem.col_labels)
-        # A server lists only the first few hundred, but counts them all in its message.
-        blockage = (
-            str(error).partition(";")[0]
-            if len(rows) == len(cols)
-            else describe_blockage(rows, cols)
-        )
+        blockage = str(error).partition(";")[0]
+        # Or else a server has cut the lists short, and only its message has the right counts.
+        if blockage == describe_blockage(error.rows, error.cols):
+            blockage = describe_blockage(rows, cols)
         fail(f"{blockage}; pass --partial to match as many as possible", ExitCode.INFEASIBLE)
     except ValueError as error:
         raise ValueError(str(error).replace('nan_policy="forbid"', "--nan-policy forbid")) from None

@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import Iterable, Sequence
-from itertools import chain
 from typing import Any, Literal, overload
 
 import grpc
@@ -93,8 +92,18 @@ class AsyncClient:
             async with slots:
                 return await calls.solve_group(self._connection, group, deadline)
 
-        solved = await asyncio.gather(*map(solve_group, groups))
-        return finish_batch(checked, chain.from_iterable(solved), return_exceptions)
+        tasks = [asyncio.create_task(solve_group(group)) for group in groups]
+        solved: list[Result | Exception] = []
+        try:
+            for task in tasks:
+                outcomes = await task
+                solved += outcomes
+                if not return_exceptions and any(isinstance(k, Exception) for k in outcomes):
+                    break
+        finally:
+            for task in tasks:
+                task.cancel()
+        return finish_batch(checked, solved, return_exceptions)
 
     def stream(self) -> "AsyncStream":
         return AsyncStream(self._connection)

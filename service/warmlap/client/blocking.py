@@ -97,13 +97,13 @@ class Client:
         )
         pool = ThreadPoolExecutor(CONCURRENT_CALLS)
         try:
-            solved = list(
-                pool.map(lambda each: calls.solve_group(self._connection, each, deadline), groups)
+            solved = pool.map(
+                lambda each: calls.solve_group(self._connection, each, deadline), groups
             )
+            return finish_batch(checked, chain.from_iterable(solved), return_exceptions)
         finally:
-            # Ctrl-C does not wait for the calls in flight. Closing the client ends them.
+            # A failure or Ctrl-C does not wait for calls in flight. Closing the client ends them.
             pool.shutdown(wait=False, cancel_futures=True)
-        return finish_batch(checked, chain.from_iterable(solved), return_exceptions)
 
     def stream(self) -> "Stream":
         """One open call for many problems, such as a video's frames. It reopens if it breaks."""

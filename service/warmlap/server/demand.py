@@ -38,7 +38,7 @@ def demand_of(header: Header) -> Demand:
     else:
         work = rows * cols
         # The engine solves a tall matrix transposed, and makes a copy if that proves hard.
-        copies += header.form == "dense" and rows > cols and not has_limit
+        copies += header.form == "dense" and rows > cols
     work = max(work, payload // 9, _ENTRIES_PER_LINE * (rows + cols))
     memory = copies * payload + lists + _LINE * (rows + cols)
     if header.mode == "neural":

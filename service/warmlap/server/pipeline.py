@@ -46,7 +46,7 @@ class Pipeline:
         answer: Any,
         receive: Callable[[Header], Awaitable[Contents]] | None = None,
     ) -> None:
-        """Fills in `answer`. The arrays are in the message, unless there is a way to `receive` them."""
+        """Fills in `answer`. Without `receive`, the arrays are in the message."""
         start = time.perf_counter()
         header = decode_header(message)
         demand = demand_of(header)

@@ -38,11 +38,12 @@ def finish_batch(
     return_exceptions: bool,
 ) -> list[Result | Exception]:
     """Puts the outcomes of the problems that passed their check back among those that did not."""
-    remaining = iter(solved)
-    outcomes = [next(remaining) if isinstance(item, Problem) else item for item in checked]
-    for position, outcome in enumerate(outcomes):
+    remaining, outcomes = iter(solved), []
+    for position, item in enumerate(checked):
+        outcome = next(remaining) if isinstance(item, Problem) else item
         if isinstance(outcome, Exception) and not return_exceptions:
             raise _placed(outcome, position)
+        outcomes.append(outcome)
     return outcomes
 
 

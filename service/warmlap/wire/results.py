@@ -1,8 +1,8 @@
 """Results as messages.
 
-A packed list of fixed-width numbers is plain little-endian bytes on the wire. So responses are built
-and read as twins of their messages in which those lists are `bytes`. Going number by number would
-take longer than solving a frame does.
+A packed list of fixed-width numbers is plain little-endian bytes on the wire. So responses are
+built and read as twins of their messages, in which those lists are `bytes`. Going number by number
+would take longer than solving a frame does.
 """
 
 from dataclasses import fields

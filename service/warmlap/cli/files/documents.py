@@ -51,7 +51,7 @@ def _as_rows(document: Any, reading: Reading) -> list[list[Any]]:
             cols,
             reading,
         )
-    matrix = _first(document, _MATRIX_KEYS) if isinstance(document, dict) else None
+    matrix: Any = _first(document, _MATRIX_KEYS) if isinstance(document, dict) else None
     if not _all_are(list, matrix):
         raise ValueError('it must be a list of rows, a list of pairs, or an object with "cost"')
     if unknown := document.keys() - {*_MATRIX_KEYS, *_ROW_KEYS, *_COL_KEYS}:

@@ -18,8 +18,8 @@ _SAMPLED_LINES = 8
 
 
 def _spelling(mark: str, other: str) -> re.Pattern[str]:
-    # The second way to group is India's.
-    grouped = rf"[1-9]\d{{0,2}}([{other}{_SPACERS}])\d{{3}}(\1\d{{3}})*|[1-9]\d?([{other}]\d\d)+[{other}]\d{{3}}"
+    western = rf"[1-9]\d{{0,2}}([{other}{_SPACERS}])\d{{3}}(\1\d{{3}})*"
+    grouped = rf"{western}|[1-9]\d?([{other}]\d\d)+[{other}]\d{{3}}"  # Or as in India.
     return re.compile(
         rf"[+-]?(?=[{mark}]?\d)(?:{grouped}|\d*)([{mark}]\d*)?([eE][+-]?\d+)?", re.ASCII
     )
@@ -69,7 +69,7 @@ def _read_plain(grid: Grid, first_column: int, mark: str, reading: Reading) -> F
             row[unusual] = reading.forbidden
             continue
         cells = line.cells
-        for at in unusual + first_column:
+        for at in (unusual + first_column).tolist():
             row[at - first_column] = _read_cell(grid, line, at, cells[at], mark, reading)
     return values
 
