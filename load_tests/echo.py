@@ -15,7 +15,7 @@ def running() -> Iterator[str]:
     with subprocess.Popen([sys.executable, __file__], stdout=subprocess.PIPE, text=True) as child:
         assert child.stdout
         try:
-            yield f"127.0.0.1:{child.stdout.readline().strip()}"
+            yield f"127.0.0.1:{int(child.stdout.readline())}"
         finally:
             child.kill()
 
@@ -30,7 +30,7 @@ def _receive(chunks: Iterator[bytes], _: object) -> bytes:
 
 
 if __name__ == "__main__":
-    methods: dict[str, grpc.RpcMethodHandler[bytes, bytes]] = {
+    methods: "dict[str, grpc.RpcMethodHandler[bytes, bytes]]" = {
         "Unary": grpc.unary_unary_rpc_method_handler(lambda request, _: request),
         "Stream": grpc.stream_stream_rpc_method_handler(lambda requests, _: requests),
         "Upload": grpc.stream_unary_rpc_method_handler(_receive),

@@ -184,21 +184,22 @@ bool Candidates::floors_hold() const {
 }
 
 bool Candidates::pairs_are_tight() const {
-  double scale = 0;
-  for (Index row = 0; row < matching_.rows(); ++row) {
-    if (const Index col = matching_.col_of_row[row]; col >= 0) {
-      scale = std::max(scale, std::abs(matching_.pair_cost[row]) + std::abs(matching_.price[col]));
-    }
-  }
-  const double rounding = 64 * matching_.rows() * std::numeric_limits<double>::epsilon() * scale;
-  for (Index row = 0; row < matching_.rows(); ++row) {
-    const Index col = matching_.col_of_row[row];
-    if (col >= 0 && matching_.pair_cost[row] - matching_.price[col] >
-                        std::min(best_two(row).best, lists_[row].floor) + rounding) {
-      return false;
-    }
-  }
-  return true;
+  // A search adds up numbers as large as any price or pair, and the limit.
+  double scale = task_.has_exit() ? std::abs(task_.limit) : 0;
+  for (const double price : matching_.price) scale = std::max(scale, std::abs(price));
+  for (const double cost : matching_.pair_cost) scale = std::max(scale, std::abs(cost));
+  const double rounding = std::numeric_limits<double>::epsilon() * scale * 64 * matching_.rows();
+  bool tight = true;
+  std::vector<double> buffer;
+  task_.source.for_each_row(0, task_.source.rows, buffer, [&](Index index, const Row& row) {
+    const Index own = matching_.col_of_row[index];
+    const double paid =
+        own < 0 ? task_.limit - matching_.top : matching_.pair_cost[index] - matching_.price[own];
+    for_each_allowed(row, [&](Index col, double cost) {
+      if (paid > cost - matching_.price[col] + rounding) tight = false;
+    });
+  });
+  return tight;
 }
 
 }  // namespace warmlap

@@ -49,7 +49,8 @@ class ListSolve {
       start_again(column_minima());
     }
     if (!finish(steps_without_auction())) finish_after_auction(seeded);
-    assert(lists_.floors_hold() && lists_.pairs_are_tight());
+    assert(lists_.floors_hold());
+    assert(lists_.pairs_are_tight());
     return lists_.row_minima();
   }
 
