@@ -100,7 +100,8 @@ def _fit_linear(costs: list[Matrix]) -> Seeder:
 
 def _subgradient(cost: Matrix) -> Seed:
     """Ascends the dual objective for as long as the paper's network takes."""
-    end = time.perf_counter() + predict(shipped("paper-1"), cost).inference_seconds
+    allowance = predict(shipped("paper-1"), cost).inference_seconds
+    end = time.perf_counter() + allowance
     lowest = np.sort(cost[:16], axis=1)[:, :10]
     v, step = np.zeros(len(cost)), lowest.std(axis=1).mean() / 4
     while time.perf_counter() < end:
