@@ -74,6 +74,8 @@ def publish_studies(name: str, studies: Sequence[Study]) -> None:
     _, grid = plt.subplots(rows, 2, figsize=(11, 3.6 * rows), layout="constrained", squeeze=False)
     for study, axes in zip(studies, grid.flat, strict=False):
         study.draw(axes)
+    for spare in grid.flat[len(studies) :]:
+        spare.set_axis_off()
     plt.savefig(DOCS / "images" / f"paper-{name}.png", dpi=80)
     tables = [study.table() for study in studies]
     publish(PAGE, name, "\n\n".join([f"![The tables below](images/paper-{name}.png)", *tables]))
