@@ -53,7 +53,7 @@ class Environment:
 @pytest.mark.parametrize("source", ["wheel", "sdist", "git"])
 def test_it_solves_says_what_it_lacks_and_with_the_extra_serves(sources, source, tmp_path):
     new = Environment(tmp_path)
-    new.install(f"warmlap @ {sources[source]}")
+    new.install(sources[source])
     assert new.total() == 3
     for words in (["serve"], ["train"], ["solve", "-", "--warm-start", "neural"]):
         assert "pip install 'warmlap[server]'" in new.run("warmlap", *words).stderr
