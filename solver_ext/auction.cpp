@@ -26,8 +26,8 @@ constexpr double kStaleness = 5;
 // With a lead of this many epsilons a row stops just short of its second best, and so stays tight.
 constexpr double kClearLead = 2;
 constexpr double kJustShort = 1.0 / 64;
-// A row whose best has risen by this many spreads is in a price war that may never end, as in an
-// infeasible problem. It is left to the exact finish.
+// A row whose best is this many spreads above what the starting prices can explain is in a price
+// war that may never end, as in an infeasible problem. It is left to the exact finish.
 constexpr double kHopeless = 32;
 // The top comes down in steps that grow by this factor. A leap would flatten the prices above it.
 constexpr double kTopStepGrowth = 1.5;
@@ -36,7 +36,7 @@ constexpr double kEarlyLook = 0.15;
 
 // A trial tells whether an epsilon suits the prices. The others only guard against a price war.
 constexpr Auction::Budget kColdTrial{12, 0.1, 0.01, 1};
-constexpr Auction::Budget kSeededTrial{20, 0.5, 0, 0.03};
+constexpr Auction::Budget kSeededTrial{20, 0.5, 0.002, 0.03};
 constexpr Auction::Budget kLastSeededTrial{60, 5, 0, 1};
 constexpr Auction::Budget kFinePhase{40, 2, 0, 1};
 constexpr Auction::Budget kHardPhase{400, 40, 0, 1};
@@ -47,7 +47,9 @@ Auction::Auction(const Task& task, Candidates& lists, Matching& matching)
     : task_(task),
       lists_(lists),
       matching_(matching),
-      scales_(measure_scales(task, lists, matching)) {}
+      scales_(measure_scales(task, lists, matching)),
+      hopeless_rise_(kHopeless * scales_.spread -
+                     *std::min_element(matching.price.begin(), matching.price.end())) {}
 
 bool Auction::try_fine() {
   // Among ties an auction only does harm, and augmenting paths are short.
@@ -57,7 +59,7 @@ bool Auction::try_fine() {
 }
 
 bool Auction::try_from_seed() {
-  if (scales_.gap == 0) return true;
+  if (scales_.gap == 0) return false;
   const double coarse = kCoarseStart * scales_.spread;
   for (epsilon_ = kFineStart * scales_.gap; epsilon_ < coarse; epsilon_ *= kScaling) {
     if (run_phase(kSeededTrial)) return scale_down(kHardPhase);
@@ -156,8 +158,7 @@ Index Auction::bid(Index row) {
     matching_.col_of_row[row] = kExited;
     return kFree;
   }
-  const double hopeless = lists_.row_minima()[row] - matching_.top + kHopeless * scales_.spread;
-  if (!(offer.best < hopeless)) return kFree;
+  if (!(offer.best < lists_.row_minima()[row] - matching_.top + hopeless_rise_)) return kFree;
 
   // The cap keeps a stand-in for infinity, as the second best, out of the price.
   const double second = std::min({offer.second, list.floor, exit, offer.best + scales_.spread});

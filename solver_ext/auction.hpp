@@ -26,7 +26,7 @@ class Auction {
 
   // For prices that are nearly right. Gives up early, and returns false, if they are not.
   bool try_fine();
-  // For prices with an error of unknown size. Returns false if they prove no better than none.
+  // For prices with an error of unknown size. Returns false if it can do nothing with them.
   bool try_from_seed();
   // For any prices.
   void run_from_coarse();
@@ -44,6 +44,7 @@ class Auction {
   Candidates& lists_;
   Matching& matching_;
   const Scales scales_;
+  const double hopeless_rise_;  // Over a row's lowest cost.
   double epsilon_ = 0;
   std::int64_t rescans_left_ = 0;
 };

@@ -62,22 +62,24 @@ Scales measure_scales(const Task& task, const Candidates& lists, const Matching&
   return {gap, std::max(median(rises), list_width), resolution};
 }
 
-bool has_dear_column(const Task& task, const Candidates& lists, const std::vector<Index>& cols) {
-  if (cols.empty()) return false;
+Index count_dear_columns(const Task& task, const Candidates& lists, const Matching& matching,
+                         const std::vector<Index>& cols) {
   std::vector<double> lowest(cols.size(), kInfinity), highest(cols.size(), -kInfinity), buffer;
   const Index rows = task.source.rows;
   for (Index index = 0; index < rows; index += sample_step(rows)) {
     const Row row = task.source.row(index, buffer);
+    const double best = std::min(lists.best_two(index).best, lists[index].floor);
     for (std::size_t k = 0; k < cols.size(); ++k) {
-      const double rise = cost_at(row, cols[k]) - lists.row_minima()[index];
+      const double rise = cost_at(row, cols[k]) - matching.price[cols[k]] - best;
       lowest[k] = std::min(lowest[k], rise);
       highest[k] = std::max(highest[k], rise);
     }
   }
+  Index dear = 0;
   for (std::size_t k = 0; k < cols.size(); ++k) {
-    if (lowest[k] > kDearRatio * (highest[k] - lowest[k])) return true;
+    dear += lowest[k] > kDearRatio * (highest[k] - lowest[k]);
   }
-  return false;
+  return dear;
 }
 
 }  // namespace warmlap

@@ -16,7 +16,8 @@ struct Scales {
 
 Scales measure_scales(const Task& task, const Candidates& lists, const Matching& matching);
 
-// Whether one of `cols` is far dearer than the rows' favourites, and about as much so for each row.
-bool has_dear_column(const Task& task, const Candidates& lists, const std::vector<Index>& cols);
+// Those of `cols` that are far dearer than the rows' favourites, and about as much so for each row.
+Index count_dear_columns(const Task& task, const Candidates& lists, const Matching& matching,
+                         const std::vector<Index>& cols);
 
 }  // namespace warmlap

@@ -3,14 +3,17 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <random>
 
+#include "stopwatch.hpp"
 #include "surveyor.hpp"
 
 namespace warmlap {
 namespace {
 
-// A seed is judged on this many rows, so that a poor one costs next to nothing.
-constexpr Index kJudgedRows = 128;
+// A seed is judged on a quarter of the rows, within these bounds, so that a poor one costs little.
+constexpr Index kFewestJudged = 16;
+constexpr Index kMostJudged = 128;
 // It is dropped when it looks worse than a cold start by this many standard errors.
 constexpr double kStandardErrors = 3;
 // A pair counts towards the density when it is this close to tight, relative to the prices.
@@ -18,8 +21,16 @@ constexpr double kTightness = 1e-6;
 // A seed may divide the number of ties by this much. A row's ties count up to a cap.
 constexpr double kMostTiesLost = 3;
 constexpr Index kMostCountedTies = 8;
+// A cold start looks easy if a row has fewer than this many rivals for its favourite column, on
+// average. Random favourites give 1. It is measured on this many times the root of the rows.
+constexpr double kEasyRivals = 0.45;
+constexpr double kSampleFactor = 8;
 
 bool is_known(double dual) { return std::abs(dual) < kLargestSafeNumber; }
+
+Index judged_rows(Index rows) {
+  return std::min(std::clamp(rows / 4, kFewestJudged, kMostJudged), rows);
+}
 
 // Unknown duals become minus infinity: a column at that price is nobody's favourite.
 std::vector<double> known_duals(const double* duals, Index size, double sign) {
@@ -34,24 +45,35 @@ double lowest_reduced_cost(const Survey& survey) {
   return *std::min_element(survey.lane_minima, survey.lane_minima + kLanes);
 }
 
+// v[j] = min over i of C[i, j] - u[i], over the rows whose u is known. Infinity if there is none.
+template <class DualOf>
+std::vector<double> min_trick(const Task& task, DualOf dual_of) {
+  std::vector<double> v(task.source.cols, kInfinity), buffer;
+  task.source.for_each_row(0, task.source.rows, buffer, [&](Index index, const Row& row) {
+    task.stats.entries_read += row.size;
+    task.interrupt.poll(row.size);
+    const double u = dual_of(index, row);
+    if (!is_known(u)) return;
+    if (row.cols) {
+      for_each_allowed(row, [&](Index col, double cost) { v[col] = std::min(v[col], cost - u); });
+    } else {
+      kernels().lower_to_row(row, u, v.data());
+    }
+  });
+  return v;
+}
+
 // The seed's v, with the Min-Trick standing in wherever that is unknown.
 std::vector<double> seed_prices(const Task& task, const Seed& seed, Surveyor& surveyor) {
   const RowSource& source = task.source;
-  const std::int64_t entries = std::int64_t{source.rows} * source.row_size(0);
   std::vector<double> price = known_duals(seed.v, source.cols, source.sign);
   if (std::all_of(price.begin(), price.end(), is_known)) return price;
 
-  std::vector<double> u = known_duals(seed.u, source.rows, source.sign), buffer;
-  if (std::none_of(u.begin(), u.end(), is_known)) {
-    if (std::none_of(price.begin(), price.end(), is_known)) return price;
-    source.for_each_row(0, source.rows, buffer, [&](Index index, const Row& row) {
-      u[index] = lowest_reduced_cost(surveyor.survey(row, price, Pass::kLater));
-      task.interrupt.poll(row.size);
-    });
-    task.stats.entries_read += entries;
-  }
-  const std::vector<double> implied = min_trick(source, u.data(), task.interrupt);
-  task.stats.entries_read += entries;
+  std::vector<double> u = known_duals(seed.u, source.rows, source.sign);
+  const bool knows_u = std::any_of(u.begin(), u.end(), is_known);
+  const std::vector<double> implied = min_trick(task, [&](Index index, const Row& row) {
+    return knows_u ? u[index] : lowest_reduced_cost(surveyor.survey(row, price, Pass::kLater));
+  });
   for (Index col = 0; col < source.cols; ++col) {
     if (!is_known(price[col])) price[col] = implied[col];
   }
@@ -79,7 +101,7 @@ struct Judgement {
 // The dual objective is the sum of the prices and of the rows' lowest reduced costs. A seed beats
 // a cold start if those rise by more than the prices drop.
 Judgement judge(const Task& task, const std::vector<double>& price, Surveyor& surveyor) {
-  const Index rows = task.source.rows, judged = std::min(kJudgedRows, rows);
+  const Index rows = task.source.rows, judged = judged_rows(rows);
   const double mean_drop = -std::accumulate(price.begin(), price.end(), 0.0) / rows;
   double gain = 0, squared_gain = 0, tight = 0, cold_tight = 0, smallest_dual = kInfinity;
   const std::vector<double> no_prices(price.size());
@@ -110,7 +132,7 @@ Judgement judge(const Task& task, const std::vector<double>& price, Surveyor& su
 
 // No path of costs could explain such prices, and they would round the costs away.
 bool dwarfs_the_costs(const Task& task, const std::vector<double>& price) {
-  const Index rows = task.source.rows, judged = std::min(kJudgedRows, rows);
+  const Index rows = task.source.rows, judged = judged_rows(rows);
   const double needed = -*std::min_element(price.begin(), price.end()) / (2.0 * rows);
   std::vector<double> buffer;
   for (Index k = 0; k < judged && needed > 0; ++k) {
@@ -125,40 +147,66 @@ bool dwarfs_the_costs(const Task& task, const std::vector<double>& price) {
 
 }  // namespace
 
-std::vector<double> min_trick(const RowSource& source, const double* u, Interrupt& interrupt) {
-  std::vector<double> v(source.cols, kInfinity), buffer;
-  source.for_each_row(0, source.rows, buffer, [&](Index index, const Row& row) {
-    if (!is_known(u[index])) return;
-    if (row.cols) {
-      for_each_allowed(row,
-                       [&](Index col, double cost) { v[col] = std::min(v[col], cost - u[index]); });
-    } else {
-      kernels().lower_to_row(row, u[index], v.data());
-    }
-    interrupt.poll(row.size);
-  });
-  return v;
+std::vector<double> column_minima(const Task& task) {
+  std::vector<double> price = min_trick(task, [](Index, const Row&) { return 0.0; });
+  if (!put_top_at_zero(price, task.source.rows)) price.assign(price.size(), 0);
+  return price;
 }
 
-Fallback apply_seed(const Task& task, const Seed& seed, Matching& matching) {
+bool has_known_dual(const Seed& seed, const RowSource& source) {
+  return (seed.u && std::any_of(seed.u, seed.u + source.rows, is_known)) ||
+         (seed.v && std::any_of(seed.v, seed.v + source.cols, is_known));
+}
+
+bool looks_easy_cold(const Task& task) {
+  Stopwatch watch(task.stats.seed_seconds);
+  const RowSource& source = task.source;
+  const Index sampled = std::min(source.rows, Index(kSampleFactor * std::sqrt(source.rows)));
+  const double most_clashes = kEasyRivals * sampled * (sampled - 1) / (2.0 * source.rows);
+  // Neighbouring rows may be alike, and an evenly spaced sample would never see two of them clash.
+  std::vector<Index> order(source.rows), admirers(source.cols);
+  std::iota(order.begin(), order.end(), 0);
+  std::minstd_rand random;
+  const std::vector<double> no_prices(source.cols);
+  std::vector<double> buffer;
+  Surveyor surveyor(source.cols);
+  Index clashes = 0;
+  for (Index k = 0; k < sampled && clashes <= most_clashes; ++k) {
+    std::swap(order[k], order[k + random() % (source.rows - k)]);
+    const Row row = source.row(order[k], buffer);
+    const double lowest = surveyor.survey(row, no_prices, Pass::kFirstUnpriced).summary.lowest_cost;
+    task.stats.entries_read += row.size;
+    task.interrupt.poll(row.size);
+    if (lowest < task.limit && surveyor.collect_below(std::nextafter(lowest, kInfinity)) == 1) {
+      clashes += admirers[col_at(row, *surveyor.positions())]++;
+    }
+  }
+  return clashes <= most_clashes;
+}
+
+std::vector<double> starting_prices(const Task& task, const Seed& seed) {
+  Stopwatch watch(task.stats.seed_seconds);
+  const auto dropped = [&](Fallback reason) {
+    task.stats.fallback = reason;
+    return std::vector<double>();
+  };
   Surveyor surveyor(task.source.cols);
   std::vector<double> price = seed_prices(task, seed, surveyor);
-  if (!put_top_at_zero(price, task.source.rows)) return Fallback::kInvalidSeed;
+  if (!put_top_at_zero(price, task.source.rows)) return dropped(Fallback::kInvalidSeed);
 
   const Judgement judgement = judge(task, price, surveyor);
   task.stats.seed_density = judgement.density;
-  if (judgement.is_worse_than_cold) return Fallback::kLowObjective;
-  if (dwarfs_the_costs(task, price)) return Fallback::kInvalidSeed;
+  if (judgement.is_worse_than_cold) return dropped(Fallback::kLowObjective);
+  if (dwarfs_the_costs(task, price)) return dropped(Fallback::kInvalidSeed);
   // Ties make a problem easy, and a seed that breaks them makes it hard.
   const double fewest_tight = std::max(seed.min_density, judgement.cold_density / kMostTiesLost);
-  if (judgement.density < fewest_tight) return Fallback::kLowDensity;
+  if (judgement.density < fewest_tight) return dropped(Fallback::kLowDensity);
 
   // Beside costs like 1e7 + U(0, 1), a price with finer digits than theirs would round every sum.
   if (const double dual = judgement.smallest_row_dual; is_known(dual)) {
     for (double& value : price) value = (value - dual) + dual;
   }
-  matching.price = std::move(price);
-  return Fallback::kNone;
+  return price;
 }
 
 }  // namespace warmlap

@@ -1,17 +1,22 @@
+// Where a solve's prices start.
 #pragma once
 
 #include <vector>
 
-#include "matching.hpp"
 #include "task.hpp"
 
 namespace warmlap {
 
-// v[j] = min over i of C[i, j] - u[i], over the rows whose u is known. Infinity if there is none.
-std::vector<double> min_trick(const RowSource& source, const double* u, Interrupt& interrupt);
+// The prices that the seed u = 0 gives.
+std::vector<double> column_minima(const Task& task);
 
-// Turns a seed, in the caller's sign, into starting prices. If it would do harm, leaves the prices
-// at zero and says why.
-Fallback apply_seed(const Task& task, const Seed& seed, Matching& matching);
+// Whether a sample of the rows nearly all have a favourite column to themselves, or a choice.
+bool looks_easy_cold(const Task& task);
+
+bool has_known_dual(const Seed& seed, const RowSource& source);
+
+// The gate. Turns a seed, in the caller's sign, into prices. If it would do harm, gives none, and
+// notes why in the task's stats.
+std::vector<double> starting_prices(const Task& task, const Seed& seed);
 
 }  // namespace warmlap

@@ -44,16 +44,10 @@ void put_top_at_zero(Matching& matching) {
 // Returns false if the answer cannot be trusted.
 bool solve_in_doubles(const Task& task, const Options& options, Matching& matching,
                       Solution& solution) {
-  bool seeded = false;
-  if (options.seed) {
-    Stopwatch watch(task.stats.seed_seconds);
-    task.stats.fallback = apply_seed(task, options.seed, matching);
-    seeded = task.stats.fallback == Fallback::kNone;
-  }
   try {
     const std::vector<double> row_minima = is_plain(task.source, options.method)
-                                               ? solve_plain(task, matching, seeded)
-                                               : solve_by_lists(task, matching, seeded);
+                                               ? solve_plain(task, matching, options.seed)
+                                               : solve_by_lists(task, matching, options.seed);
     if (top_dwarfs_the_duals(matching)) {
       put_top_at_zero(matching);
       matching.release_all();
@@ -164,6 +158,10 @@ Solution solve(const Costs& costs, Options options, Interrupt& interrupt) {
   const bool transposed = should_transpose(costs, options);
   if (transposed) std::swap(options.seed.u, options.seed.v);
   const auto source = open_rows(costs, transposed, options.maximize ? -1 : 1);
+  if (options.seed && !has_known_dual(options.seed, *source)) {
+    solution.stats.fallback = Fallback::kInvalidSeed;
+    options.seed = {};
+  }
   const Task task{*source,         options.cost_limit, options.forbid_nan,
                   options.threads, interrupt,          solution.stats};
   try {

@@ -5,7 +5,6 @@
 //   anything else                           a coarse auction first
 #include <cassert>
 #include <cmath>
-#include <optional>
 
 #include "auction.hpp"
 #include "augment.hpp"
@@ -17,9 +16,7 @@
 namespace warmlap {
 namespace {
 
-// With this share of rows matched greedily, or this share tied, the finish is tried with no
-// auction.
-constexpr double kEasyShare = 0.85;
+// With kEasyShare of the rows matched, or this share tied, the finish is tried with no auction.
 constexpr double kTiedShare = 0.3;
 // It may then take this many search steps per row, divided by the share left free, up to a cap.
 constexpr double kEasySteps = 0.3;
@@ -42,13 +39,8 @@ class ListSolve {
         lists_(task, matching),
         search_(task, lists_, matching) {}
 
-  std::vector<double> run(bool seeded) {
-    scan();
-    stats_.greedy_share = matching_.matched_share();
-    if (!seeded && stats_.greedy_share < kEasyShare && has_dear_columns()) {
-      start_again(column_minima());
-    }
-    if (!finish(steps_without_auction())) finish_after_auction(seeded);
+  std::vector<double> run(const Seed& seed) {
+    seed ? solve_seeded(seed) : solve_cold();
     assert(lists_.floors_hold());
     assert(lists_.pairs_are_tight());
     return lists_.row_minima();
@@ -60,6 +52,55 @@ class ListSolve {
   }
 
  private:
+  void solve_cold() {
+    if (!solve_directly(no_prices())) solve_by_auction();
+  }
+
+  void solve_by_auction() {
+    if (has_dear_columns()) {
+      start_from(column_minima(task_));
+      if (finish(steps_without_auction())) return;
+    }
+    Auction auction(task_, lists_, matching_);
+    improve_prices([&] {
+      if (!auction.try_fine()) auction.run_from_coarse();
+    });
+    finish_after(auction, kInfinity);
+  }
+
+  void solve_seeded(const Seed& seed) {
+    if (looks_easy_cold(task_) && solve_directly(no_prices())) return;
+    std::vector<double> price = starting_prices(task_, seed);
+    if (price.empty()) return solve_cold();
+    if (solve_directly(std::move(price))) return;
+    if (has_dear_columns()) {
+      stats_.fallback = Fallback::kLowObjective;
+      return solve_by_auction();
+    }
+    Auction auction(task_, lists_, matching_);
+    bool settled = false;
+    improve_prices([&] { settled = auction.try_from_seed(); });
+    // Plain JV would need no more steps than this from any prices.
+    if (settled && finish_after(auction, matching_.rows())) return;
+    stats_.fallback = Fallback::kOverBudget;
+    solve_cold();
+  }
+
+  // With no auction. Returns false if the prices are too far off for that.
+  bool solve_directly(std::vector<double> price) {
+    start_from(std::move(price));
+    stats_.greedy_share = matching_.matched_share();
+    return finish(steps_without_auction());
+  }
+
+  // This may raise prices, so every list is made anew.
+  void start_from(std::vector<double> price) {
+    matching_.price = std::move(price);
+    matching_.top = 0;
+    matching_.release_all();
+    scan();
+  }
+
   void scan() {
     Stopwatch watch(stats_.scan_seconds);
     lists_.scan_all();
@@ -72,9 +113,12 @@ class ListSolve {
 
   // Per row. With many ties, or with nearly every row matched, an auction may only do harm.
   double steps_without_auction() const {
-    if (tied_rows_ > kTiedShare * matching_.rows()) return kMostEasySteps;
-    if (matching_.matched_share() < kEasyShare) return -1;
-    return std::min(kEasySteps / (1 - matching_.matched_share()), kMostEasySteps);
+    const double matched = matching_.matched_share();
+    if (tied_rows_ > kTiedShare * matching_.rows()) {
+      // The rows may only be tied for the same few cheap columns.
+      return matched < kEasyShare && has_dear_columns() ? -1 : kMostEasySteps;
+    }
+    return matched < kEasyShare ? -1 : std::min(kEasySteps / (1 - matched), kMostEasySteps);
   }
 
   // Gives a free row a free column that is tight for it, or the exit.
@@ -97,26 +141,12 @@ class ListSolve {
     }
   }
 
-  void finish_after_auction(bool seeded) {
-    std::optional<Auction> auction;
-    if (seeded) {
-      improve_prices([&] { seeded = auction.emplace(task_, lists_, matching_).try_from_seed(); });
-      if (!seeded) {
-        stats_.fallback = Fallback::kOverBudget;
-        start_again(std::vector<double>(matching_.cols()));
-      }
+  bool finish_after(Auction& auction, double last_budget) {
+    for (int round = 0; round < kMostRefinements; ++round) {
+      if (finish(kStepsAfterAuction)) return true;
+      improve_prices([&] { auction.refine(); });
     }
-    if (!seeded) {
-      // Dear columns may be the few that a nearly complete greedy pass left over.
-      if (stats_.greedy_share >= kEasyShare && has_dear_columns()) start_again(column_minima());
-      improve_prices([&] {
-        if (!auction.emplace(task_, lists_, matching_).try_fine()) auction->run_from_coarse();
-      });
-    }
-    for (int round = 0; !finish(round < kMostRefinements ? kStepsAfterAuction : kInfinity);
-         ++round) {
-      improve_prices([&] { auction->refine(); });
-    }
+    return finish(last_budget);
   }
 
   template <class Bidding>
@@ -126,29 +156,17 @@ class ListSolve {
     keep_tight_pairs();
   }
 
-  // Whether some columns cost every row far more than the others do. They would drag all the other
-  // prices down to their own level, one small bid at a time.
+  // Whether there is no way round columns that cost every row far more than the others do. They
+  // would drag all the other prices down to their own level, one small bid at a time.
   bool has_dear_columns() const {
-    return !task_.may_spare_columns() && !task_.source.is_sparse() &&
-           has_dear_column(task_, lists_, lists_.unlisted_columns());
+    if (task_.has_exit() || task_.source.is_sparse()) return false;
+    const std::vector<Index> unlisted = lists_.unlisted_columns();
+    const Index spare = matching_.cols() - matching_.rows();
+    return Index(unlisted.size()) > spare &&
+           count_dear_columns(task_, lists_, matching_, unlisted) > spare;
   }
 
-  std::vector<double> column_minima() {
-    Stopwatch watch(stats_.scan_seconds);
-    const std::vector<double> zeros(matching_.rows());
-    std::vector<double> minima = min_trick(task_.source, zeros.data(), task_.interrupt);
-    stats_.entries_read += lists_.entries();
-    for (double& price : minima) price = std::abs(price) < kLargestSafeNumber ? price : 0;
-    return minima;
-  }
-
-  // This raises prices, so every list is made anew.
-  void start_again(std::vector<double> price) {
-    matching_.price = std::move(price);
-    matching_.top = 0;
-    matching_.release_all();
-    scan();
-  }
+  std::vector<double> no_prices() const { return std::vector<double>(matching_.cols()); }
 
   void keep_tight_pairs() {
     for (Index row = 0; row < matching_.rows(); ++row) {
@@ -192,8 +210,8 @@ class ListSolve {
 
 }  // namespace
 
-std::vector<double> solve_by_lists(const Task& task, Matching& matching, bool seeded) {
-  return ListSolve(task, matching).run(seeded);
+std::vector<double> solve_by_lists(const Task& task, Matching& matching, const Seed& seed) {
+  return ListSolve(task, matching).run(seed);
 }
 
 void polish_by_lists(const Task& task, Matching& matching) { ListSolve(task, matching).polish(); }

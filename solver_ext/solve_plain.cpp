@@ -2,6 +2,7 @@
 #include <utility>
 
 #include "methods.hpp"
+#include "seed.hpp"
 #include "stopwatch.hpp"
 
 namespace warmlap {
@@ -54,15 +55,16 @@ std::vector<const double*> lay_out_rows(const RowSource& source, Index padded_co
   return rows;
 }
 
-// Checks each row at prices of zero. Cold, those are the prices, so it is matched at once.
-std::vector<double> check_rows(const Task& task, const PlainProblem& problem, bool seeded) {
+// Checks each row, and matches it greedily at prices of zero.
+std::vector<double> check_rows(const Task& task, const PlainProblem& problem) {
+  Stopwatch watch(task.stats.scan_seconds);
   std::vector<double> row_minima(task.source.rows);
   const Kernels& kernel = kernels();
   for (Index row = 0; row < task.source.rows; ++row) {
     const RowSummary summary = kernel.plain_summary(problem, row);
     task.check({problem.rows[row], nullptr, problem.cols, false, 1}, summary);
     row_minima[row] = summary.lowest_cost;
-    if (!seeded) kernel.plain_greedy(problem, row, summary.lowest_cost);
+    kernel.plain_greedy(problem, row, summary.lowest_cost);
   }
   task.stats.entries_read += std::int64_t{task.source.rows} * task.source.cols;
   return row_minima;
@@ -83,6 +85,17 @@ void match_greedily(const Task& task, PlainProblem& problem, const Matching& mat
   }
 }
 
+// Returns false, and changes nothing, if there are no prices.
+bool start_from(std::vector<double> price, const Task& task, PlainProblem& problem,
+                Matching& matching) {
+  if (price.empty()) return false;
+  Stopwatch watch(task.stats.scan_seconds);
+  matching.price = std::move(price);
+  matching.release_all();
+  match_greedily(task, problem, matching);
+  return true;
+}
+
 void match_free_rows(const Task& task, const PlainProblem& problem, Matching& matching) {
   const Kernels& kernel = kernels();
   for (Index row = 0; row < matching.rows(); ++row) {
@@ -99,8 +112,7 @@ void match_free_rows(const Task& task, const PlainProblem& problem, Matching& ma
 
 }  // namespace
 
-std::vector<double> solve_plain(const Task& task, Matching& matching, bool seeded) {
-  Stopwatch watch(task.stats.augment_seconds);
+std::vector<double> solve_plain(const Task& task, Matching& matching, const Seed& seed) {
   const Index cols = matching.cols(), padded = round_up(cols, kPadding);
   const std::size_t size = padded;
   Workspace workspace((6 + matching.rows() - rows_in_place(task.source, padded)) * size);
@@ -115,8 +127,10 @@ std::vector<double> solve_plain(const Task& task, Matching& matching, bool seede
                        matching.row_of_col.data(),
                        price + size};
   std::fill(std::fill_n(price, cols, 0.0), price + padded, -kInfinity);
-  std::vector<double> row_minima = check_rows(task, problem, seeded);
-  if (seeded) match_greedily(task, problem, matching);
+  std::vector<double> row_minima = check_rows(task, problem);
+  const bool seeded = seed && matching.matched_share() < kEasyShare &&
+                      start_from(starting_prices(task, seed), task, problem, matching);
+  Stopwatch watch(task.stats.augment_seconds);
   task.stats.greedy_share = matching.matched_share();
 
   match_free_rows(task, problem, matching);

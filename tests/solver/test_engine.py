@@ -5,6 +5,7 @@ import pytest
 from scipy.spatial.distance import cdist
 
 import warmlap
+from benchmarks.families import DEGENERATE, FAMILIES
 from tests.problems import KINDS, random_layout, random_problem, random_seed
 from tests.reference import assert_solves, brute_force, exact_total
 
@@ -97,3 +98,33 @@ def test_a_bad_seed_is_dropped_with_its_reason(scale, reason):
     duals = warmlap.Duals(v=rng.normal(size=400) * scale)
     result = assert_solves(warmlap.solve, rng.random((400, 400)), warm_start=duals)
     assert result.stats.fallback == reason
+
+
+@pytest.mark.parametrize("size", [100, 1000])
+def test_a_seed_does_not_break_the_ties_that_make_a_problem_easy(size):
+    rng = np.random.default_rng(0)
+    cost = FAMILIES["crowd"](size, rng)
+    cold = warmlap.solve(cost, warm_start="none")
+    seeds = [warmlap.Duals(u=np.zeros(size)), warmlap.Duals(v=rng.normal(cold.v, 1e-6))]
+    for seed in seeds:
+        stats = assert_solves(warmlap.solve, cost, warm_start=seed).stats
+        assert stats.search_steps == cold.stats.search_steps
+        assert stats.entries_read < 1.5 * cold.stats.entries_read
+
+
+@pytest.mark.parametrize("error", [1e-9, 1e-5, 0.5])
+def test_a_seed_that_sets_all_rows_on_the_same_columns_is_mended(error):
+    rng = np.random.default_rng(0)
+    cost = DEGENERATE["separable"](600, rng)
+    seed = warmlap.Duals(v=cost[0] + rng.normal(0, error, 600))
+    assert assert_solves(warmlap.solve, cost, warm_start=seed).stats.entries_read < 7 * cost.size
+
+
+@pytest.mark.parametrize("cols", [600, 660])
+@pytest.mark.parametrize("noise", [0, 1e-6])
+def test_costs_that_depend_mostly_on_the_column_need_few_reads(cols, noise):
+    rng = np.random.default_rng(0)
+    cost, later = rng.random(cols) + noise * rng.random((2, 600, cols))
+    cold = assert_solves(warmlap.solve, cost)
+    warm = assert_solves(warmlap.solve, later, warm_start=cold)
+    assert max(cold.stats.entries_read, warm.stats.entries_read) < 7 * cost.size
