@@ -1,7 +1,9 @@
 """A table of text cells that remembers where each came from."""
 
+import copy
 from collections.abc import Iterable
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 from warmlap.cli.files.reading import Reading
 
@@ -9,7 +11,8 @@ from warmlap.cli.files.reading import Reading
 JOIN = "\x01"
 
 
-class Line(NamedTuple):
+@dataclass(frozen=True)
+class Line:
     number: int
     text: str
 
@@ -17,7 +20,7 @@ class Line(NamedTuple):
     def cells(self) -> list[str]:
         return [cell.strip() for cell in self.text.split(JOIN)]
 
-    @property
+    @cached_property
     def width(self) -> int:
         return self.text.count(JOIN) + 1
 
@@ -43,7 +46,7 @@ class Grid:
     def trim(self, reading: Reading) -> None:
         width = max(line.width for line in self.lines)
         while not any(line.cell(0) for line in self.lines):
-            self.lines = [Line(number, text.partition(JOIN)[2]) for number, text in self.lines]
+            self.lines = [Line(k.number, k.text.partition(JOIN)[2]) for k in self.lines]
             self.margin += 1
         # Lines that end with a spare delimiter may sit beside lines that do not.
         last = width - self.margin
@@ -58,6 +61,12 @@ class Grid:
 
     def column(self, column: int) -> list[str]:
         return [line.cell(column) for line in self.lines]
+
+    def only(self, column: int) -> "Grid":
+        narrow = copy.copy(self)
+        narrow.lines = [Line(line.number, line.cell(column)) for line in self.lines]
+        narrow.margin += column
+        return narrow
 
     def place(self, line: Line, column: int) -> str:
         return f"line {line.number}, column {self.margin + column + 1}"

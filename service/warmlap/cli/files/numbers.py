@@ -37,8 +37,10 @@ def read_numbers(grid: Grid, first_column: int, reading: Reading) -> Floats:
     """From that column on. An empty cell or `inf` is a forbidden pair."""
     mark = reading.decimal or _shown_mark(grid.lines[:_SAMPLED_LINES], first_column)
     if mark or grid.delimiter != ";":
-        with suppress(ValueError):
-            return _read_plain(grid, first_column, mark or ".", reading)
+        # Looking for empty cells takes a while, so the first try hopes for none.
+        for has_gaps in (False, True):
+            with suppress(ValueError):
+                return _read_plain(grid, first_column, mark or ".", has_gaps, reading)
     mark = mark or _shown_mark(grid.lines, first_column) or _usual_mark(grid, first_column, reading)
     rows = [
         np.array([_read_cell(grid, *each, mark, reading) for each in _cells([line], first_column)])
@@ -47,7 +49,7 @@ def read_numbers(grid: Grid, first_column: int, reading: Reading) -> Floats:
     return np.array(rows)
 
 
-def _read_plain(grid: Grid, first_column: int, mark: str, reading: Reading) -> Floats:
+def _read_plain(grid: Grid, first_column: int, mark: str, has_gaps: bool, reading: Reading) -> Floats:
     """At NumPy's speed. Raises ValueError if any cell needs a closer look."""
 
     def bodies() -> Iterator[str]:
@@ -55,7 +57,7 @@ def _read_plain(grid: Grid, first_column: int, mark: str, reading: Reading) -> F
             body = line.text.split(JOIN, first_column)[-1]
             if mark == ",":
                 body = body.replace(".", "?").replace(",", ".")
-            if 2 * JOIN in body or not body or JOIN in (body[0], body[-1]):
+            if not body or JOIN in (body[0], body[-1]) or (has_gaps and 2 * JOIN in body):
                 body = JOIN.join([cell or "inf" for cell in body.split(JOIN)])
             spelt_infinities.append(body.count("inf") if "i" in body else 0)
             yield body

@@ -15,6 +15,7 @@ COST_NAMES = re.compile(
     r"(costs?|weight|distance|score|value|price|time|duration|minutes|hours|profit)(\W.*|_.*)?",
     re.IGNORECASE,
 )
+_SAMPLED_LINES = 4
 _TOTAL_NAMES = ("total", "totals", "sum", "grand total")
 
 
@@ -25,18 +26,17 @@ def read(grid: Grid, reading: Reading) -> Labelled:
 
 
 def _is_pair_list(grid: Grid) -> bool:
-    if grid.lines[0].width not in (3, 4):
-        return False
     first = grid.lines[0].cells
-    names_a_cost = bool(COST_NAMES.fullmatch(first[-1])) and not COST_NAMES.fullmatch(first[-2])
     if len(first) == 4:
         # pandas puts its index in front.
-        return names_a_cost and not first[0]
-    if not first[0]:
+        return not first[0] and _named_cost(first[1:]) == 2
+    if len(first) != 3 or not first[0]:
         return False
-    has_header = is_text(first[2])
-    rows, cols, costs = (grid.column(column)[has_header:] for column in range(3))
-    if names_a_cost or 2 * sum(map(is_text, cols)) > len(cols):
+    at = _cost_column(grid, 0)
+    has_header = is_text(first[at])
+    rows, cols = (grid.column(column)[has_header:] for column in range(3) if column != at)
+    costs = grid.column(at)[has_header:]
+    if _named_cost(first) == 2 or _is_mostly_text(cols) or (at == 0 and _is_mostly_text(rows)):
         return True
     could_be_pairs = all(map(is_whole, cols)) and all(is_whole(k) or is_text(k) for k in rows)
     repeats = len(set(rows)) < len(rows) and len(set(zip(rows, cols, strict=True))) == len(rows)
@@ -49,21 +49,47 @@ def _is_pair_list(grid: Grid) -> bool:
     return False
 
 
+def _cost_column(grid: Grid, start: int) -> int:
+    """Of the three from `start` on. It is the last, unless the header names another."""
+    named = _named_cost(grid.lines[0].cells[start:])
+    if named is None or _is_mostly_text(grid.column(start + named)[1:]):
+        return start + 2
+    return start + named
+
+
+def _named_cost(names: list[str]) -> int | None:
+    """A matrix may have its columns named cost 1, cost 2 and so on."""
+    named = [k for k, name in enumerate(names) if COST_NAMES.fullmatch(name)]
+    if 2 in named and 1 not in named:
+        return 2
+    return named[0] if len(named) == 1 else None
+
+
+def _is_mostly_text(cells: list[str]) -> bool:
+    return 2 * sum(map(is_text, cells)) > len(cells)
+
+
 def _read_pairs(grid: Grid, reading: Reading) -> Labelled:
     first = grid.lines[0].cells
     if len(first) != 3 and (len(first), first[0]) != (4, ""):
         raise ValueError(f"a list of pairs has 3 columns (row, column, cost), not {len(first)}")
     start = len(first) - 3
-    if is_text(first[-1]) if reading.header is None else reading.header:
+    at = _cost_column(grid, start)
+    sides = [column for column in range(start, start + 3) if column != at]
+    if is_text(first[at]) if reading.header is None else reading.header:
         # A mistyped cost on the first line would look like a header's name.
-        repeats_labels = any(first[k] in grid.column(k)[1:] for k in (start, start + 1))
-        if reading.header or not (repeats_labels or first[-1][0].isdigit()):
+        repeats_labels = any(first[k] in grid.column(k)[1:] for k in sides)
+        if reading.header or not (repeats_labels or first[at][0].isdigit()):
             del grid.lines[0]
     if not grid.lines:
         raise ValueError("it has a header, but no pairs")
-    rows, cols = (headings.column_labels(grid, start + k, reading, unique=False) for k in (0, 1))
+    if at != start + 2:
+        reading.notes.append(f"took column {grid.margin + at + 1} for the costs")
+    costs = grid.only(at)
+    _refuse_text_columns(costs, 0, 'put the costs last, or head their column "cost"')
+    rows, cols = (headings.column_labels(grid, k, reading, unique=False) for k in sides)
     try:
-        return listed_pairs(rows, cols, read_numbers(grid, start + 2, reading)[:, 0])
+        return listed_pairs(rows, cols, read_numbers(costs, 0, reading)[:, 0])
     except RepeatedPair as repeat:
         lines = grid.lines[repeat.first].number, grid.lines[repeat.second].number
         raise ValueError(f"lines {lines[0]} and {lines[1]} are for the same pair") from None
@@ -76,6 +102,11 @@ def _read_matrix(grid: Grid, reading: Reading) -> Labelled:
     start = int(headings.has_row_labels(grid, header and header.cells, reading))
     if grid.lines[0].width == start:
         raise ValueError("it has labels, but no costs; if it has more columns, pass --delimiter")
+    _refuse_text_columns(
+        grid,
+        start,
+        "a matrix has labels in its first column alone, and a list of pairs has just 3 columns",
+    )
     values = read_numbers(grid, start, reading)
     rows, cols = headings.column_labels(grid, 0, reading) if start else None, None
     if header:
@@ -84,6 +115,16 @@ def _read_matrix(grid: Grid, reading: Reading) -> Labelled:
     _refuse_totals(values, rows, "row")
     _refuse_totals(values.T, cols, "column")
     return Labelled(values, rows, cols)
+
+
+def _refuse_text_columns(grid: Grid, start: int, advice: str) -> None:
+    lines = [line.cells for line in grid.lines[:_SAMPLED_LINES]]
+    for column in range(start, len(lines[0]) if len(lines) > 1 else 0):
+        if all(is_text(cells[column]) and cells[column][0].isalpha() for cells in lines):
+            raise ValueError(
+                f"{grid.place(grid.lines[0], column)}: {lines[0][column]!r:.40} begins a column of "
+                f"text; {advice}"
+            )
 
 
 def _refuse_totals(values: Floats, labels: Labels | None, noun: str) -> None:

@@ -86,11 +86,16 @@ def _likeliest_delimiter(lines: list[str]) -> str:
             for line in sample[-_SAMPLED_LINES:]
         ]
         split = [row for row in rows if len(row) > 1]
-        # Labels may fill the first two columns.
-        sound = [len(row) for row in split if all(map(is_number, filter(None, row[2:] or row[1:])))]
+        sound = [len(row) for row in split if _could_be_costs(row)]
         return max(map(sound.count, sound), default=0), 2 * len(split) > len(rows)
 
     return max(_DELIMITERS, key=fitness)
+
+
+def _could_be_costs(row: list[str]) -> bool:
+    # Labels may fill the first two columns, or any two of a pair's three.
+    is_pair = len(row) == 3 and any(map(is_number, row))
+    return is_pair or all(map(is_number, filter(None, row[2:] or row[1:])))
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
