@@ -189,14 +189,14 @@ py::object solve_one(const py::tuple& job, int threads, py::handle cancel) {
                        cancel.is_none() ? nullptr : cancel.cast<CancelFlag*>()));
 }
 
-py::list solve_batch(const std::vector<py::tuple>& jobs, int threads, const CancelFlag* cancel) {
+py::list solve_batch(const std::vector<py::tuple>& jobs, int threads) {
   const int count = int(jobs.size());
   std::vector<std::pair<Costs, Options>> problems;
   for (const py::tuple& job : jobs) {
     problems.emplace_back(to_costs(job[0]), to_options(job, std::max(1, threads / count)));
   }
   std::vector<Solution> solutions(count);
-  without_gil(cancel, [&](Interrupt& interrupt) {
+  without_gil(nullptr, [&](Interrupt& interrupt) {
     parallel_for(count, threads, interrupt, [&](int item, int, Interrupt& own) {
       own.check();
       solutions[item] = solve(problems[item].first, problems[item].second, own);
@@ -270,8 +270,7 @@ PYBIND11_MODULE(_core, module) {
   py::register_exception<Interrupted>(module, "Cancelled");
   py::class_<CancelFlag>(module, "CancelFlag")
       .def(py::init())
-      .def("set", [](CancelFlag& flag) { flag.is_set = true; })
-      .def("is_set", [](const CancelFlag& flag) { return flag.is_set.load(); });
+      .def("set", [](CancelFlag& flag) { flag.is_set = true; });
   py::class_<HeldCosts>(module, "HeldCosts");
   py::class_<Failure>(module, "Failure")
       .def_readonly("is_infeasible", &Failure::is_infeasible)

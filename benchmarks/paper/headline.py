@@ -9,13 +9,12 @@ from benchmarks.paper.study import (
     SOLVERS,
     Study,
     instance,
-    once,
     predict,
     publish_studies,
     shipped,
     timed_solve,
 )
-from benchmarks.timing import PEERS, best_time_in_child
+from benchmarks.timing import PEERS, best_time, best_time_in_child
 from warmlap.neural.features import fused_statistics
 from warmlap.neural.view import view_of
 from warmlap.solver.problem import COLD
@@ -51,18 +50,20 @@ def _race(cost: Matrix, study: Study, stages: list[Study]) -> None:
         peers[peer] = seconds if math.isfinite(seconds) else cap
     runs = {
         solver: timed_solve(cost, partial(predict, shipped(model), cost), method)
-        for (solver, method), model in zip(SOLVERS.items(), ("paper-1", "context-1"), strict=True)
+        for (solver, method), model in zip(SOLVERS.items(), ("paper-1", "landmark-1"), strict=True)
     }
     for solver, (seconds, _) in runs.items():
         for peer, theirs in peers.items():
             study.add(size, f"neural {solver} / {peer}", theirs / seconds)
     study.add(size, "cold engine / SciPy", peers["SciPy"] / timed_solve(cost, lambda: COLD)[0])
 
+    if stages:
+        view = view_of(cost, Options())
+        features = best_time(lambda: len(fused_statistics(cost, view, 16)), 0).seconds
+        stages[0].add(size, "features", 1000 * features)
     for breakdown, (_, result) in zip(stages, runs.values(), strict=False):
         stats = result.stats
-        features = once(lambda: fused_statistics(cost, view_of(cost, Options()), 16))
         solving = stats.scan_seconds + stats.auction_seconds + stats.augment_seconds
-        breakdown.add(size, "features", 1000 * features)
         breakdown.add(size, "features and network", 1000 * stats.inference_seconds)
         breakdown.add(size, "Min-Trick and gate", 1000 * stats.seed_seconds)
         breakdown.add(size, "solve", 1000 * solving)

@@ -20,6 +20,9 @@ from benchmarks.paper.study import (
     timed_solve,
 )
 from warmlap.neural.examples import example_of
+from warmlap.neural.features import fused_statistics
+from warmlap.neural.manifest import PaperArchitecture
+from warmlap.neural.row_network import RowInputs, row_inputs
 from warmlap.neural.view import view_of
 from warmlap.solver.problem import COLD, Seed
 from warmlap.solver.result import Options
@@ -70,7 +73,7 @@ def seeders_for(family: str) -> dict[str, Seeder]:
     median = np.median([(u := warmlap.solve(cost).u) - u.mean() for cost in earlier], axis=0)
     return {
         "paper-1": partial(predict, shipped("paper-1")),
-        "context-1": partial(predict, shipped("context-1")),
+        "landmark-1": partial(predict, shipped("landmark-1")),
         "u = 0": lambda cost: Seed("given", np.zeros(len(cost))),
         "row mean": lambda cost: Seed("given", cost.mean(axis=1)),
         "random": lambda cost: Seed("given", np.random.default_rng(0).random(len(cost))),
@@ -85,17 +88,22 @@ def _as_it_is(seed: Seed) -> Seed:
 
 
 def _fit_linear(costs: list[Matrix]) -> Seeder:
-    examples = list(map(example_of, costs))
-    features = torch.cat([each.inputs.features for each in examples]).numpy()
-    duals = torch.cat([each.duals / each.inputs.gap for each in examples]).numpy()
+    examples = [example_of(cost, PaperArchitecture()) for cost in costs]
+    inputs = list(map(_inputs, costs))
+    features = torch.cat([each.features for each in inputs]).numpy()
+    duals = torch.cat([e.duals / i.gap for e, i in zip(examples, inputs, strict=True)]).numpy()
     weights = np.linalg.lstsq(features, duals, rcond=1e-4)[0]
 
     def seed(cost: Matrix) -> Seed:
-        inputs = example_of(cost).inputs
+        inputs = _inputs(cost)
         unit = float(inputs.gap) * view_of(cost, Options()).scale
         return Seed("given", unit * (inputs.features.numpy() @ weights).astype(float))
 
     return seed
+
+
+def _inputs(cost: Matrix) -> RowInputs:
+    return row_inputs(fused_statistics(cost, view_of(cost, Options()), 16), len(cost))
 
 
 def _subgradient(cost: Matrix) -> Seed:

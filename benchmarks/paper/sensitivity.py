@@ -1,7 +1,6 @@
 """Sparsity, noise, row order, run-time variation, K and the number of features."""
 
 import tempfile
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -13,15 +12,14 @@ from benchmarks.paper.study import (
     SOLVERS,
     Study,
     instance,
-    once,
     predict,
     publish_studies,
     shipped,
     timed_solve,
 )
-from benchmarks.timing import PEERS
+from benchmarks.timing import PEERS, best_time
 from warmlap.neural import datasets, training
-from warmlap.neural.manifest import ARCHITECTURES
+from warmlap.neural.manifest import PaperArchitecture
 from warmlap.neural.model import Model
 from warmlap.neural.store import Store
 from warmlap.solver.engine import Method
@@ -42,7 +40,7 @@ def sparsity() -> Study:
         for seed in range(INSTANCES):
             cost = instance("uniform", SIZE, seed)
             cost[100 * instance("uniform", SIZE, 100 + seed) < percent] = np.inf
-            theirs = once(partial(PEERS["SciPy"], cost))
+            theirs = best_time(partial(PEERS["SciPy"], cost), 0).seconds
             for solver, method in SOLVERS.items():
                 seconds, _ = timed_solve(cost, partial(predict, shipped("paper-1"), cost), method)
                 study.add(percent, f"neural {solver}", theirs / seconds)
@@ -84,7 +82,9 @@ def variation() -> Study:
         times: dict[str, list[float]] = {}
         for cost in (instance(family, SIZE, 8 * group + seed) for seed in range(8)):
             neural = partial(predict, shipped("paper-1"), cost)
-            seconds = {peer: once(partial(PEERS[peer], cost)) for peer in ("SciPy", "lapx")}
+            seconds = {
+                peer: best_time(partial(PEERS[peer], cost), 0).seconds for peer in ("SciPy", "lapx")
+            }
             seconds |= {
                 f"neural {k}": timed_solve(cost, neural, method, 0)[0]
                 for k, method in SOLVERS.items()
@@ -109,7 +109,7 @@ def ablation(setting: str, values: list[int]) -> Study:
     cold = [timed_solve(cost, lambda: COLD, Method.PLAIN)[0] for _, cost in costs]
     for value in values:
         with tempfile.TemporaryDirectory() as folder:
-            store, shape = Store(Path(folder)), replace(ARCHITECTURES["paper"], **{setting: value})  # type: ignore[arg-type]
+            store, shape = Store(Path(folder)), PaperArchitecture(**{setting: value})
             training.train(
                 store,
                 "trial",

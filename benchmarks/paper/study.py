@@ -1,6 +1,5 @@
 """Samples by row and column, shown as means with 95% intervals."""
 
-import time
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -110,12 +109,6 @@ def timed_solve(
     seconds, total = best_time(solve, repeat_seconds)
     check_total("a seeded solve", total, engine.solve(problem, Seed("none"), 2).total)
     return seconds, results[-1]
-
-
-def once(call: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    call()
-    return time.perf_counter() - start
 
 
 def _interval(values: list[float]) -> tuple[float, float]:

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Literal
 
 import numpy as np
+import torch
 
 import warmlap
 from benchmarks.families import Matrix
@@ -13,12 +14,16 @@ from benchmarks.paper.study import AVAILABLE, instance, predict, shipped, timed_
 from benchmarks.report import figure, machine, publish, table, verdict
 from benchmarks.timing import PEERS, best_time, best_time_in_child
 from warmlap.neural.features import fused_statistics
+from warmlap.neural.ladder import TEMPERATURES, ladder_of
+from warmlap.neural.landmarks import landmarks_of
 from warmlap.neural.view import view_of
 from warmlap.solver.problem import COLD, Seed
 from warmlap.solver.result import Options
 
 SIZE, INSTANCES = 4096, 3
 HARD = ["euclid", "road", "shifted", "lowrank", "machol"]
+SMOOTH = HARD[2:]
+MODELS = ["landmark-1", "paper-1"]
 FAMILIES = [name for name in AVAILABLE if "-" not in name]
 CAP_SECONDS = 12
 
@@ -27,7 +32,9 @@ Row = tuple[str, str, str, bool]
 
 def publish_all() -> None:
     rows = [
-        [*row[:3], verdict(row[3])] for part in (features, gate, slowdown, pays) for row in part()
+        [*row[:3], verdict(row[3])]
+        for part in (features, gate, slowdown, pays, learning)
+        for row in part()
     ]
     publish(
         "warm-start.md",
@@ -48,15 +55,19 @@ def features() -> Iterator[Row]:
 
 def gate() -> Iterator[Row]:
     for family in ("uniform", "block", "euclid"):
-        costs = (instance(family, size, seed) for size in (512, 1024, 2048) for seed in range(20))
-        share = statistics.fmean(
-            warmlap.solve(cost, warm_start="neural").stats.fallback is None for cost in costs
-        )
+        kept: dict[str, list[bool]] = {name: [] for name in MODELS}
+        for cost in (instance(family, n, seed) for n in (512, 1024, 2048) for seed in range(20)):
+            for name in MODELS:
+                seed = partial(predict, shipped(name), cost)
+                kept[name].append(
+                    timed_solve(cost, seed, repeat_seconds=0)[1].stats.fallback is None
+                )
+        shares = {name: statistics.fmean(each) for name, each in kept.items()}
         yield (
             f"Seeds kept, `{family}`, 60 problems of 512 to 2048",
-            f"{share:.0%}",
+            ", ".join(f"`{name}` {share:.0%}" for name, share in shares.items()),
             "at least 90%",
-            share >= 0.9,
+            min(shares.values()) >= 0.9,
         )
 
 
@@ -64,21 +75,52 @@ def slowdown() -> Iterator[Row]:
     ratios = {}
     for family in FAMILIES:
         cost = instance(family, SIZE, 0)
-        cold, optimal = timed_solve(cost, lambda: COLD)
-        noise = np.random.default_rng(0).normal(size=SIZE) * cost[0].std()
-        seeds = {
-            "the network's": predict(shipped("context-1"), cost),
+        optimal = warmlap.solve(cost, warm_start="none")
+        rng = np.random.default_rng(0)
+        noise = rng.normal(size=SIZE) * cost[0].std()
+        seeds = {f"the seed of `{name}`": predict(shipped(name), cost) for name in MODELS} | {
             "u = 0": Seed("given", np.zeros(SIZE)),
-            "another problem's": Seed("given", v=np.roll(optimal.v, 1)),
-            "slightly noisy": Seed("given", v=optimal.v + noise * 1e-4),
-            "noisy": Seed("given", optimal.u + noise * 0.03),
+            "row means": Seed("given", cost.mean(axis=1)),
+            "shuffled duals": Seed("given", v=np.roll(optimal.v, 1)),
+            "doubled duals": Seed("given", v=2 * optimal.v),
+            "slightly noisy duals": Seed("given", v=optimal.v + noise * 1e-4),
+            "noisy duals": Seed("given", optimal.u + noise * 0.03),
+            "duals with gaps": Seed(
+                "given", v=np.where(rng.random(SIZE) < 0.05, np.nan, optimal.v)
+            ),
         }
         for name, seed in seeds.items():
+            # Cold is timed beside each, so that a slow spell of the machine falls on both.
             seconds, _ = timed_solve(cost, partial(Seed, "given", seed.u, seed.v))
-            ratios[f"{name} seed on `{family}`"] = seconds / cold
-    worst = max(ratios, key=ratios.__getitem__)
+            ratios[f"{name} on `{family}`"] = seconds / timed_solve(cost, lambda: COLD)[0]
+    worst, over = max(ratios, key=ratios.__getitem__), sum(k > 2 for k in ratios.values())
     case = f"The worst of {len(ratios)} seeded solves, against cold: {worst}"
-    yield case, f"{figure(ratios[worst])} x", "at most 2 x", ratios[worst] <= 2
+    yield case, f"{figure(ratios[worst])} x, and {over} over 2 x", "at most 2 x", not over
+
+
+def learning() -> Iterator[Row]:
+    """With no network, the seed is one rung of the ladder: whichever suits the family best."""
+    gains = {}
+    for family in SMOOTH:
+        learned, unlearned = [], []
+        for cost in (instance(family, SIZE, seed) for seed in range(INSTANCES)):
+            learned.append(timed_solve(cost, partial(predict, shipped(MODELS[0]), cost))[0])
+            rungs = range(1, TEMPERATURES + 2)
+            unlearned.append([timed_solve(cost, partial(_rung, cost, k))[0] for k in rungs])
+        gains[family] = np.median(unlearned, axis=0).min() / np.median(learned)
+    yield (
+        '`"neural"` against the best rung of its own ladder, with no network',
+        ", ".join(f"`{family}` {gain:.2f} x" for family, gain in gains.items()),
+        "above 1 x on two",
+        sorted(gains.values())[-2] > 1,
+    )
+
+
+def _rung(cost: Matrix, rung: int) -> Seed:
+    view = view_of(cost, Options())
+    with torch.inference_mode():
+        prices = ladder_of(landmarks_of(cost, view, torch.device("cpu"))).prices[:, rung]
+    return Seed("given", v=view.scale * prices.double().numpy())
 
 
 def pays() -> Iterator[Row]:

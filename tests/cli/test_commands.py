@@ -105,14 +105,14 @@ def test_train_on_a_folder_then_show_and_use_the_model(tmp_path):
     for seed in range(5):
         np.save(tmp_path / f"{seed}.npy", np.random.default_rng(seed).random((40 + seed, 42)))
     store = ["--model-store", tmp_path / "models"]
-    trained = run("train", "--data", tmp_path, "--fine-tune", "context-1", "--epochs", 1, *store)
+    trained = run("train", "--data", tmp_path, "--fine-tune", "landmark-1", "--epochs", 1, *store)
     assert "Against a cold start" in trained.stdout
     assert run("model", "use", "custom-1", *store).returncode == 0
     assert ["*", "custom-1"] in [
         line.split()[:2] for line in run("model", "list", *store).stdout.splitlines()
     ]
     assert (
-        "--fine-tune context-1"
+        "--fine-tune landmark-1"
         in json.loads(run("model", "show", *store).stdout)["training_command"]
     )
     assert "'custom-1' exists" in run("train", "--name", "custom-1", *store).stderr

@@ -8,7 +8,7 @@ import warmlap
 from tests.problems import KINDS
 from warmlap.neural import features
 from warmlap.neural.min_trick import min_trick
-from warmlap.neural.network import inputs_of
+from warmlap.neural.row_network import row_inputs
 from warmlap.neural.staging import upload
 from warmlap.neural.view import CLAMP, View, view_of
 from warmlap.solver.result import Options
@@ -108,7 +108,7 @@ AWKWARD = {
 @pytest.mark.parametrize("spoil", AWKWARD)
 def test_awkward_matrices_give_finite_inputs(statistics, spoil):
     cost = AWKWARD[spoil](np.random.default_rng(0).random((70, 90)))
-    inputs = inputs_of(statistics(cost, view_of(cost, Options()), 16), max(cost.shape))
+    inputs = row_inputs(statistics(cost, view_of(cost, Options()), 16), max(cost.shape))
     assert all(part.isfinite().all() for part in inputs)
 
 

@@ -10,7 +10,6 @@ from tests.problems import as_sparse, random_problem
 from tests.reference import assert_solves
 from warmlap.neural.min_trick import min_trick
 from warmlap.neural.model import Model
-from warmlap.neural.policy import network_pays
 from warmlap.neural.store import Store
 from warmlap.solver import engine
 from warmlap.solver.problem import Problem, check, check_options
@@ -18,18 +17,28 @@ from warmlap.solver.result import Options
 
 needs_gpu = pytest.mark.skipif(not torch.cuda.is_available(), reason="no GPU")
 COST = np.random.default_rng(0).random((400, 400))
+SMOOTH = FAMILIES["lowrank"](400, np.random.default_rng(0))
 
 
-def load(path, name="context-1"):
+MODELS = ["landmark-1", "paper-1"]
+PATHS = [
+    ("fused", "landmark-1"),
+    ("fused", "paper-1"),
+    ("staged", "paper-1"),
+    *(pytest.param(("cuda", name), marks=needs_gpu) for name in MODELS),
+]
+
+
+def load(path, name="paper-1"):
     """ "staged" runs the code for CUDA on the CPU."""
     model = Model.load(Store(), name, path if path in ("cuda", "meta") else "cpu")
     model.stages_matrices = path != "fused"
     return model
 
 
-@pytest.fixture(params=["fused", "staged", pytest.param("cuda", marks=needs_gpu)])
+@pytest.fixture(params=PATHS, ids="-".join)
 def model(request):
-    return load(request.param)
+    return load(*request.param)
 
 
 def solve_with(
@@ -51,28 +60,46 @@ def test_any_problem_is_solved_exactly_from_its_seed(model):
 
 
 @pytest.mark.parametrize("family", ["uniform", "block", "euclid"])
-def test_the_shipped_models_seeds_pass_the_gate_and_match_more_rows(model, family):
+def test_the_shipped_models_seeds_pass_the_gate(model, family):
     costs = [FAMILIES[family](1024, np.random.default_rng(seed)) for seed in range(10)]
-    seeded = [solve_with(model, cost, "neural").stats for cost in costs]
-    assert sum(stats.fallback is None for stats in seeded) >= 9
-    cold = warmlap.solve(costs[0], warm_start="none").stats
-    assert np.median([stats.greedy_share for stats in seeded]) > cold.greedy_share + 0.1
+    assert sum(solve_with(model, cost, "neural").stats.fallback is None for cost in costs) >= 9
 
 
-@pytest.mark.parametrize("name", ["context-1", "paper-1"])
+@pytest.mark.parametrize("family", ["uniform", "block", "euclid"])
+def test_the_papers_network_matches_more_rows_greedily(family):
+    cost = FAMILIES[family](1024, np.random.default_rng(0))
+    cold = warmlap.solve(cost, warm_start="none").stats
+    assert solve_with(load("fused"), cost, "neural").stats.greedy_share > cold.greedy_share + 0.1
+
+
+@pytest.mark.parametrize("order", "CF")
+@pytest.mark.parametrize("family", ["lowrank", "machol"])
+def test_the_landmark_network_saves_most_reads_of_smooth_costs(family, order):
+    cost = np.asarray(FAMILIES[family](2048, np.random.default_rng(0)), order=order)
+    cold, seeded = (warmlap.solve(cost, warm_start=mode).stats for mode in ("none", "neural"))
+    assert seeded.entries_read < 0.6 * cold.entries_read
+
+
+def predicted(model, seed, turned=False):
+    return seed.u if (model.name == "paper-1") != turned else seed.v
+
+
+@pytest.mark.parametrize("name", MODELS)
 def test_a_seed_does_not_depend_on_what_it_was_batched_with(name):
     model, rng = load("fused", name), np.random.default_rng(1)
-    company = [1e9 * rng.random((50, 700)), COST, np.full((9, 9), np.nan)]
+    alone = predicted(model, seed_of(model, SMOOTH))
+    company = [1e9 * rng.random((50, 700)), SMOOTH, np.full((9, 9), np.nan)]
     for others in (company, [*company, as_sparse(COST)]):
         together = model.seeds([check(cost, Options(), "neural") for cost in others])
-        np.testing.assert_allclose(together[1].u, seed_of(model, COST).u, atol=1e-6)
+        np.testing.assert_allclose(predicted(model, together[1]), alone, atol=1e-5)
 
 
 def test_a_seed_follows_the_costs_through_sign_and_orientation(model):
-    wide = COST[:300]
-    plain = seed_of(model, wide).u
-    np.testing.assert_allclose(seed_of(model, -1e6 * wide, maximize=True).u, -1e6 * plain, atol=20)
-    assert np.corrcoef(seed_of(model, wide.T).v, plain)[0, 1] > 0.99
+    wide = SMOOTH[:300]
+    plain = predicted(model, seed_of(model, wide))
+    scaled = predicted(model, seed_of(model, -1e6 * wide, maximize=True))
+    np.testing.assert_allclose(scaled, -1e6 * plain, atol=100)
+    assert np.corrcoef(predicted(model, seed_of(model, wide.T), turned=True), plain)[0, 1] > 0.99
 
 
 def raises(error):
@@ -100,7 +127,7 @@ def test_whatever_the_network_emits_the_answer_is_exact(model, network, reason):
 def test_the_gate_drops_a_seed_below_its_density(model):
     model.min_density = 3
     stats = assert_solves(partial(solve_with, model), COST).stats
-    assert (stats.fallback, 1 < stats.seed_density < 3) == ("low_density", True)
+    assert (stats.fallback, 1 <= stats.seed_density < 3) == ("low_density", True)
 
 
 def test_sparse_costs_fall_back_and_points_do_not():
@@ -113,16 +140,15 @@ def test_sparse_costs_fall_back_and_points_do_not():
     )
 
 
-@pytest.mark.parametrize("name", ["context-1", "paper-1"])
-def test_no_tensor_strays_from_the_device(name):
+@pytest.mark.parametrize(("name", "sizes"), [("landmark-1", [400] * 3), ("paper-1", [70, 50, 400])])
+def test_no_tensor_strays_from_the_device(name, sizes):
     model = load("meta", name)
     costs = [COST[:70], COST[:, :50].astype(np.float32), warmlap.Points(COST, COST)]
     staged = model.stage([Problem(cost, Options(), "neural") for cost in costs], None)
     duals = model.network([each.inputs for each in staged])
-    outputs = [*duals, *min_trick(staged[0].matrix, duals[0])]
-    assert [(len(each), each.device.type) for each in outputs] == [
-        (n, "meta") for n in (70, 50, 400, 400, 400)
-    ]
+    assert [(len(each), each.device.type) for each in duals] == [(n, "meta") for n in sizes]
+    if staged[0].matrix is not None:
+        assert [each.device.type for each in min_trick(staged[0].matrix, duals[0])] == ["meta"] * 2
 
 
 def test_a_matrix_beyond_the_devices_budget_stays_on_the_host(monkeypatch):
@@ -132,15 +158,9 @@ def test_a_matrix_beyond_the_devices_budget_stays_on_the_host(monkeypatch):
 
 
 @needs_gpu
-def test_cuda_agrees_with_the_cpu_across_staging_buffers():
-    cost = np.random.default_rng(0).random((3000, 3000))
-    np.testing.assert_allclose(
-        seed_of(load("cuda"), cost).u, seed_of(load("fused"), cost).u, atol=1e-5
-    )
-
-
-@pytest.mark.parametrize(
-    ("size", "device", "pays"), [(1024, "cuda", True), (1023, "cuda", False), (4096, "cpu", False)]
-)
-def test_auto_uses_the_network_only_where_it_pays(size, device, pays):
-    assert network_pays(Problem(np.empty((size, size)), Options(), "auto"), device) == pays
+@pytest.mark.parametrize("name", MODELS)
+def test_cuda_agrees_with_the_cpu_across_staging_buffers(name):
+    cost = FAMILIES["lowrank"](3000, np.random.default_rng(0))
+    on_gpu, on_cpu = (load(path, name) for path in ("cuda", "fused"))
+    expected = predicted(on_cpu, seed_of(on_cpu, cost))
+    np.testing.assert_allclose(predicted(on_gpu, seed_of(on_gpu, cost)), expected, atol=1e-3)

@@ -10,12 +10,12 @@ from warmlap.neural.store import SHIPPED, Store
 
 @pytest.fixture
 def store(tmp_path):
-    shutil.copytree(SHIPPED / "context-1", tmp_path / "mine")
+    shutil.copytree(SHIPPED / "landmark-1", tmp_path / "mine")
     return Store(tmp_path)
 
 
 def test_a_users_models_lie_on_top_of_the_shipped_ones(store):
-    assert (store.names(), store.current()) == (["context-1", "mine", "paper-1"], "context-1")
+    assert (store.names(), store.current()) == (["landmark-1", "mine", "paper-1"], "landmark-1")
     store.use("mine")
     assert Store(store.folder).current() == "mine"
 
@@ -55,7 +55,7 @@ def test_a_corrupt_or_incompatible_entry_is_refused_by_name(store, change, cause
         Model.load(store, "mine")
 
 
-@pytest.mark.parametrize("name", ["context-1", "paper-1"])
+@pytest.mark.parametrize("name", ["landmark-1", "paper-1"])
 def test_a_shipped_model_saw_as_many_matrices_as_the_papers_all_synthetic(store, name):
     manifest, _ = store.read(name)
     assert manifest.evaluation["training_problems"] >= 1700

@@ -12,7 +12,7 @@ SPLIT = datasets.synthetic(["factors", "uniform"], [60, 90], 40, seed=0)
 
 
 def run(
-    store, epochs, track=lambda items, _: items, command="train", start=ARCHITECTURES["context"]
+    store, epochs, track=lambda items, _: items, command="train", start=ARCHITECTURES["landmark"]
 ):
     return train(store, "new", start, SPLIT, epochs=epochs, seed=0, command=command, track=track)
 
@@ -24,11 +24,15 @@ def stop_in_the_third_epoch(items, stage):
         yield item
 
 
-def test_the_optimal_duals_have_the_lowest_loss_and_are_centred():
-    example = example_of(np.random.default_rng(0).random((80, 80)))
+@pytest.mark.parametrize("architecture", ARCHITECTURES)
+@pytest.mark.parametrize(("shape", "order"), [((80, 80), "C"), ((80, 80), "F"), ((90, 70), "C")])
+def test_the_optimal_duals_have_the_lowest_loss_and_are_centred(architecture, shape, order):
+    cost = np.asarray(np.random.default_rng(0).random(shape), order=order)
+    example = example_of(cost, ARCHITECTURES[architecture])
+    assert len(example.duals) == len(example.inputs.features)
     assert abs(example.duals.mean()) < 1e-6
-    assert loss(example.duals, example) == pytest.approx(np.log(0.01), abs=1e-3)
-    assert loss(torch.zeros(80), example) > np.log(0.1)
+    assert loss(example.duals, example) == pytest.approx(np.log(1e-5), abs=0.01)
+    assert loss(torch.zeros_like(example.duals), example) > np.log(1e-3)
 
 
 def test_training_lowers_the_validation_loss_and_calibrates_the_gate(tmp_path):

@@ -122,7 +122,7 @@ def test_the_log_has_the_request_id_as_text_and_no_costs(server):
 
 def test_a_model_is_swapped_in_and_a_corrupt_one_refused_with_no_call_lost(tmp_path):
     for name in ("sound", "corrupt"):
-        shutil.copytree(SHIPPED / "context-1", tmp_path / name)
+        shutil.copytree(SHIPPED / "landmark-1", tmp_path / name)
     (tmp_path / "corrupt" / "weights.safetensors").write_bytes(b"junk")
     flags = ["--model-store", tmp_path, "--warm-start", "neural"]
     with LocalServer(*flags) as server, warmlap.Client(server.address) as client:

@@ -29,7 +29,7 @@ def list_models(model_store: StoreFolder = None) -> None:
     for name in store.names():
         try:
             shape = store.read(name)[0].architecture
-            about = f"{shape.blocks} blocks of width {shape.width}"
+            about = f"features {shape.feature_set}, width {shape.width}, depth {shape.blocks}"
         except ModelError as error:
             about = str(error)
         rows.append(["*" if name == store.current() else "", name, about])

@@ -9,6 +9,7 @@ from warmlap.cli.model import StoreFolder
 from warmlap.neural import require_extra
 from warmlap.server.settings import Settings, default_budget, parse_bytes
 from warmlap.solver.cores import usable_cores
+from warmlap.solver.problem import Mode
 
 
 def _flag(name: str, purpose: str, **limits: Any) -> Any:
@@ -41,8 +42,7 @@ def serve(
         Literal["auto", "cpu", "cuda"], _flag("device", "Where the network runs.")
     ] = Settings.device,
     warm_start: Annotated[
-        Literal["auto", "none", "neural"],
-        _flag("warm-start", "For large problems that leave the choice to the server."),
+        Mode, _flag("warm-start", "For large problems that leave the choice to the server.")
     ] = Settings.warm_start,
     model_store: StoreFolder = None,
     upload_timeout: Annotated[

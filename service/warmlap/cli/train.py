@@ -24,13 +24,13 @@ def train(
         str | None, typer.Option(help="Start from this model, and keep its architecture.")
     ] = None,
     architecture: Annotated[
-        Literal["context", "paper"],
-        typer.Option(help="paper is wider, and its rows see no context."),
-    ] = "context",
+        Literal["landmark", "paper"],
+        typer.Option(help="landmark reads a few rows. paper reads them all, as RowDualNet does."),
+    ] = "landmark",
     families: Annotated[str, typer.Option(help="To generate.")] = ",".join(FAMILIES),
     sizes: Annotated[str, typer.Option(help="To generate.")] = "512,1536,2048,3072",
     matrices: Annotated[int, typer.Option(min=1, help="How many to generate.")] = 1700,
-    epochs: Annotated[int, typer.Option(min=1)] = 30,
+    epochs: Annotated[int, typer.Option(min=1)] = 50,
     seed: Annotated[int, typer.Option(min=0)] = 0,
     model_store: StoreFolder = None,
 ) -> None:

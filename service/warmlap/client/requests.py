@@ -1,10 +1,11 @@
 """Problems on their way out: whole in one message, or as a header and chunks."""
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from warmlap.solver.cores import check_threads
 from warmlap.solver.costs import CostsLike
@@ -25,42 +26,42 @@ CONCURRENT_CALLS = 8
 
 class Request:
     def __init__(self, problem: Problem, threads: int | None) -> None:
-        self._options = problem.options
-        wanted = 0 if threads is None else check_threads(threads)
-        costs, mode = problem.costs, problem.warm_start
-        self._prefix = b""
-        if (
-            isinstance(costs, np.ndarray)
-            and isinstance(mode, str)
-            and costs.nbytes <= _LARGEST_MESSAGE
-        ):
-            self._prefix = _before_the_matrix(costs.shape, costs.dtype, self._options, mode, wanted)
-            self._matrix, self.size = costs, costs.nbytes
+        self._problem = problem
+        self._threads = 0 if threads is None else check_threads(threads)
+        if isinstance(problem.costs, np.ndarray) and isinstance(problem.warm_start, str):
+            self.size = problem.costs.nbytes
         else:
-            self._message = pb.SolveRequest()
-            self._parts = encode_problem(self._message.problem, problem, wanted)
-            self.size = sum([array.nbytes for _, array in self._parts])
+            self.size = sum([array.nbytes for _, array in self._encoded[1]])
         self.is_large = self.size > _LARGEST_MESSAGE
+
+    @cached_property
+    def _encoded(self) -> tuple[pb.SolveRequest, list[tuple[pb.Array, NDArray[Any]]]]:
+        """The message with no data in its arrays, and what belongs in them."""
+        message = pb.SolveRequest()
+        return message, encode_problem(message.problem, self._problem, self._threads)
 
     def whole(self) -> bytes:
         """As a SolveRequest, which is also a SolveStreamRequest and a batch of one."""
-        if self._prefix:
-            return self._prefix + self._matrix.tobytes()
-        for field, array in self._parts:
+        costs, options, mode = self._problem.costs, self._problem.options, self._problem.warm_start
+        if isinstance(costs, np.ndarray) and isinstance(mode, str):
+            prefix = _before_the_matrix(costs.shape, costs.dtype, options, mode, self._threads)
+            return prefix + costs.tobytes()
+        message, parts = self._encoded
+        for field, array in parts:
             field.data = array.tobytes()
-        return self._message.SerializeToString()
+        return message.SerializeToString()
 
     def header(self) -> bytes:
-        return pb.SolveLargeRequest(header=self._message.problem).SerializeToString()
+        return pb.SolveLargeRequest(header=self._encoded[0].problem).SerializeToString()
 
     def chunks(self) -> Iterator[bytes]:
-        return chunk_messages(array for _, array in self._parts)
+        return chunk_messages(array for _, array in self._encoded[1])
 
     def result(self, response: Any) -> Result:
-        return decode_result(response.result, self._options)
+        return decode_result(response.result, self._problem.options)
 
     def outcome(self, outcome: Any) -> Result | Exception:
-        return decode_outcome(outcome, self._options)
+        return decode_outcome(outcome, self._problem.options)
 
     def frame_result(self, response: Any) -> Result:
         outcome = self.outcome(response.outcome)

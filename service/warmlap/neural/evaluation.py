@@ -1,5 +1,6 @@
 """Calibrates a model's gate, and compares the model with a cold start."""
 
+import math
 import statistics
 import time
 from collections.abc import Iterable
@@ -48,6 +49,8 @@ def calibrate(ungated: Iterable[Trial]) -> float:
         for trial in ungated
         if trial.seeded.fallback is None and _work(trial.seeded) <= _HARMLESS * _work(trial.cold)
     ]
+    # An easy problem leaves its seed unjudged.
+    densities = list(filter(math.isfinite, densities))
     return round(float(np.quantile(densities, _REJECTED_SHARE)), 3) if densities else 1.0
 
 

@@ -6,11 +6,14 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from warmlap.neural.features import fused_statistics, normalised
-from warmlap.neural.manifest import LARGEST_TOP_K
+from warmlap.neural.features import fused_statistics
+from warmlap.neural.landmark_network import landmark_inputs
+from warmlap.neural.landmarks import landmarks_of
+from warmlap.neural.manifest import Architecture, PaperArchitecture
 from warmlap.neural.min_trick import min_trick
-from warmlap.neural.network import Inputs, inputs_of
-from warmlap.neural.view import view_of
+from warmlap.neural.networks import Inputs
+from warmlap.neural.row_network import row_inputs
+from warmlap.neural.view import is_turned, normalised, view_of
 from warmlap.solver import engine
 from warmlap.solver.arrays import Matrix
 from warmlap.solver.cores import usable_cores
@@ -20,35 +23,40 @@ from warmlap.solver.result import Options
 # Whole matrices would not fit in memory. Slackness is measured on this many optimal pairs.
 _KEPT_PAIRS = 48
 _SLACKNESS_WEIGHT = 1.0
-# No seed needs to be nearer than this many gaps.
-_GOOD_ENOUGH = 0.01
+# No seed needs to be nearer than this, in normalised costs.
+_GOOD_ENOUGH = 1e-5
 
 TRAINING_OPTIONS = Options(partial=True, nan_policy="forbid")
 
 
 class Example(NamedTuple):
+    """Its rows are the side that the network predicts."""
+
     inputs: Inputs
     duals: Tensor  # Optimal, normalised and centred.
     pair_rows: Tensor  # The rows of some optimal pairs,
     pair_columns: Tensor  # and those pairs' whole columns of normalised costs.
 
 
-def example_of(matrix: Matrix) -> Example:
-    if matrix.shape[0] > matrix.shape[1]:
+def example_of(matrix: Matrix, architecture: Architecture) -> Example:
+    if is_turned(matrix):
         matrix = matrix.T
     view = view_of(matrix, TRAINING_OPTIONS)
     result = engine.solve(Problem(matrix, TRAINING_OPTIONS, COLD), COLD, usable_cores())
     if not len(result.rows):
         raise ValueError("it has no allowed pair")
-    kept = np.unique(np.linspace(0, len(result.rows) - 1, _KEPT_PAIRS).astype(int))
+    inputs: Inputs
+    if isinstance(architecture, PaperArchitecture):
+        inputs = row_inputs(fused_statistics(matrix, view, architecture.top_k), matrix.shape[1])
+        optimal, rows, cols = result.u, result.rows, result.cols
+    else:
+        inputs = landmark_inputs(landmarks_of(matrix, view, torch.device("cpu")))
+        optimal, rows, cols, matrix = result.v, result.cols, result.rows, matrix.T
+    kept = np.unique(np.linspace(0, len(rows) - 1, _KEPT_PAIRS).astype(int))
     # A row that had to stay unmatched has a dual far above any cost.
-    duals = normalised(torch.from_numpy(result.u - np.median(result.u) + view.centre), view)
-    return Example(
-        inputs_of(fused_statistics(matrix, view, LARGEST_TOP_K), matrix.shape[1]),
-        duals - duals.mean(),
-        torch.from_numpy(result.rows[kept]),
-        normalised(torch.from_numpy(matrix[:, result.cols[kept]]), view),
-    )
+    duals = normalised(torch.from_numpy(optimal - np.median(optimal) + view.centre), view)
+    columns = normalised(torch.from_numpy(matrix[:, cols[kept]]), view)
+    return Example(inputs, duals - duals.mean(), torch.from_numpy(rows[kept]), columns)
 
 
 def loss(predicted: Tensor, example: Example) -> Tensor:
@@ -62,4 +70,4 @@ def loss(predicted: Tensor, example: Example) -> Tensor:
     pair_costs = columns[rows, torch.arange(len(rows))]
     v, _ = min_trick(columns, predicted)
     slackness = (pair_costs - predicted[rows] - v).relu().mean()
-    return (_GOOD_ENOUGH + (error + _SLACKNESS_WEIGHT * slackness) / example.inputs.gap).log()
+    return (_GOOD_ENOUGH + error + _SLACKNESS_WEIGHT * slackness).log()

@@ -105,11 +105,6 @@ def statistics(matrix: Tensor, view: View, top_k: int) -> RowStatistics:
     return RowStatistics(torch.cat(summaries), torch.cat(lowests))
 
 
-def normalised(costs: Tensor, view: View) -> Tensor:
-    scaled = (costs.double() * view.sign - view.centre) * (1 / view.scale)
-    return scaled.nan_to_num(view.ceiling).clamp(-CLAMP, view.ceiling).float()
-
-
 def row_blocks(rows: int, cols: int) -> Iterator[slice]:
     step = max(_BLOCK_ENTRIES // cols, 1)
     return (slice(start, min(start + step, rows)) for start in range(0, rows, step))

@@ -2,11 +2,9 @@
 
 import json
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Any, ClassVar, TypeAlias
 
 FORMAT_VERSION = 1
-FEATURE_SET = "paper-21"
-LARGEST_TOP_K = 32
 
 
 class ModelError(Exception):
@@ -14,23 +12,27 @@ class ModelError(Exception):
 
 
 @dataclass(frozen=True)
-class Architecture:
+class PaperArchitecture:
+    feature_set: ClassVar[str] = "paper-21"
     width: int = 192
     blocks: int = 3
     top_k: int = 16
     features: int = 21  # The first so many.
-    # Lets each row see a summary of its problem, which also chooses the size of the duals. They are
-    # as small as the gaps between low costs in some problems, and as large as the costs in others.
-    context: bool = False
-
-    def __post_init__(self) -> None:
-        limits = {"width": 4096, "blocks": 64, "top_k": LARGEST_TOP_K, "features": 21}
-        for name, largest in limits.items():
-            if type(value := getattr(self, name)) is not int or not 1 <= value <= largest:
-                raise ValueError(f"{name} is {value!r}, but must be from 1 to {largest}")
 
 
-ARCHITECTURES = {"paper": Architecture(), "context": Architecture(width=64, context=True)}
+@dataclass(frozen=True)
+class LandmarkArchitecture:
+    feature_set: ClassVar[str] = "landmark-ladder-5"
+    width: int = 16
+    blocks: int = 1
+
+
+Architecture: TypeAlias = PaperArchitecture | LandmarkArchitecture
+ARCHITECTURES: dict[str, Architecture] = {
+    "landmark": LandmarkArchitecture(),
+    "paper": PaperArchitecture(),
+}
+_LARGEST = {"width": 4096, "blocks": 64, "top_k": 32, "features": 21}
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ class Manifest:
         fields = {
             "format_version": FORMAT_VERSION,
             "architecture": asdict(self.architecture),
-            "feature_set": FEATURE_SET,
+            "feature_set": self.architecture.feature_set,
             "gate": {"min_density": self.min_density},
             "training_command": self.training_command,
             "sha256": self.sha256,
@@ -58,13 +60,12 @@ class Manifest:
         """Raises ValueError."""
         try:
             fields = json.loads(text)
-            for name, known in (("format_version", FORMAT_VERSION), ("feature_set", FEATURE_SET)):
-                if fields[name] != known:
-                    raise ValueError(
-                        f"its {name} is {fields[name]!r}; this warmlap reads {known!r}"
-                    )
+            if (version := fields["format_version"]) != FORMAT_VERSION:
+                raise ValueError(
+                    f"its format_version is {version!r}; this warmlap reads {FORMAT_VERSION}"
+                )
             return cls(
-                Architecture(**fields["architecture"]),
+                _architecture(fields["feature_set"], fields["architecture"]),
                 float(fields["gate"]["min_density"]),
                 str(fields["training_command"]),
                 str(fields["sha256"]),
@@ -74,3 +75,14 @@ class Manifest:
             raise ValueError(f"its manifest has no {error}") from None
         except (TypeError, json.JSONDecodeError) as error:
             raise ValueError(f"its manifest is malformed: {error}") from None
+
+
+def _architecture(feature_set: str, sizes: dict[str, Any]) -> Architecture:
+    kinds = {each.feature_set: type(each) for each in ARCHITECTURES.values()}
+    if feature_set not in kinds:
+        raise ValueError(f"its feature_set is {feature_set!r}; this warmlap reads {list(kinds)}")
+    architecture = kinds[feature_set](**sizes)
+    for name, value in sizes.items():
+        if type(value) is not int or not 1 <= value <= _LARGEST[name]:
+            raise ValueError(f"{name} is {value!r}, but must be from 1 to {_LARGEST[name]}")
+    return architecture

@@ -11,10 +11,13 @@ import torch
 from torch import Tensor
 
 from warmlap import _core
-from warmlap.neural import features
-from warmlap.neural.manifest import ModelError
+from warmlap.neural import features, policy
+from warmlap.neural.landmark_network import landmark_inputs
+from warmlap.neural.landmarks import landmarks_of
+from warmlap.neural.manifest import LandmarkArchitecture, ModelError
 from warmlap.neural.min_trick import min_trick
-from warmlap.neural.network import Inputs, RowDualNet, inputs_of
+from warmlap.neural.networks import Inputs, Network, new_network
+from warmlap.neural.row_network import RowInputs, row_inputs
 from warmlap.neural.staging import device_budget, upload
 from warmlap.neural.store import Store
 from warmlap.neural.view import CLAMP, View, view_of
@@ -35,7 +38,7 @@ class Staged(NamedTuple):
 
 class Model:
     def __init__(
-        self, name: str, network: RowDualNet, min_density: float, device: str = "cpu"
+        self, name: str, network: Network, min_density: float, device: str = "cpu"
     ) -> None:
         self.name, self.min_density, self.device = name, min_density, torch.device(device)
         self.network = network.to(self.device)
@@ -48,12 +51,17 @@ class Model:
         try:
             # Built on no device, so that loading draws nothing from the caller's random numbers.
             with torch.device("meta"):
-                network = RowDualNet(manifest.architecture)
+                network = new_network(manifest.architecture)
             network.load_state_dict(safetensors.torch.load(weights), assign=True)
         except (RuntimeError, safetensors.SafetensorError) as error:
             cause = " ".join(str(error).split())[:200]
             raise ModelError(f"model {name!r} is refused: {cause}") from None
         return cls(name, network.float(), manifest.min_density, device)
+
+    def pays_for(self, problem: Problem) -> bool:
+        if isinstance(self.network.architecture, LandmarkArchitecture):
+            return policy.landmarks_pay(problem)
+        return policy.row_features_pay(problem, self.device.type)
 
     def seeds(
         self, problems: Sequence[Problem], cancel: _core.CancelFlag | None = None
@@ -86,10 +94,15 @@ class Model:
 
     def stage(self, problems: Sequence[Problem], cancel: _core.CancelFlag | None) -> list[Staged]:
         staged, room = [], device_budget(self.device) if self.stages_matrices else 0
-        top_k = self.network.architecture.top_k
+        architecture = self.network.architecture
         for problem in problems:
             costs, matrix = problem.costs, None
             view = view_of(costs, problem.options)
+            if isinstance(architecture, LandmarkArchitecture):
+                landmarks = landmarks_of(costs, view, self.device)
+                staged.append(Staged(view, landmark_inputs(landmarks), None))
+                continue
+            top_k = architecture.top_k
             if isinstance(costs, np.ndarray) and costs.size <= room:
                 room -= costs.size
                 matrix = upload(costs, view, self.device)
@@ -97,7 +110,7 @@ class Model:
             else:
                 on_host = features.fused_statistics(costs, view, top_k, cancel)
                 statistics = features.RowStatistics(*(part.to(self.device) for part in on_host))
-            staged.append(Staged(view, inputs_of(statistics, max(costs.shape)), matrix))
+            staged.append(Staged(view, row_inputs(statistics, max(costs.shape)), matrix))
         return staged
 
     def _one_by_one(
@@ -123,7 +136,7 @@ def _in_callers_terms(
     problem: Problem, staged: Staged, duals: Tensor
 ) -> tuple[Floats | None, Floats | None] | None:
     """u and v, or None if the duals are no numbers or dwarf any normalised cost."""
-    if duals.shape != (min(problem.costs.shape),) or not duals.abs().max() <= 4 * CLAMP:
+    if duals.shape != (len(staged.inputs.features),) or not duals.abs().max() <= 4 * CLAMP:
         return None
     view = staged.view
     own = view.sign * view.scale * duals.cpu().numpy().astype(np.float64)
@@ -134,4 +147,5 @@ def _in_callers_terms(
         pairs = holders, np.arange(len(holders))
         other = cost_lookup(problem.costs)(*(pairs[::-1] if view.transposed else pairs))
         other -= own[holders]
-    return (other, own) if view.transposed else (own, other)
+    predicts_rows = isinstance(staged.inputs, RowInputs) != view.transposed
+    return (own, other) if predicts_rows else (other, own)

@@ -5,28 +5,28 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from warmlap.neural import require_extra
-from warmlap.neural.policy import network_pays
 from warmlap.neural.store import Store
 from warmlap.solver.problem import COLD, Problem, Seed
 
 if TYPE_CHECKING:
     from warmlap.neural.model import Model
 
+# A batch's seeds are made one after another, so more cores than this are faster cold.
+_MOST_SOLVES_AT_ONCE = 2
+
 _resident: "Model | None" = None
 
 
-def choose_seed(problem: Problem) -> Seed:
+def choose_seed(problem: Problem, solves_at_once: int = 1) -> Seed:
     global _resident
-    wanted = problem.warm_start
-    if wanted == "auto":
-        # Loading torch takes longer than the network could save, so "auto" never does it.
-        if _resident is None or not network_pays(problem, _resident.device.type):
-            return COLD
-    elif wanted == "neural":
+    if problem.warm_start == "neural":
         store = Store()
         _resident = _load(store.folder, store.current())
-    else:
-        return wanted if isinstance(wanted, Seed) else COLD
+    # Loading torch takes longer than the network could save, so "auto" never does it.
+    elif _resident is None or problem.warm_start != "auto":
+        return problem.given_seed
+    elif solves_at_once > _MOST_SOLVES_AT_ONCE or not _resident.pays_for(problem):
+        return COLD
     return _resident.seeds([problem])[0]
 
 

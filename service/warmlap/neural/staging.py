@@ -4,8 +4,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from warmlap.neural.features import normalised
-from warmlap.neural.view import View
+from warmlap.neural.view import View, normalised
 from warmlap.solver.arrays import Matrix
 
 _BUFFER_BYTES = 16 << 20

@@ -13,10 +13,9 @@ from torch import Tensor
 
 from warmlap.neural.examples import Example, loss
 from warmlap.neural.manifest import ModelError
-from warmlap.neural.network import RowDualNet
+from warmlap.neural.networks import Network
 from warmlap.neural.store import write_atomically
 
-_LEARNING_RATE = 1e-3
 _WEIGHT_DECAY = 1e-4
 _PLATEAU_FACTOR = 0.5
 # In validations, of which an epoch has one for each so many examples.
@@ -31,10 +30,10 @@ _CHECKPOINT_VERSION = 1
 
 
 class Trainer:
-    def __init__(self, network: RowDualNet, seed: int) -> None:
+    def __init__(self, network: Network, seed: int) -> None:
         self.network, self.seed = network, seed
         self.optimizer = torch.optim.AdamW(
-            network.parameters(), _LEARNING_RATE, weight_decay=_WEIGHT_DECAY
+            network.parameters(), network.learning_rate, weight_decay=_WEIGHT_DECAY
         )
         self.schedule = torch.optim.lr_scheduler.ReduceLROnPlateau(
             self.optimizer, factor=_PLATEAU_FACTOR, patience=_PLATEAU_PATIENCE, threshold_mode="abs"
@@ -112,9 +111,9 @@ class Trainer:
             mean.lerp_(now.detach(), 1 / min(1 + step / 10, _AVERAGED_STEPS))
 
 
-def _loss(network: RowDualNet, example: Example) -> Tensor:
+def _loss(network: Network, example: Example) -> Tensor:
     return loss(network([example.inputs])[0], example)
 
 
-def _weights(network: RowDualNet) -> dict[str, Tensor]:
+def _weights(network: Network) -> dict[str, Tensor]:
     return {key: value.clone() for key, value in network.state_dict().items()}

@@ -1,6 +1,7 @@
 """A whole training run: label, fit, calibrate the gate, compare with a cold start, store."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any, TypeAlias
 
 import safetensors.torch
@@ -11,7 +12,7 @@ from warmlap.neural.datasets import Source, Split
 from warmlap.neural.examples import Example, example_of
 from warmlap.neural.manifest import Architecture, Manifest
 from warmlap.neural.model import Model
-from warmlap.neural.network import RowDualNet
+from warmlap.neural.networks import new_network
 from warmlap.neural.store import Store
 from warmlap.neural.trainer import Trainer
 
@@ -32,7 +33,7 @@ def train(
 ) -> Manifest:
     """`start` is a new network's architecture, or the name of a model to fine-tune."""
     torch.manual_seed(seed)
-    network = Model.load(store, start).network if isinstance(start, str) else RowDualNet(start)
+    network = Model.load(store, start).network if isinstance(start, str) else new_network(start)
     trainer = Trainer(network, seed)
     checkpoint = store.folder / f".{name}.checkpoint"
     if checkpoint.exists():
@@ -40,8 +41,9 @@ def train(
     # Fails now, not hours later, if the store cannot be written.
     store.folder.mkdir(parents=True, exist_ok=True)
 
-    validation = list(map(_label, track(split.validation, "Solving validation problems")))
-    training = list(map(_label, track(split.training, "Solving training problems")))
+    label = partial(_label, network.architecture)
+    validation = list(map(label, track(split.validation, "Solving validation problems")))
+    training = list(map(label, track(split.training, "Solving training problems")))
     for _ in track(range(trainer.epochs_done, epochs), "Training"):
         trainer.run_epoch(training, validation)
         trainer.save(checkpoint, command)
@@ -64,8 +66,8 @@ def train(
     return manifest
 
 
-def _label(source: Source) -> Example:
+def _label(architecture: Architecture, source: Source) -> Example:
     try:
-        return example_of(source.load())
+        return example_of(source.load(), architecture)
     except (ValueError, OSError, EOFError) as error:
         raise ValueError(f"{source.name} cannot be trained on: {error}") from None

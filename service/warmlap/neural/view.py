@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from torch import Tensor
 
 from warmlap.solver.costs import Costs
 from warmlap.solver.entries import cost_lookup
@@ -25,6 +26,14 @@ class View(NamedTuple):
     ceiling: float  # What a forbidden pair costs.
 
 
+def is_turned(costs: Costs) -> bool:
+    """As in the engine, a square follows its order in memory."""
+    rows, cols = costs.shape
+    if rows == cols and isinstance(costs, np.ndarray):
+        return abs(costs.strides[0]) < abs(costs.strides[1])
+    return rows > cols
+
+
 def view_of(costs: Costs, options: Options) -> View:
     rows, cols = costs.shape
     sign = -1.0 if options.maximize else 1.0
@@ -36,4 +45,11 @@ def view_of(costs: Costs, options: Options) -> View:
     scale = max(float(np.median(rises)) if len(rises) else abs(centre) or 1.0, _SAFE_SCALES[0])
     # Under a limit, a dearer pair is as good as none.
     limit = math.inf if options.cost_limit is None else sign * options.cost_limit
-    return View(rows > cols, sign, centre, scale, min(max((limit - centre) / scale, -CLAMP), CLAMP))
+    return View(
+        is_turned(costs), sign, centre, scale, min(max((limit - centre) / scale, -CLAMP), CLAMP)
+    )
+
+
+def normalised(costs: Tensor, view: View) -> Tensor:
+    scaled = (costs.double() - view.sign * view.centre).mul_(view.sign / view.scale)
+    return scaled.float().nan_to_num_(view.ceiling).clamp_(-CLAMP, view.ceiling)

@@ -14,7 +14,7 @@ _SPARSE_ENTRY = 4
 # In bytes.
 _LIST = 64 * 12  # One row's candidates.
 _LINE = 500  # Prices, search state, row buffers and the answer, for one row or column.
-_NETWORK_ROW = 4000
+_NETWORK_ROW, _NETWORK_COLUMN = 4000, 1000
 # Points are checked, embedded and sorted into cells. Sparse entries are listed, and transposed.
 _COPIES = {"dense": 1, "points": 6, "boxes": 4, "sparse": 4}
 
@@ -42,5 +42,5 @@ def demand_of(header: Header) -> Demand:
     work = max(work, payload // 9, _ENTRIES_PER_LINE * (rows + cols))
     memory = copies * payload + lists + _LINE * (rows + cols)
     if header.mode == "neural":
-        memory += _NETWORK_ROW * min(rows, cols)
+        memory += _NETWORK_ROW * min(rows, cols) + _NETWORK_COLUMN * max(rows, cols)
     return Demand(memory, work <= _TINY and header.mode != "neural", work <= _SMALL)

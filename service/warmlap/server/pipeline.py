@@ -8,7 +8,6 @@ from typing import Any, TypeAlias
 from numpy.typing import NDArray
 
 from warmlap import _core
-from warmlap.neural.policy import network_pays
 from warmlap.server import metrics
 from warmlap.server.admission import Admission
 from warmlap.server.batcher import Batcher
@@ -17,7 +16,7 @@ from warmlap.server.resident import ResidentModel
 from warmlap.server.settings import Settings
 from warmlap.server.workers import Workers
 from warmlap.solver import engine
-from warmlap.solver.problem import COLD, Problem, Seed
+from warmlap.solver.problem import Problem
 from warmlap.solver.result import Result
 from warmlap.wire import arrays
 from warmlap.wire import assignment_pb2 as pb
@@ -71,11 +70,10 @@ class Pipeline:
         self, header: Header, contents: Contents, cancel: _core.CancelFlag | None
     ) -> Result:
         problem = decode_problem(header, contents)
+        seed = problem.given_seed
         if problem.warm_start == "neural":
-            return engine.solve(
-                problem, self._resident.model.seeds([problem], cancel)[0], 1, cancel
-            )
-        return engine.solve(problem, _given_seed(problem), 1, cancel)
+            (seed,) = self._resident.model.seeds([problem], cancel)
+        return engine.solve(problem, seed, 1, cancel)
 
     async def _solve_large(self, header: Header, contents: Contents) -> Result:
         if header.form == "dense":
@@ -85,16 +83,11 @@ class Pipeline:
         seed = (
             await self._batcher.seed(problem)
             if self._wants_network(problem)
-            else _given_seed(problem)
+            else problem.given_seed
         )
         threads = max(min(header.threads or self._large.idle, self._large.idle), 1)
         return await self._large.run(partial(engine.solve, problem, seed, threads))
 
     def _wants_network(self, problem: Problem) -> bool:
         mode = self._default_mode if problem.warm_start == "auto" else problem.warm_start
-        device = self._resident.model.device.type
-        return mode == "neural" or (mode == "auto" and network_pays(problem, device))
-
-
-def _given_seed(problem: Problem) -> Seed:
-    return problem.warm_start if isinstance(problem.warm_start, Seed) else COLD
+        return mode == "neural" or (mode == "auto" and self._resident.model.pays_for(problem))

@@ -40,11 +40,9 @@ def solve(
     raise _error(outcome, problem)
 
 
-def solve_batch(
-    seeded: Sequence[tuple[Problem, Seed]], threads: int, cancel: _core.CancelFlag | None = None
-) -> list[Result | ValueError]:
+def solve_batch(seeded: Sequence[tuple[Problem, Seed]], threads: int) -> list[Result | ValueError]:
     jobs = [_job(problem, seed, Method.AUTO.value) for problem, seed in seeded]
-    outcomes = _core.solve_batch(jobs, threads, cancel)
+    outcomes = _core.solve_batch(jobs, threads)
     return [
         _result(outcome, problem, seed) if isinstance(outcome, tuple) else _error(outcome, problem)
         for outcome, (problem, seed) in zip(outcomes, seeded, strict=True)
@@ -62,7 +60,7 @@ def for_engine(costs: Costs) -> Matrix | _core.HeldCosts:
     return _core.sparse_costs(costs.shape[1], costs.row_starts, costs.cols, costs.values)
 
 
-def find_invalid_cost(costs: Costs, options: Options) -> InvalidCostError | None:
+def _find_invalid_cost(costs: Costs, options: Options) -> InvalidCostError | None:
     unbeatable = math.inf if options.maximize else -math.inf
     refuse_nan = options.nan_policy == "raise"
     found = find_entry(
@@ -101,5 +99,5 @@ def _error(failure: _core.Failure, problem: Problem) -> ValueError:
     if failure.is_infeasible:
         return InfeasibleError(failure.rows, failure.cols)
     # The engine stops at whichever bad cost it meets. The message names the first.
-    error = find_invalid_cost(problem.costs, problem.options)
+    error = _find_invalid_cost(problem.costs, problem.options)
     return error or InvalidCostError("cost changed while it was being solved")

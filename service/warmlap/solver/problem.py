@@ -47,6 +47,11 @@ class Problem:
     options: Options
     warm_start: Mode | Seed
 
+    @property
+    def given_seed(self) -> Seed:
+        """Where to start if the network is not used."""
+        return self.warm_start if isinstance(self.warm_start, Seed) else COLD
+
 
 # A tracker passes the same options with every frame, and would notice the time.
 @lru_cache(maxsize=64)

@@ -155,7 +155,7 @@ class _Fallback:
 class _FallbackEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTypeWrapper[_Fallback.ValueType], builtins.type):
     DESCRIPTOR: google.protobuf.descriptor.EnumDescriptor
     FALLBACK_UNSPECIFIED: _Fallback.ValueType  # 0
-    """It did not."""
+    """It was not. A problem that is easy cold leaves its seed unjudged, which counts as no fallback."""
     FALLBACK_INVALID_SEED: _Fallback.ValueType  # 1
     """The seed had no usable value, or dwarfed the costs."""
     FALLBACK_LOW_OBJECTIVE: _Fallback.ValueType  # 2
@@ -163,7 +163,7 @@ class _FallbackEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumT
     FALLBACK_LOW_DENSITY: _Fallback.ValueType  # 3
     """It made too few pairs tight."""
     FALLBACK_OVER_BUDGET: _Fallback.ValueType  # 4
-    """The auction from it overran its work budget."""
+    """The solve from it overran its work budget."""
     FALLBACK_UNSUPPORTED_COSTS: _Fallback.ValueType  # 5
     """The network takes no sparse or empty problem."""
     FALLBACK_MODEL_ERROR: _Fallback.ValueType  # 6
@@ -172,10 +172,10 @@ class _FallbackEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumT
     """The network ran out of memory."""
 
 class Fallback(_Fallback, metaclass=_FallbackEnumTypeWrapper):
-    """Why a solve that was to be seeded started cold."""
+    """Why a seed was dropped."""
 
 FALLBACK_UNSPECIFIED: Fallback.ValueType  # 0
-"""It did not."""
+"""It was not. A problem that is easy cold leaves its seed unjudged, which counts as no fallback."""
 FALLBACK_INVALID_SEED: Fallback.ValueType  # 1
 """The seed had no usable value, or dwarfed the costs."""
 FALLBACK_LOW_OBJECTIVE: Fallback.ValueType  # 2
@@ -183,7 +183,7 @@ FALLBACK_LOW_OBJECTIVE: Fallback.ValueType  # 2
 FALLBACK_LOW_DENSITY: Fallback.ValueType  # 3
 """It made too few pairs tight."""
 FALLBACK_OVER_BUDGET: Fallback.ValueType  # 4
-"""The auction from it overran its work budget."""
+"""The solve from it overran its work budget."""
 FALLBACK_UNSUPPORTED_COSTS: Fallback.ValueType  # 5
 """The network takes no sparse or empty problem."""
 FALLBACK_MODEL_ERROR: Fallback.ValueType  # 6

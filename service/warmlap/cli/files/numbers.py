@@ -49,7 +49,9 @@ def read_numbers(grid: Grid, first_column: int, reading: Reading) -> Floats:
     return np.array(rows)
 
 
-def _read_plain(grid: Grid, first_column: int, mark: str, has_gaps: bool, reading: Reading) -> Floats:
+def _read_plain(
+    grid: Grid, first_column: int, mark: str, has_gaps: bool, reading: Reading
+) -> Floats:
     """At NumPy's speed. Raises ValueError if any cell needs a closer look."""
 
     def bodies() -> Iterator[str]:
