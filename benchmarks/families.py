@@ -60,6 +60,15 @@ def line(n: int, rng: np.random.Generator) -> Matrix:
     return np.abs(rng.random((n, 1)) - rng.random(n))
 
 
+def streets(n: int, rng: np.random.Generator) -> Matrix:
+    return cdist(rng.random((n, 2)), rng.random((n, 2)) + 0.3, "cityblock")
+
+
+def lateness(n: int, rng: np.random.Generator) -> Matrix:
+    due, weight = rng.random((n, 1)) * 0.8 * n, rng.integers(1, 10, (n, 1))
+    return np.asarray(weight * np.maximum(np.arange(n) - due, 0))
+
+
 def separable(n: int, rng: np.random.Generator) -> Matrix:
     return (rng.integers(100, size=(n, 1)) + rng.integers(100, size=n)).astype(np.float64)
 
@@ -99,7 +108,9 @@ FAMILIES: dict[str, Family] = {
     for family in (uniform, block, cosine, euclid, ties, crowd, shifted, lowrank, machol)
 }
 # Where a vast number of answers tie, and short lists of candidates are of least use.
-DEGENERATE: dict[str, Family] = {each.__name__: each for each in (line, separable, duplicates)}
+DEGENERATE: dict[str, Family] = {
+    each.__name__: each for each in (streets, lateness, line, separable, duplicates)
+}
 FAMILIES_FROM_DATA: dict[str, Family] = {
     "road": road,
     "mot": mot,

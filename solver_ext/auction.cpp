@@ -52,7 +52,7 @@ Auction::Auction(const Task& task, Candidates& lists, Matching& matching)
                      *std::min_element(matching.price.begin(), matching.price.end())) {}
 
 bool Auction::try_fine() {
-  // Among ties an auction only does harm, and augmenting paths are short.
+  // Among ties augmenting paths are most often short, so they are tried first.
   if (scales_.gap == 0) return true;
   epsilon_ = kFineStart * scales_.gap;
   return run_phase(kColdTrial) && scale_down(kFinePhase);
@@ -68,14 +68,12 @@ bool Auction::try_from_seed() {
   return run_phase(kLastSeededTrial) && scale_down(kHardPhase);
 }
 
-void Auction::run_from_coarse() {
+bool Auction::run_from_coarse() {
   epsilon_ = kCoarseStart * scales_.spread;
-  if (run_phase(kHardPhase)) scale_down(kHardPhase);
+  return epsilon_ > 0 && run_phase(kHardPhase) && scale_down(kHardPhase);
 }
 
-void Auction::refine() {
-  if (epsilon_ > 0) scale_down(kHardPhase);
-}
+bool Auction::refine() { return epsilon_ > 0 ? scale_down(kHardPhase) : run_from_coarse(); }
 
 bool Auction::scale_down(Budget budget) {
   for (int phase = 0; phase < kMostPhases && epsilon_ > kScaling * scales_.resolution; ++phase) {

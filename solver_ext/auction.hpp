@@ -28,10 +28,10 @@ class Auction {
   bool try_fine();
   // For prices with an error of unknown size. Returns false if it can do nothing with them.
   bool try_from_seed();
-  // For any prices.
-  void run_from_coarse();
+  // For any prices. This and the next return false if a phase overran its budget.
+  bool run_from_coarse();
   // Goes on to smaller epsilons, for prices that turned out not to have settled.
-  void refine();
+  bool refine();
 
  private:
   bool scale_down(Budget budget);

@@ -268,9 +268,9 @@ PYBIND11_MODULE(_core, module) {
   module.attr("SUPPORTED_KERNELS") = supported_kernels();
   module.attr("LONGEST_SIDE") = kLongestSide;
   py::register_exception<Interrupted>(module, "Cancelled");
-  py::class_<CancelFlag>(module, "CancelFlag")
-      .def(py::init())
-      .def("set", [](CancelFlag& flag) { flag.is_set = true; });
+  py::class_<CancelFlag>(module, "CancelFlag").def(py::init()).def("set", [](CancelFlag& flag) {
+    flag.is_set = true;
+  });
   py::class_<HeldCosts>(module, "HeldCosts");
   py::class_<Failure>(module, "Failure")
       .def_readonly("is_infeasible", &Failure::is_infeasible)

@@ -14,6 +14,8 @@ constexpr std::size_t kGapCandidates = 8;
 constexpr double kStandInJump = 1024;
 // Differences of this many roundings are noise.
 constexpr double kRoundings = 2;
+// Where all candidates tie, so does whatever is within this many such differences of them.
+constexpr double kTiedResolutions = 64;
 // A column is dear if it stays this many times its own range above the rows' favourites.
 constexpr double kDearRatio = 2;
 
@@ -35,9 +37,11 @@ Scales measure_scales(const Task& task, const Candidates& lists, const Matching&
     best.clear();
     lists.for_candidates_below(index, lists[index].floor,
                                [&](Index, double, double reduced) { best.push_back(reduced); });
-    if (best.size() < 2) continue;
+    // Ties may fill the whole list.
+    if (best.empty()) best.push_back(lists[index].floor);
+    if (!std::isfinite(best[0])) continue;
     std::sort(best.begin(), best.end());
-    sizes.push_back(std::abs(best[0]));
+    sizes.push_back(std::max(std::abs(best[0]), std::abs(lists.row_minima()[index])));
     const std::size_t last = std::min(best.size() - 1, kGapCandidates);
     if (best[last] > best[0]) gaps.push_back((best[last] - best[0]) / last);
 
@@ -53,6 +57,11 @@ Scales measure_scales(const Task& task, const Candidates& lists, const Matching&
 
   std::sort(rises.begin(), rises.end());
   double reached = list_width;
+  if (gap == 0) {
+    const double tied = kTiedResolutions * resolution;
+    rises.erase(rises.begin(), std::upper_bound(rises.begin(), rises.end(), tied));
+    if (!rises.empty()) reached = rises[0];
+  }
   const auto jump = std::find_if(rises.begin(), rises.end(), [&](double rise) {
     if (rise > reached * kStandInJump) return true;
     reached = std::max(reached, rise);

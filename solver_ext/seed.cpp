@@ -149,7 +149,10 @@ bool dwarfs_the_costs(const Task& task, const std::vector<double>& price) {
 
 std::vector<double> column_minima(const Task& task) {
   std::vector<double> price = min_trick(task, [](Index, const Row&) { return 0.0; });
-  if (!put_top_at_zero(price, task.source.rows)) price.assign(price.size(), 0);
+  // A square needs no top, and shifting its prices would round their ties away.
+  if (!task.may_spare_columns() || !put_top_at_zero(price, task.source.rows)) {
+    for (double& value : price) value = is_known(value) ? value : 0;
+  }
   return price;
 }
 

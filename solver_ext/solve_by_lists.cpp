@@ -3,12 +3,15 @@
 //   nearly all rows matched, or many ties   the exact finish alone
 //   prices nearly right                     a fine auction first
 //   anything else                           a coarse auction first
+//
+// If the finish then drags on, the auction goes further, and its prices are levelled.
 #include <cassert>
 #include <cmath>
 
 #include "auction.hpp"
 #include "augment.hpp"
 #include "candidates.hpp"
+#include "level.hpp"
 #include "methods.hpp"
 #include "seed.hpp"
 #include "stopwatch.hpp"
@@ -23,7 +26,7 @@ constexpr double kEasySteps = 0.3;
 constexpr double kMostEasySteps = 24;
 // After an auction it may take this many, or the auction is taken up again, at most this often.
 constexpr double kStepsAfterAuction = 8;
-constexpr int kMostRefinements = 3;
+constexpr int kMostRefinements = 6;
 // The first step of the top towards a stranded column, as a share of the way, and its growth.
 constexpr double kFirstTopStep = 0x1p-12;
 constexpr double kTopStepGrowth = 4;
@@ -144,7 +147,8 @@ class ListSolve {
   bool finish_after(Auction& auction, double last_budget) {
     for (int round = 0; round < kMostRefinements; ++round) {
       if (finish(kStepsAfterAuction)) return true;
-      improve_prices([&] { auction.refine(); });
+      Stopwatch watch(stats_.auction_seconds);
+      if (!(auction.refine() && level_prices(task_, lists_, matching_))) keep_tight_pairs();
     }
     return finish(last_budget);
   }

@@ -14,6 +14,7 @@ KINDS = {
     "euclid": lambda rng, n, m: cdist(rng.random((n, 2)), rng.random((m, 2))),
     "shifted": lambda rng, n, m: cdist(rng.random((n, 2)), rng.random((m, 2)) + 0.5),
     "line": lambda rng, n, m: abs(rng.random((n, 1)) - rng.random(m)),
+    "streets": lambda rng, n, m: cdist(rng.random((n, 2)), rng.random((m, 2)) + 0.3, "cityblock"),
     "product": lambda rng, n, m: np.outer(np.arange(n), np.arange(m)) * 1.0,
     "lowrank": lambda rng, n, m: rng.random((n, 3)) @ rng.random((3, m)),
     "duplicate_rows": lambda rng, n, m: rng.random((4, m))[rng.integers(4, size=n)],

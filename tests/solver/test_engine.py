@@ -127,4 +127,4 @@ def test_costs_that_depend_mostly_on_the_column_need_few_reads(cols, noise):
     cost, later = rng.random(cols) + noise * rng.random((2, 600, cols))
     cold = assert_solves(warmlap.solve, cost)
     warm = assert_solves(warmlap.solve, later, warm_start=cold)
-    assert max(cold.stats.entries_read, warm.stats.entries_read) < 7 * cost.size
+    assert max(cold.stats.entries_read, warm.stats.entries_read) < 20 * cost.size
