@@ -14,7 +14,7 @@ constexpr std::size_t kGapCandidates = 8;
 constexpr double kStandInJump = 1024;
 // Differences of this many roundings are noise.
 constexpr double kRoundings = 2;
-// Where all candidates tie, so does whatever is within this many such differences of them.
+// A cost within this many such differences of a row's best ties with it, and says nothing of scale.
 constexpr double kTiedResolutions = 64;
 // A column is dear if it stays this many times its own range above the rows' favourites.
 constexpr double kDearRatio = 2;
@@ -56,12 +56,9 @@ Scales measure_scales(const Task& task, const Candidates& lists, const Matching&
   const double list_width = gap * kGapCandidates;
 
   std::sort(rises.begin(), rises.end());
-  double reached = list_width;
-  if (gap == 0) {
-    const double tied = kTiedResolutions * resolution;
-    rises.erase(rises.begin(), std::upper_bound(rises.begin(), rises.end(), tied));
-    if (!rises.empty()) reached = rises[0];
-  }
+  const double tied = kTiedResolutions * resolution;
+  rises.erase(rises.begin(), std::upper_bound(rises.begin(), rises.end(), tied));
+  double reached = gap == 0 && !rises.empty() ? rises[0] : list_width;
   const auto jump = std::find_if(rises.begin(), rises.end(), [&](double rise) {
     if (rise > reached * kStandInJump) return true;
     reached = std::max(reached, rise);

@@ -8,7 +8,7 @@ namespace warmlap {
 struct Scales {
   // Between neighbouring candidates. Zero if all of them tie.
   double gap;
-  // From a row's lowest reduced cost to a typical one, stand-ins for infinity aside.
+  // From a row's lowest reduced cost to a typical one, ties and stand-ins for infinity aside.
   double spread;
   // A smaller step would be lost to rounding.
   double resolution;
