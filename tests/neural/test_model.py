@@ -1,3 +1,6 @@
+import os
+import subprocess
+import sys
 from functools import partial
 
 import numpy as np
@@ -128,6 +131,22 @@ def test_the_gate_drops_a_seed_below_its_density(model):
     model.min_density = 3
     stats = assert_solves(partial(solve_with, model), COST).stats
     assert (stats.fallback, 1 <= stats.seed_density < 3) == ("low_density", True)
+
+
+def test_a_forked_child_can_use_the_network_after_its_parent():
+    script = (
+        "import numpy as np, os, signal, torch, warmlap\n"
+        "torch.set_num_threads(2)\n"
+        "cost = np.outer(*np.random.default_rng(0).random((2, 2048)))\n"
+        "warmlap.solve(cost, warm_start='neural')\n"
+        "if not os.fork():\n"
+        "    signal.alarm(60)\n"
+        "    print(warmlap.solve(cost).stats.warm_start, flush=True)\n"
+        "    os._exit(0)\n"
+        "os.wait()"
+    )
+    without_gpu = os.environ | {"CUDA_VISIBLE_DEVICES": ""}
+    assert subprocess.check_output([sys.executable, "-c", script], env=without_gpu) == b"neural\n"
 
 
 def test_sparse_costs_fall_back_and_points_do_not():

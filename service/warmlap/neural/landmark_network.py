@@ -64,11 +64,13 @@ class LandmarkNet(nn.Module):
         return list(map(self._duals, problems, contexts))
 
     def _duals(self, problem: LandmarkInputs, context: Tensor) -> Tensor:
-        shift, gate, weights, trust = context.split([self.architecture.width, _TERMS, _TERMS, 1])
+        shift, gate, weights, trust = torch.split(
+            context, [self.architecture.width, _TERMS, _TERMS, 1]
+        )
         hidden = self.embed(problem.features) + shift
         for block in self.blocks:
             hidden = hidden + block(hidden)
         weights = torch.sigmoid(_GATE_SHARPNESS * gate) * (weights + self.weigh(hidden))
-        duals = (weights * problem.terms).sum(1)
+        duals: Tensor = (weights * problem.terms).sum(1)
         duals = duals + torch.sigmoid(_GATE_SHARPNESS * trust) * problem.terms[:, 0]
         return duals - duals.mean()

@@ -79,7 +79,7 @@ def _group(probes: NDArray[np.float32], most: int) -> tuple[Indices, Indices, fl
     first = points[evenly_spaced(size, max(min(size // _GROUP_SIZE, most), _FEWEST))]
     centres = torch.from_numpy(first).T
     half_norms = centres.square().sum(0) / 2
-    blocks = torch.from_numpy(points).split(_BLOCK_ENTRIES // len(first))
+    blocks = torch.split(torch.from_numpy(points), _BLOCK_ENTRIES // len(first))
     # Torch's argmax takes ten times as long as NumPy's.
     nearness = (torch.addmm(half_norms, block, centres, beta=-1).numpy() for block in blocks)
     group = np.concatenate([block.argmax(1) for block in nearness])

@@ -1,6 +1,7 @@
 """A network that is resident on a device, and turns problems into seeds."""
 
 import logging
+import os
 import time
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -28,6 +29,9 @@ from warmlap.solver.problem import Problem, Seed
 from warmlap.solver.result import Fallback
 
 _log = logging.getLogger(__name__)
+
+# A forked child has none of torch's threads, and would wait for them for ever.
+os.register_at_fork(after_in_child=lambda: torch.set_num_threads(1))
 
 
 class Staged(NamedTuple):

@@ -30,8 +30,8 @@ def is_turned(costs: Costs) -> bool:
     """As in the engine, a square follows its order in memory."""
     rows, cols = costs.shape
     if rows == cols and isinstance(costs, np.ndarray):
-        return abs(costs.strides[0]) < abs(costs.strides[1])
-    return rows > cols
+        return bool(abs(costs.strides[0]) < abs(costs.strides[1]))
+    return bool(rows > cols)
 
 
 def view_of(costs: Costs, options: Options) -> View:

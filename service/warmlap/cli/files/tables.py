@@ -99,7 +99,7 @@ def _read_matrix(grid: Grid, reading: Reading) -> Labelled:
     header = grid.lines.pop(0) if headings.has_header(grid, reading) else None
     if not grid.lines:
         raise ValueError("it has one line of labels, and no costs")
-    start = int(headings.has_row_labels(grid, header and header.cells, reading))
+    start = int(headings.has_row_labels(grid, header.cells if header else None, reading))
     if grid.lines[0].width == start:
         raise ValueError("it has labels, but no costs; if it has more columns, pass --delimiter")
     _refuse_text_columns(
