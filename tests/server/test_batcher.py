@@ -24,5 +24,5 @@ def test_concurrent_problems_share_a_pass_of_the_network_and_keep_their_own_seed
         tasks.pop(0).cancel()
         return await asyncio.gather(*tasks)
 
-    assert [len(seed.u) for seed in asyncio.run(scenario())] == sizes[1:]
+    assert [len(seed.v) for seed in asyncio.run(scenario())] == sizes[1:]
     assert passes == [16, 5, 1]

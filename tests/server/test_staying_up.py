@@ -101,7 +101,8 @@ def test_small_problems_never_wait_behind_large_ones(tight):
         with warmlap.Client(tight.address) as vanishing:
             pool.submit(vanishing.solve, endless_problem())
             eventually(lambda: tight.metric("warmlap_busy_workers", lane="large"))
-            pool.submit(vanishing.solve, COST)
+            # The first may slip in between the endless problem's decoding and its solve.
+            pool.submit(lambda: [vanishing.solve(COST) for _ in range(10)])
             eventually(lambda: tight.metric("warmlap_queue_depth"))
             for size, warm_start in [(50, "auto"), (400, "auto"), (400, "neural")]:
                 warmlap.verify(
