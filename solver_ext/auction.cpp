@@ -37,6 +37,7 @@ constexpr double kEarlyLook = 0.15;
 // A trial tells whether an epsilon suits the prices. The others only guard against a price war.
 constexpr Auction::Budget kColdTrial{12, 0.1, 0.01, 1};
 constexpr Auction::Budget kSeededTrial{20, 0.5, 0.002, 0.03};
+constexpr Auction::Budget kFirstSeededPhase{60, 40, 0, 1};
 constexpr Auction::Budget kLastSeededTrial{60, 5, 0, 1};
 constexpr Auction::Budget kFinePhase{40, 2, 0, 1};
 constexpr Auction::Budget kHardPhase{400, 40, 0, 1};
@@ -55,32 +56,45 @@ bool Auction::try_fine() {
   // Among ties augmenting paths are most often short, so they are tried first.
   if (scales_.gap == 0) return true;
   epsilon_ = kFineStart * scales_.gap;
-  return run_phase(kColdTrial) && scale_down(kFinePhase);
+  return run_phase(kColdTrial) && scale_down(kFinePhase, kFinePhase);
 }
 
 bool Auction::try_from_seed() {
   if (scales_.gap == 0) return false;
   const double coarse = kCoarseStart * scales_.spread;
-  for (epsilon_ = kFineStart * scales_.gap; epsilon_ < coarse; epsilon_ *= kScaling) {
-    if (run_phase(kSeededTrial)) return scale_down(kHardPhase);
+  for (double trial = kFineStart * scales_.gap; trial < coarse; trial *= kScaling) {
+    epsilon_ = trial;
+    if (!run_phase(kSeededTrial)) continue;
+    if (!has_hope()) return false;
+    if (scale_down(kFirstSeededPhase, kHardPhase)) return true;
+    if (epsilon_ < trial / kScaling) return false;
+    // The few rows that the trial left free had far to go, and started a price war.
+    trial *= kScaling;
   }
   epsilon_ = coarse;
-  return run_phase(kLastSeededTrial) && scale_down(kHardPhase);
+  return run_phase(kLastSeededTrial) && has_hope() && scale_down(kHardPhase, kHardPhase);
+}
+
+// Many rows that gave up show that the seed is far off for some, whatever it did for the others.
+bool Auction::has_hope() const {
+  return matching_.free_rows().size() <= 2 * kSeededTrial.rows_left_free * matching_.rows() + 1;
 }
 
 bool Auction::run_from_coarse() {
   epsilon_ = kCoarseStart * scales_.spread;
-  return epsilon_ > 0 && run_phase(kHardPhase) && scale_down(kHardPhase);
+  return epsilon_ > 0 && run_phase(kHardPhase) && scale_down(kHardPhase, kHardPhase);
 }
 
-bool Auction::refine() { return epsilon_ > 0 ? scale_down(kHardPhase) : run_from_coarse(); }
+bool Auction::refine() {
+  return epsilon_ > 0 ? scale_down(kHardPhase, kHardPhase) : run_from_coarse();
+}
 
-bool Auction::scale_down(Budget budget) {
+bool Auction::scale_down(Budget first, Budget later) {
   for (int phase = 0; phase < kMostPhases && epsilon_ > kScaling * scales_.resolution; ++phase) {
     const std::vector<double> cost_before = matching_.pair_cost;
     const std::vector<Index> col_before = matching_.col_of_row;
     epsilon_ /= kScaling;
-    if (!run_phase(budget)) return false;
+    if (!run_phase(phase == 0 ? first : later)) return false;
     double change = 0;
     for (Index row = 0; row < matching_.rows(); ++row) {
       // A row at the exit pays the limit, and one that is left free pays nothing that we know.

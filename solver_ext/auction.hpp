@@ -34,7 +34,8 @@ class Auction {
   bool refine();
 
  private:
-  bool scale_down(Budget budget);
+  bool has_hope() const;
+  bool scale_down(Budget first, Budget later);
   bool run_phase(Budget budget);
   bool lower_top(double step);
   void release_unhappy_rows();

@@ -9,6 +9,7 @@
 
 #include "features.hpp"
 #include "kernels/kernels.hpp"
+#include "landmarks/ladder.hpp"
 #include "parallel.hpp"
 #include "solve.hpp"
 
@@ -233,18 +234,39 @@ py::object lapjv(py::handle cost, bool extend_cost, double cost_limit, int threa
                         to_array(solution.row_of_col));
 }
 
+Normaliser to_normaliser(std::array<double, 4> numbers) {
+  const auto [centre, scale, low, high] = numbers;
+  return {centre, 1 / scale, low, high};
+}
+
 py::tuple describe_rows(py::handle cost, bool transposed, double sign,
                         std::array<double, 4> normaliser, Index top_k, const CancelFlag* cancel) {
   const Costs costs = to_costs(cost);
   const Index rows = transposed ? costs.cols : costs.rows;
   Array<float> statistics({rows, kRowStatistics}), lowest({rows, top_k});
-  const auto [centre, scale, low, high] = normaliser;
-  const Normaliser by{centre, 1 / scale, low, high};
   without_gil(cancel, [&](Interrupt& interrupt) {
-    row_statistics(costs, transposed, sign, by, top_k, interrupt, statistics.mutable_data(),
-                   lowest.mutable_data());
+    row_statistics(costs, transposed, sign, to_normaliser(normaliser), top_k, interrupt,
+                   statistics.mutable_data(), lowest.mutable_data());
   });
   return py::make_tuple(statistics, lowest);
+}
+
+py::tuple describe_columns(py::handle cost, bool transposed, double sign,
+                           std::array<double, 4> normaliser, const CancelFlag* cancel) {
+  const Costs costs = to_costs(cost);
+  const Index cols = transposed ? costs.rows : costs.cols;
+  Array<float> prices({Index{Ladder::kRungs}, cols});
+  std::array<float, 3> summary{};
+  without_gil(cancel, [&](Interrupt& interrupt) {
+    const Landmarks landmarks =
+        find_landmarks(*open_rows(costs, transposed, sign), to_normaliser(normaliser), interrupt);
+    const Ladder ladder(landmarks, interrupt);
+    for (int rung = 0; rung < Ladder::kRungs; ++rung) {
+      std::copy_n(ladder.prices(rung).data(), cols, prices.mutable_data(rung));
+    }
+    summary = {ladder.temperature(1), landmarks.rows.blur, landmarks.cols.blur};
+  });
+  return py::make_tuple(prices, summary[0], summary[1], summary[2]);
 }
 
 HeldCosts sparse_costs(Index cols, const Array<std::int64_t>& row_starts,
@@ -279,6 +301,8 @@ PYBIND11_MODULE(_core, module) {
   module.def("is_readable_in_place", is_readable_in_place);
   module.def("sparse_costs", sparse_costs);
   module.def("metric_costs", metric_costs);
+  module.attr("LADDER_RUNGS") = Ladder::kRungs;
+  module.def("ladder", describe_columns);
   module.def("row_statistics", describe_rows);
   module.def("solve", solve_one);
   module.def("solve_batch", solve_batch);

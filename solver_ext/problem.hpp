@@ -9,6 +9,7 @@
 //   exit          Under a cost limit, a row's way to stay unmatched. It acts as a column that
 //                 costs the limit, is priced at the top, and has room for every row.
 //   seed          Duals from outside, which give the starting prices.
+//   landmark      A row or column that stands for a group of others like it.
 #pragma once
 
 #include <cstdint>

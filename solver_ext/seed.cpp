@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <random>
 
 #include "stopwatch.hpp"
 #include "surveyor.hpp"
@@ -21,10 +20,6 @@ constexpr double kTightness = 1e-6;
 // A seed may divide the number of ties by this much. A row's ties count up to a cap.
 constexpr double kMostTiesLost = 3;
 constexpr Index kMostCountedTies = 8;
-// A cold start looks easy if a row has fewer than this many rivals for its favourite column, on
-// average. Random favourites give 1. It is measured on this many times the root of the rows.
-constexpr double kEasyRivals = 0.45;
-constexpr double kSampleFactor = 8;
 
 bool is_known(double dual) { return std::abs(dual) < kLargestSafeNumber; }
 
@@ -161,44 +156,14 @@ bool has_known_dual(const Seed& seed, const RowSource& source) {
          (seed.v && std::any_of(seed.v, seed.v + source.cols, is_known));
 }
 
-bool looks_easy_cold(const Task& task) {
+Verdict gate(const Task& task, const Seed& seed) {
   Stopwatch watch(task.stats.seed_seconds);
-  const RowSource& source = task.source;
-  const Index sampled = std::min(source.rows, Index(kSampleFactor * std::sqrt(source.rows)));
-  const double most_clashes = kEasyRivals * sampled * (sampled - 1) / (2.0 * source.rows);
-  // Neighbouring rows may be alike, and an evenly spaced sample would never see two of them clash.
-  std::vector<Index> order(source.rows), admirers(source.cols);
-  std::iota(order.begin(), order.end(), 0);
-  std::minstd_rand random;
-  const std::vector<double> no_prices(source.cols);
-  std::vector<double> buffer;
-  Surveyor surveyor(source.cols);
-  Index clashes = 0;
-  for (Index k = 0; k < sampled && clashes <= most_clashes; ++k) {
-    std::swap(order[k], order[k + random() % (source.rows - k)]);
-    const Row row = source.row(order[k], buffer);
-    const double lowest = surveyor.survey(row, no_prices, Pass::kFirstUnpriced).summary.lowest_cost;
-    task.stats.entries_read += row.size;
-    task.interrupt.poll(row.size);
-    if (lowest < task.limit && surveyor.collect_below(std::nextafter(lowest, kInfinity)) == 1) {
-      clashes += admirers[col_at(row, *surveyor.positions())]++;
-    }
-  }
-  return clashes <= most_clashes;
-}
-
-std::vector<double> starting_prices(const Task& task, const Seed& seed) {
-  Stopwatch watch(task.stats.seed_seconds);
-  const auto dropped = [&](Fallback reason) {
-    task.stats.fallback = reason;
-    return std::vector<double>();
-  };
   Surveyor surveyor(task.source.cols);
   std::vector<double> price = seed_prices(task, seed, surveyor);
-  if (!put_top_at_zero(price, task.source.rows)) return dropped(Fallback::kInvalidSeed);
+  if (!put_top_at_zero(price, task.source.rows)) return {{}, Fallback::kInvalidSeed};
 
   const Judgement judgement = judge(task, price, surveyor);
-  task.stats.seed_density = judgement.density;
+  const auto dropped = [&](Fallback reason) { return Verdict{{}, reason, judgement.density}; };
   if (judgement.is_worse_than_cold) return dropped(Fallback::kLowObjective);
   if (dwarfs_the_costs(task, price)) return dropped(Fallback::kInvalidSeed);
   // Ties make a problem easy, and a seed that breaks them makes it hard.
@@ -209,7 +174,14 @@ std::vector<double> starting_prices(const Task& task, const Seed& seed) {
   if (const double dual = judgement.smallest_row_dual; is_known(dual)) {
     for (double& value : price) value = (value - dual) + dual;
   }
-  return price;
+  return {std::move(price), Fallback::kNone, judgement.density};
+}
+
+std::vector<double> starting_prices(const Task& task, const Seed& seed) {
+  Verdict verdict = gate(task, seed);
+  task.stats.fallback = verdict.fallback;
+  task.stats.seed_density = verdict.density;
+  return std::move(verdict.price);
 }
 
 }  // namespace warmlap

@@ -10,13 +10,18 @@ namespace warmlap {
 // The prices that the seed u = 0 gives.
 std::vector<double> column_minima(const Task& task);
 
-// Whether a sample of the rows nearly all have a favourite column to themselves, or a choice.
-bool looks_easy_cold(const Task& task);
-
 bool has_known_dual(const Seed& seed, const RowSource& source);
 
-// The gate. Turns a seed, in the caller's sign, into prices. If it would do harm, gives none, and
-// notes why in the task's stats.
+struct Verdict {
+  std::vector<double> price;  // Empty if the seed would do harm.
+  Fallback fallback;
+  double density = std::numeric_limits<double>::quiet_NaN();
+};
+
+// Turns a seed, in the caller's sign, into prices.
+Verdict gate(const Task& task, const Seed& seed);
+
+// The gate, for the caller's own seed: the verdict goes into the task's stats.
 std::vector<double> starting_prices(const Task& task, const Seed& seed);
 
 }  // namespace warmlap

@@ -1,4 +1,5 @@
-// Scan, match greedily, and then do as little as the problem allows:
+// Take prices from a seed, from landmarks, or none. Scan, match greedily, and then do as little as
+// the problem allows:
 //
 //   nearly all rows matched, or many ties   the exact finish alone
 //   prices nearly right                     a fine auction first
@@ -11,8 +12,10 @@
 #include "auction.hpp"
 #include "augment.hpp"
 #include "candidates.hpp"
+#include "landmarks/start.hpp"
 #include "level.hpp"
 #include "methods.hpp"
+#include "rivals.hpp"
 #include "seed.hpp"
 #include "stopwatch.hpp"
 
@@ -40,7 +43,8 @@ class ListSolve {
         stats_(task.stats),
         matching_(matching),
         lists_(task, matching),
-        search_(task, lists_, matching) {}
+        search_(task, lists_, matching),
+        landmarks_(task) {}
 
   std::vector<double> run(const Seed& seed) {
     seed ? solve_seeded(seed) : solve_cold();
@@ -56,6 +60,8 @@ class ListSolve {
 
  private:
   void solve_cold() {
+    const std::vector<double>& price = landmarks_.prices();
+    if (!price.empty() && (solve_directly(price) || solve_by_climbing())) return;
     if (!solve_directly(no_prices())) solve_by_auction();
   }
 
@@ -75,18 +81,27 @@ class ListSolve {
     if (looks_easy_cold(task_) && solve_directly(no_prices())) return;
     std::vector<double> price = starting_prices(task_, seed);
     if (price.empty()) return solve_cold();
+    if (landmarks_.beats(price)) {
+      stats_.fallback = Fallback::kLowObjective;
+      return solve_cold();
+    }
     if (solve_directly(std::move(price))) return;
     if (has_dear_columns()) {
       stats_.fallback = Fallback::kLowObjective;
-      return solve_by_auction();
+      return landmarks_.prices().empty() ? solve_by_auction() : solve_cold();
     }
+    if (solve_by_climbing()) return;
+    stats_.fallback = Fallback::kOverBudget;
+    solve_cold();
+  }
+
+  // For prices with an error of unknown size. Returns false if it overran.
+  bool solve_by_climbing() {
     Auction auction(task_, lists_, matching_);
     bool settled = false;
     improve_prices([&] { settled = auction.try_from_seed(); });
     // Plain JV would need no more steps than this from any prices.
-    if (settled && finish_after(auction, matching_.rows())) return;
-    stats_.fallback = Fallback::kOverBudget;
-    solve_cold();
+    return settled && finish_after(auction, matching_.rows());
   }
 
   // With no auction. Returns false if the prices are too far off for that.
@@ -209,6 +224,7 @@ class ListSolve {
   Matching& matching_;
   Candidates lists_;
   PathSearch<Candidates> search_;
+  LandmarkStart landmarks_;
   Index tied_rows_ = 0;
 };
 

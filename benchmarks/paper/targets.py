@@ -14,8 +14,7 @@ from benchmarks.paper.study import AVAILABLE, instance, predict, shipped, timed_
 from benchmarks.report import figure, machine, publish, table, verdict
 from benchmarks.timing import PEERS, best_time, best_time_in_child
 from warmlap.neural.features import fused_statistics
-from warmlap.neural.ladder import TEMPERATURES, ladder_of
-from warmlap.neural.landmarks import landmarks_of
+from warmlap.neural.ladder import RUNGS, ladder_of
 from warmlap.neural.view import view_of
 from warmlap.solver.problem import COLD, Seed
 from warmlap.solver.result import Options
@@ -105,7 +104,7 @@ def learning() -> Iterator[Row]:
         learned, unlearned = [], []
         for cost in (instance(family, SIZE, seed) for seed in range(INSTANCES)):
             learned.append(timed_solve(cost, partial(predict, shipped(MODELS[0]), cost))[0])
-            rungs = range(1, TEMPERATURES + 2)
+            rungs = range(1, RUNGS)
             unlearned.append([timed_solve(cost, partial(_rung, cost, k))[0] for k in rungs])
         gains[family] = np.median(unlearned, axis=0).min() / np.median(learned)
     yield (
@@ -119,7 +118,7 @@ def learning() -> Iterator[Row]:
 def _rung(cost: Matrix, rung: int) -> Seed:
     view = view_of(cost, Options())
     with torch.inference_mode():
-        prices = ladder_of(landmarks_of(cost, view, torch.device("cpu"))).prices[:, rung]
+        prices = ladder_of(cost, view, torch.device("cpu")).prices[:, rung]
     return Seed("given", v=view.scale * prices.double().numpy())
 
 

@@ -25,6 +25,7 @@ _Solution: TypeAlias = tuple[
     tuple[float, float, int, int, int, int, float, float, float, float],
 ]
 
+LADDER_RUNGS: int
 KERNELS: str
 SUPPORTED_KERNELS: list[str]
 LONGEST_SIDE: int
@@ -55,6 +56,14 @@ def row_statistics(
     cancel: CancelFlag | None,
     /,
 ) -> tuple[NDArray[np.float32], NDArray[np.float32]]: ...
+def ladder(
+    costs: _Matrix | HeldCosts,
+    transposed: bool,
+    sign: float,
+    normaliser: tuple[float, float, float, float],
+    cancel: CancelFlag | None,
+    /,
+) -> tuple[NDArray[np.float32], float, float, float]: ...
 def solve(job: _Job, threads: int, cancel: CancelFlag | None, /) -> _Solution | Failure: ...
 def solve_batch(jobs: Sequence[_Job], threads: int, /) -> list[_Solution | Failure]: ...
 def linear_sum_assignment(

@@ -86,6 +86,5 @@ def solve_batch(
     options = check_options(maximize, cost_limit, partial, nan_policy)
     threads = check_threads(threads)
     checked = check_each(costs, options, warm_start, return_exceptions)
-    at_once = min(threads, len(checked))
-    seeded = [(item, choose_seed(item, at_once)) for item in checked if isinstance(item, Problem)]
+    seeded = [(item, choose_seed(item)) for item in checked if isinstance(item, Problem)]
     return finish_batch(checked, engine.solve_batch(seeded, threads), return_exceptions)

@@ -77,7 +77,10 @@ struct PlainSearch {
 // Ranks are estimated against this many rows, in this many columns.
 inline constexpr Index kRankSample = 64;
 
-// Brings costs into the network's range. A forbidden pair becomes the highest.
+// Rows are alike if their costs in this many columns are, and the other way round.
+inline constexpr Index kProbes = 16;
+
+// Brings costs into a range that suits floats. A forbidden pair becomes the highest.
 struct Normaliser {
   double centre;
   double inverse_scale;
@@ -144,6 +147,17 @@ struct Kernels {
                               Index* holders);
   // For each of kRankSample columns, how many of `count` sampled rows are below `own`.
   void (*count_below)(const float* samples, Index count, const float* own, Index* below);
+
+  // A band is kLanes columns wide. Here each is a point of kProbes coordinates, as each centre is.
+  void (*nearest_centres)(const float* band, const float* centres, const float* half_norms,
+                          Index count, Index* nearest);
+  // Down each column: the lowest cost - dual.
+  void (*band_minima)(const float* band, Index rows, const float* duals, float* minima);
+  // A band of exp(-slack * coldness), where a slack is cost - dual - price.
+  void (*band_weights)(const float* band, Index rows, const float* duals, const float* prices,
+                       float coldness, float* out);
+  // Down each column: the sum of factor * entry.
+  void (*band_sums)(const float* band, Index rows, const float* factors, float* sums);
 };
 
 // The widest table that this CPU runs, or the one that WARMLAP_KERNELS names.

@@ -4,16 +4,18 @@
 #include "kernels/plain.hpp"
 #include "kernels/scan.hpp"
 #include "kernels/statistics.hpp"
+#include "kernels/transport.hpp"
 
 namespace warmlap {
 
 extern const Kernels WARMLAP_TABLE;
 const Kernels WARMLAP_TABLE = {
-    WARMLAP_TABLE_NAME,  survey,        ranked,        collect_below,
-    collect_equal,       lower_to_row,  best_two,      candidates_below,
-    metric_rows,         metric_bounds, copy_row,      plain_summary,
-    plain_greedy,        plain_augment, normalise_row, row_moments,
-    lower_column_minima, count_below,
+    WARMLAP_TABLE_NAME,  survey,        ranked,          collect_below,
+    collect_equal,       lower_to_row,  best_two,        candidates_below,
+    metric_rows,         metric_bounds, copy_row,        plain_summary,
+    plain_greedy,        plain_augment, normalise_row,   row_moments,
+    lower_column_minima, count_below,   nearest_centres, band_minima,
+    band_weights,        band_sums,
 };
 
 }  // namespace warmlap

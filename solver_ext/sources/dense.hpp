@@ -22,6 +22,10 @@ class ContiguousRows final : public RowSource {
     }
   }
 
+  void pick(Index row, const Index* wanted, Index count, double* out) const override {
+    for (Index k = 0; k < count; ++k) out[k] = sign * data_[row * row_stride_ + wanted[k]];
+  }
+
   const double* packed_doubles() const override {
     if constexpr (std::is_same_v<Stored, double>) {
       if (row_stride_ == cols) return data_;
@@ -57,6 +61,11 @@ class StridedRows final : public RowSource {
       out[k] = packed ? Row{packed + (first + k) * size, nullptr, cols, sizeof(Stored) == 4, sign}
                       : Row{&buffer[k * size], nullptr, cols, false, sign};
     }
+  }
+
+  void pick(Index row, const Index* wanted, Index count, double* out) const override {
+    const Stored* costs = data_ + row * row_stride_;
+    for (Index k = 0; k < count; ++k) out[k] = sign * costs[wanted[k] * col_stride_];
   }
 
   void expect_rereads() override {

@@ -35,6 +35,16 @@ void MetricRows::read(Index first, Index count, std::vector<double>& buffer, Row
   for (Index k = 0; k < count; ++k) out[k] = {&buffer[k * size], nullptr, cols, false, sign};
 }
 
+void MetricRows::pick(Index row, const Index* wanted, Index count, double* out) const {
+  double costs[kLanes];
+  for (Index k = 0; k < count; ++k) {
+    const std::size_t first = wanted[k] / kLanes * kLanes;
+    kernels().metric_rows(view(&coordinates_[first * costs_.dimensions], kLanes), row_point(row), 1,
+                          costs);
+    out[k] = sign * costs[wanted[k] % kLanes];
+  }
+}
+
 void MetricRows::note_prices(const std::vector<double>& price) {
   for (Index cell = 0; cell < Index(highest_price_.size()); ++cell) {
     double highest = -kInfinity;

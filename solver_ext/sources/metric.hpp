@@ -15,6 +15,7 @@ class MetricRows final : public RowSource {
   MetricRows(Index rows, Index cols, double sign, MetricCosts costs);
 
   void read(Index first, Index count, std::vector<double>& buffer, Row* out) const override;
+  void pick(Index row, const Index* wanted, Index count, double* out) const override;
 
   bool has_excerpts() const override { return !by_cell_.empty(); }
   void note_prices(const std::vector<double>& price) override;

@@ -47,6 +47,8 @@ class RowSource {
   // Points out[0..count) at the rows from `first` on, with count <= kStripRows. They are valid
   // until `buffer` is used again. Safe to call from many threads.
   virtual void read(Index first, Index count, std::vector<double>& buffer, Row* out) const = 0;
+  // A few of a row's costs, with the sign applied. Infinity where it has none.
+  virtual void pick(Index row, const Index* wanted, Index count, double* out) const = 0;
   virtual Index row_size(Index /*row*/) const { return cols; }
   virtual bool is_sparse() const { return false; }
   // All the costs, if they are stored as doubles, one row after another.

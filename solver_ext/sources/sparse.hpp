@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <numeric>
 
 #include "sources/row_source.hpp"
@@ -16,6 +17,14 @@ class SparseRows final : public RowSource {
     for (Index k = 0; k < count; ++k) {
       const std::int64_t start = matrix_.row_starts[first + k];
       out[k] = {matrix_.values + start, matrix_.cols + start, row_size(first + k), false, sign};
+    }
+  }
+
+  void pick(Index row, const Index* wanted, Index count, double* out) const override {
+    const Index *begin = matrix_.cols + matrix_.row_starts[row], *end = begin + row_size(row);
+    for (Index k = 0; k < count; ++k) {
+      const Index* found = std::find(begin, end, wanted[k]);
+      out[k] = found == end ? kInfinity : sign * matrix_.values[found - matrix_.cols];
     }
   }
 

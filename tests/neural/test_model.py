@@ -76,11 +76,26 @@ def test_the_papers_network_matches_more_rows_greedily(family):
 
 
 @pytest.mark.parametrize("order", "CF")
-@pytest.mark.parametrize("family", ["lowrank", "machol"])
-def test_the_landmark_network_saves_most_reads_of_smooth_costs(family, order):
-    cost = np.asarray(FAMILIES[family](2048, np.random.default_rng(0)), order=order)
+def test_the_landmark_network_matches_more_rows_than_the_engines_own_rung(order):
+    cost = np.asarray(FAMILIES["lowrank"](2048, np.random.default_rng(0)), order=order)
     cold, seeded = (warmlap.solve(cost, warm_start=mode).stats for mode in ("none", "neural"))
-    assert seeded.entries_read < 0.6 * cold.entries_read
+    assert seeded.fallback is None
+    assert seeded.greedy_share > cold.greedy_share + 0.05
+
+
+@pytest.mark.parametrize(
+    ("name", "size", "device", "expected"),
+    [
+        ("paper-1", 1024, "cuda", True),
+        ("paper-1", 1023, "cuda", False),
+        ("paper-1", 4096, "cpu", False),
+        ("landmark-1", 4096, "cuda", False),
+    ],
+)
+def test_auto_uses_only_the_papers_network_and_only_on_a_gpu(name, size, device, expected):
+    model = Model.load(Store(), name)
+    model.device = torch.device(device)
+    assert model.pays_for(Problem(np.empty((size, size)), Options(), "auto")) == expected
 
 
 def predicted(model, seed, turned=False):
@@ -141,7 +156,7 @@ def test_a_forked_child_can_use_the_network_after_its_parent():
         "warmlap.solve(cost, warm_start='neural')\n"
         "if not os.fork():\n"
         "    signal.alarm(60)\n"
-        "    print(warmlap.solve(cost).stats.warm_start, flush=True)\n"
+        "    print(warmlap.solve(cost, warm_start='neural').stats.warm_start, flush=True)\n"
         "    os._exit(0)\n"
         "os.wait()"
     )

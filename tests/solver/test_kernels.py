@@ -12,6 +12,7 @@ from warmlap import _core
 def test_the_engine_passes_on_every_other_instruction_set_of_this_cpu(name):
     tests = Path(__file__).parents[1]
     files = ["solver/test_engine.py", "solver/test_geometry.py", "neural/test_features.py"]
+    files += ["neural/test_ladder.py"]
     command = [sys.executable, "-m", "pytest", "-qx", *(tests / file for file in files)]
     child = subprocess.run(command, env=os.environ | {"WARMLAP_KERNELS": name}, capture_output=True)
     assert child.returncode == 0, child.stdout.decode()

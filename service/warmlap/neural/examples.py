@@ -7,8 +7,8 @@ import torch
 from torch import Tensor
 
 from warmlap.neural.features import fused_statistics
+from warmlap.neural.ladder import ladder_of
 from warmlap.neural.landmark_network import landmark_inputs
-from warmlap.neural.landmarks import landmarks_of
 from warmlap.neural.manifest import Architecture, PaperArchitecture
 from warmlap.neural.min_trick import min_trick
 from warmlap.neural.networks import Inputs
@@ -50,7 +50,7 @@ def example_of(matrix: Matrix, architecture: Architecture) -> Example:
         inputs = row_inputs(fused_statistics(matrix, view, architecture.top_k), matrix.shape[1])
         optimal, rows, cols = result.u, result.rows, result.cols
     else:
-        inputs = landmark_inputs(landmarks_of(matrix, view, torch.device("cpu")))
+        inputs = landmark_inputs(ladder_of(matrix, view, torch.device("cpu")))
         optimal, rows, cols, matrix = result.v, result.cols, result.rows, matrix.T
     kept = np.unique(np.linspace(0, len(rows) - 1, _KEPT_PAIRS).astype(int))
     # A row that had to stay unmatched has a dual far above any cost.

@@ -7,12 +7,11 @@ from typing import NamedTuple
 import torch
 from torch import Tensor, nn
 
-from warmlap.neural.ladder import TEMPERATURES, ladder_of
-from warmlap.neural.landmarks import Landmarks
+from warmlap.neural.ladder import RUNGS, Ladder
 from warmlap.neural.manifest import LandmarkArchitecture
 from warmlap.neural.row_network import mlp
 
-_TERMS = TEMPERATURES + 2
+_TERMS = RUNGS
 _SUMMARY = 2 * _TERMS + 3
 _TINY = 1e-7
 # Lets a gate shut to a ten-thousandth within a short training.
@@ -27,15 +26,15 @@ class LandmarkInputs(NamedTuple):
     summary: Tensor
 
 
-def landmark_inputs(landmarks: Landmarks) -> LandmarkInputs:
-    prices, heat = ladder_of(landmarks)
+def landmark_inputs(ladder: Ladder) -> LandmarkInputs:
+    prices, heat, blur = ladder
     terms = torch.cat([prices[:, -2:-1], prices.diff()], 1)
     terms = terms - terms.mean(0)
     spread = terms.square().mean(0).sqrt() + _TINY
     standardised = terms / spread
     agreement = (standardised[:, 1:] * standardised[:, :-1]).mean(0)
     size = heat.new_tensor([len(terms) / 1000])
-    scales = torch.cat([spread / heat, heat[None], landmarks.blur + 1e-4, size])
+    scales = torch.cat([spread / heat, heat[None], blur + 1e-4, size])
     summary = torch.cat([scales.log() / math.log(10), agreement])
     return LandmarkInputs(terms, 3 * nn.functional.softsign(standardised / 2), summary)
 

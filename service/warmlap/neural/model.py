@@ -12,10 +12,10 @@ import torch
 from torch import Tensor
 
 from warmlap import _core
-from warmlap.neural import features, policy
+from warmlap.neural import features
+from warmlap.neural.ladder import ladder_of
 from warmlap.neural.landmark_network import landmark_inputs
-from warmlap.neural.landmarks import landmarks_of
-from warmlap.neural.manifest import LandmarkArchitecture, ModelError
+from warmlap.neural.manifest import LandmarkArchitecture, ModelError, PaperArchitecture
 from warmlap.neural.min_trick import min_trick
 from warmlap.neural.networks import Inputs, Network, new_network
 from warmlap.neural.row_network import RowInputs, row_inputs
@@ -29,6 +29,8 @@ from warmlap.solver.problem import Problem, Seed
 from warmlap.solver.result import Fallback
 
 _log = logging.getLogger(__name__)
+
+_PAPERS_BREAK_EVEN = 1024
 
 # A forked child has none of torch's threads, and would wait for them for ever.
 os.register_at_fork(after_in_child=lambda: torch.set_num_threads(1))
@@ -63,9 +65,13 @@ class Model:
         return cls(name, network.float(), manifest.min_density, device)
 
     def pays_for(self, problem: Problem) -> bool:
-        if isinstance(self.network.architecture, LandmarkArchitecture):
-            return policy.landmarks_pay(problem)
-        return policy.row_features_pay(problem, self.device.type)
+        """What "auto" means. On a CPU no network beats the cold engine: see docs/warm-start.md."""
+        return (
+            self.device.type == "cuda"
+            and isinstance(self.network.architecture, PaperArchitecture)
+            and isinstance(problem.costs, np.ndarray)
+            and min(problem.costs.shape) >= _PAPERS_BREAK_EVEN
+        )
 
     def seeds(
         self, problems: Sequence[Problem], cancel: _core.CancelFlag | None = None
@@ -103,8 +109,8 @@ class Model:
             costs, matrix = problem.costs, None
             view = view_of(costs, problem.options)
             if isinstance(architecture, LandmarkArchitecture):
-                landmarks = landmarks_of(costs, view, self.device)
-                staged.append(Staged(view, landmark_inputs(landmarks), None))
+                ladder = ladder_of(costs, view, self.device, cancel)
+                staged.append(Staged(view, landmark_inputs(ladder), None))
                 continue
             top_k = architecture.top_k
             if isinstance(costs, np.ndarray) and costs.size <= room:

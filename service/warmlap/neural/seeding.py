@@ -6,27 +6,22 @@ from typing import TYPE_CHECKING
 
 from warmlap.neural import require_extra
 from warmlap.neural.store import Store
-from warmlap.solver.problem import COLD, Problem, Seed
+from warmlap.solver.problem import Problem, Seed
 
 if TYPE_CHECKING:
     from warmlap.neural.model import Model
 
-# A batch's seeds are made one after another, so more cores than this are faster cold.
-_MOST_SOLVES_AT_ONCE = 2
-
 _resident: "Model | None" = None
 
 
-def choose_seed(problem: Problem, solves_at_once: int = 1) -> Seed:
+def choose_seed(problem: Problem) -> Seed:
     global _resident
     if problem.warm_start == "neural":
         store = Store()
         _resident = _load(store.folder, store.current())
     # Loading torch takes longer than the network could save, so "auto" never does it.
-    elif _resident is None or problem.warm_start != "auto":
+    elif _resident is None or problem.warm_start != "auto" or not _resident.pays_for(problem):
         return problem.given_seed
-    elif solves_at_once > _MOST_SOLVES_AT_ONCE or not _resident.pays_for(problem):
-        return COLD
     return _resident.seeds([problem])[0]
 
 
