@@ -20,7 +20,8 @@ serve: $(VENV)/built
 	$(BIN)/warmlap serve
 
 test: $(VENV)/built
-	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --ignore tests/deploy --ignore tests/install
+	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal \
+		--ignore tests/deploy --ignore tests/install
 
 bench: $(VENV)/built
 	$(BIN)/python -m benchmarks
@@ -32,9 +33,7 @@ load: $(VENV)/built
 	$(BIN)/python -m load_tests
 
 # The engine under AddressSanitizer and UBSan, with its invariants asserted.
-test-sanitized: $(VENV)/built
-	$(PIP) --no-deps --upgrade --target build/sanitized . -C build-dir=build/sanitized-objects \
-		-C cmake.define.WARMLAP_SANITIZE=ON -C cmake.define.WARMLAP_WERROR=ON
+test-sanitized: $(VENV)/built $(VENV)/sanitized
 	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
 		ASAN_OPTIONS=detect_leaks=0 PYTHONPATH="build/sanitized:$$(echo $(VENV)/lib/*/site-packages)" \
 		$(BIN)/python -S -m tests.sanitized
@@ -71,6 +70,12 @@ $(BIN)/python:
 $(VENV)/built: pyproject.toml constraints.txt CMakeLists.txt $(CXX_FILES) \
 		$(shell find model_store proto -type f) | $(BIN)/python
 	$(PIP) --editable '.[dev]' -C build-dir=build/objects -C cmake.define.WARMLAP_WERROR=$(or $(WERROR),OFF)
+	touch $@
+
+$(VENV)/sanitized: pyproject.toml CMakeLists.txt $(CXX_FILES) \
+		$(shell find service model_store -type f -not -name '*.pyc') | $(BIN)/python
+	$(PIP) --no-deps --upgrade --target build/sanitized . -C build-dir=build/sanitized-objects \
+		-C cmake.define.WARMLAP_SANITIZE=ON -C cmake.define.WARMLAP_WERROR=ON
 	touch $@
 
 # Stubs from a newer generator would refuse to run on protobuf 5 and 6.
