@@ -41,21 +41,28 @@ Times = dict[str, float]
 
 def race(make: Callable[[np.random.Generator], Matrix], seeds: int = SEEDS) -> list[Times]:
     """Each solver's seconds, seed by seed. Every total is checked."""
-    peers, rounds = list(PEERS), []
+    rounds: list[Times] = []
     for seed in range(seeds):
         cost = make(np.random.default_rng(seed))
         proven = warmlap.solve(cost)
         warmlap.verify(cost, proven)
+        peers = sorted(PEERS, key=rounds[0].__getitem__) if rounds else list(PEERS)
         calls = {"read": lambda cost: cost.min(), "warmlap": _ours} | {p: PEERS[p] for p in peers}
-        times = {}
+        times: Times = {}
         for name, call in calls.items():
+            if rounds and name in peers[1:] and _is_out(rounds[0][name], rounds[0], times):
+                continue
             times[name], total = best_time_in_child(partial(call, cost))
             # lapx is wrong once costs reach a million, and is timed all the same.
             if name not in ("read", "lapx") and math.isfinite(times[name]):
                 check_total(name, total, proven.total)
         rounds.append(times)
-        peers = [name for name in peers if times[name] <= OUT_OF_THE_RACE * _fastest(times)]
     return rounds
+
+
+def _is_out(seconds: float, first: Times, now: Times) -> bool:
+    """A peer that was slow on the first seed sits out, unless the others are now slower still."""
+    return seconds > OUT_OF_THE_RACE * _fastest(first) and seconds >= _fastest(now)
 
 
 def publish_table() -> None:
