@@ -71,13 +71,13 @@ double kurtosis(const Sample& sample) {
 // their squares. It needs no eigenvalues.
 double patterns(const Sample& sample) {
   double sum = 0, squares = 0;
-  for (Index i = 0; i < kSample; ++i) {
-    for (Index k = 0; k <= i; ++k) {
-      const double product =
-          std::inner_product(sample[i].begin(), sample[i].end(), sample[k].begin(), 0.0);
-      squares += (k == i ? 1 : 2) * product * product;
-      if (k == i) sum += product;
+  for (Index col = 0; col < kSample; ++col) {
+    double products[kSample] = {};
+    for (const std::vector<double>& row : sample) {
+      for (Index k = 0; k < kSample; ++k) products[k] += row[col] * row[k];
     }
+    sum += products[col];
+    for (const double product : products) squares += product * product;
   }
   return sum * sum / squares;
 }
