@@ -44,7 +44,7 @@ test-deploy: $(VENV)/built
 	$(BIN)/pytest --quiet tests/deploy --timeout 900
 
 test-install: $(VENV)/built
-	$(PIP) build
+	$(PIP) build pyyaml
 	$(BIN)/pytest --quiet tests/install --timeout 900
 
 lint: $(VENV)/built $(VENV)/protoc
