@@ -1,9 +1,4 @@
-import yaml
-
-from tests.deploy.tools import ROOT, run
-
-DOCKERFILE = ROOT / "docker" / "Dockerfile"
-COMPOSE = yaml.safe_load((ROOT / "docker" / "compose.yaml").read_text())
+from tests.deploy.tools import COMPOSE, DOCKERFILE, ROOT, run
 
 
 def test_hadolint():

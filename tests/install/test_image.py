@@ -8,14 +8,9 @@ import shutil
 import subprocess
 import sys
 
-import yaml
-
 import warmlap
-from tests.deploy.tools import ROOT, free_port, run, running
+from tests.deploy.tools import COMPOSE, DOCKERFILE, ROOT, free_port, run, running
 from tests.serving import eventually
-
-DOCKERFILE = ROOT / "docker" / "Dockerfile"
-COMPOSE = yaml.safe_load((ROOT / "docker" / "compose.yaml").read_text())
 
 
 def stages():

@@ -12,7 +12,7 @@ import torch
 from torch import Tensor
 
 from warmlap import _core
-from warmlap.neural.view import CLAMP, View
+from warmlap.neural.view import View
 from warmlap.solver.costs import Costs
 from warmlap.solver.engine import for_engine
 
@@ -70,9 +70,13 @@ def row_features(statistics: RowStatistics, cols: int) -> Tensor:
 def fused_statistics(
     costs: Costs, view: View, top_k: int, cancel: _core.CancelFlag | None = None
 ) -> RowStatistics:
-    normaliser = (view.centre, view.scale, -CLAMP, view.ceiling)
     arrays = _core.row_statistics(
-        for_engine(costs), view.transposed, view.sign, normaliser, max(top_k, LOCAL_COSTS), cancel
+        for_engine(costs),
+        view.transposed,
+        view.sign,
+        view.normaliser,
+        max(top_k, LOCAL_COSTS),
+        cancel,
     )
     return RowStatistics(*map(torch.from_numpy, arrays))
 

@@ -6,7 +6,7 @@ import torch
 from torch import Tensor
 
 from warmlap import _core
-from warmlap.neural.view import CLAMP, View
+from warmlap.neural.view import View
 from warmlap.solver.costs import Costs
 from warmlap.solver.engine import for_engine
 
@@ -22,9 +22,8 @@ class Ladder(NamedTuple):
 def ladder_of(
     costs: Costs, view: View, device: torch.device, cancel: _core.CancelFlag | None = None
 ) -> Ladder:
-    normaliser = (view.centre, view.scale, -CLAMP, view.ceiling)
     prices, heat, *blur = _core.ladder(
-        for_engine(costs), view.transposed, view.sign, normaliser, cancel
+        for_engine(costs), view.transposed, view.sign, view.normaliser, cancel
     )
     parts = torch.from_numpy(prices).T.contiguous(), torch.tensor(heat), torch.tensor(blur)
     return Ladder(*(part.to(device) for part in parts))

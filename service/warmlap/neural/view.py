@@ -25,6 +25,11 @@ class View(NamedTuple):
     scale: float
     ceiling: float  # What a forbidden pair costs.
 
+    @property
+    def normaliser(self) -> tuple[float, float, float, float]:
+        """As the engine takes it."""
+        return self.centre, self.scale, -CLAMP, self.ceiling
+
 
 def is_turned(costs: Costs) -> bool:
     """As in the engine, a square follows its order in memory."""
