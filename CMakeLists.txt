@@ -20,10 +20,10 @@ if(WARMLAP_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
-file(GLOB sources CONFIGURE_DEPENDS solver_ext/*.cpp solver_ext/landmarks/*.cpp
-     solver_ext/sources/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS solver_ext/*.cpp)
+list(FILTER sources EXCLUDE REGEX kernels/table.cpp)
 # Link-time optimisation could move code from one instruction set into another.
-pybind11_add_module(_core NO_EXTRAS ${sources} solver_ext/kernels/dispatch.cpp)
+pybind11_add_module(_core NO_EXTRAS ${sources})
 target_link_libraries(_core PRIVATE Threads::Threads)
 
 function(add_kernels name)

@@ -17,8 +17,8 @@ from benchmarks.paper.study import (
 from benchmarks.timing import PEERS, best_time, best_time_in_child
 from warmlap.neural.features import fused_statistics
 from warmlap.neural.view import view_of
+from warmlap.solver.options import Options
 from warmlap.solver.problem import COLD
-from warmlap.solver.result import Options
 
 # Size, and how many instances of it.
 SIZES = {512: 5, 1024: 5, 2048: 3, 4096: 3}

@@ -24,8 +24,8 @@ from warmlap.neural.features import fused_statistics
 from warmlap.neural.manifest import PaperArchitecture
 from warmlap.neural.row_network import RowInputs, row_inputs
 from warmlap.neural.view import view_of
+from warmlap.solver.options import Options
 from warmlap.solver.problem import COLD, Seed
-from warmlap.solver.result import Options
 
 SIZE, INSTANCES = 2048, 4
 TRAINING_SEEDS = range(100, 105)

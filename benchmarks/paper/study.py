@@ -16,8 +16,9 @@ from warmlap.neural.model import Model
 from warmlap.neural.store import Store
 from warmlap.solver import engine
 from warmlap.solver.engine import Method
+from warmlap.solver.options import Options
 from warmlap.solver.problem import Problem, Seed
-from warmlap.solver.result import Options, Result
+from warmlap.solver.result import Result
 
 PAGE = "reproduction.md"
 AVAILABLE = FAMILIES | (FAMILIES_FROM_DATA if DATA.exists() else {})

@@ -16,8 +16,8 @@ from benchmarks.timing import PEERS, best_time, best_time_in_child
 from warmlap.neural.features import fused_statistics
 from warmlap.neural.ladder import RUNGS, ladder_of
 from warmlap.neural.view import view_of
+from warmlap.solver.options import Options
 from warmlap.solver.problem import COLD, Seed
-from warmlap.solver.result import Options
 
 SIZE, INSTANCES = 4096, 3
 HARD = ["euclid", "road", "shifted", "lowrank", "machol"]

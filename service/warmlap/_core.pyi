@@ -4,26 +4,13 @@ from typing import TypeAlias, TypeGuard
 import numpy as np
 from numpy.typing import NDArray
 
+from warmlap.solver.options import Options
+from warmlap.solver.problem import Seed
+from warmlap.solver.result import Result, Stats
+
 _Floats: TypeAlias = NDArray[np.float64]
 _Indices: TypeAlias = NDArray[np.int64]
 _Matrix: TypeAlias = NDArray[np.float32 | np.float64]
-
-# costs, maximize, partial, forbid_nan, cost_limit, seed u, seed v, min_density, Method
-_Job: TypeAlias = tuple[
-    _Matrix | HeldCosts, bool, bool, bool, float, _Floats | None, _Floats | None, float, int
-]
-# The first fields of a Result, the Fallback, and the engine's fields of Stats
-_Solution: TypeAlias = tuple[
-    _Indices,
-    _Indices,
-    float,
-    _Floats,
-    _Floats,
-    _Indices,
-    _Indices,
-    int,
-    tuple[float, float, int, int, int, int, float, float, float, float],
-]
 
 LADDER_RUNGS: int
 KERNELS: str
@@ -64,8 +51,24 @@ def ladder(
     cancel: CancelFlag | None,
     /,
 ) -> tuple[NDArray[np.float32], float, float, float]: ...
-def solve(job: _Job, threads: int, cancel: CancelFlag | None, /) -> _Solution | Failure: ...
-def solve_batch(jobs: Sequence[_Job], threads: int, /) -> list[_Solution | Failure]: ...
+def use_result_types(result: type[Result], stats: type[Stats], /) -> None: ...
+def solve(
+    costs: _Matrix | HeldCosts,
+    options: Options,
+    seed: Seed | None,
+    threads: int,
+    cancel: CancelFlag | None,
+    method: int,
+    may_copy: bool,
+    /,
+) -> Result | Failure: ...
+def solve_batch(
+    costs: Sequence[_Matrix | HeldCosts],
+    options: Sequence[Options],
+    seeds: Sequence[Seed | None],
+    threads: int,
+    /,
+) -> list[Result | Failure]: ...
 def linear_sum_assignment(
     cost: _Matrix, maximize: bool, threads: int, /
 ) -> tuple[_Indices, _Indices] | Failure: ...

@@ -1,27 +1,29 @@
 """solve() and solve_batch(): check the problem, choose a seed, and call the solver."""
 
 from collections.abc import Iterable
-from typing import Literal, overload
+from typing import TYPE_CHECKING, Literal, overload
 
 from warmlap.neural.seeding import choose_seed
 from warmlap.solver import engine
-from warmlap.solver.batch import WarmStarts, check_each, finish_batch
+from warmlap.solver.batch import finish_batch
 from warmlap.solver.cores import check_threads
 from warmlap.solver.costs import CostsLike
-from warmlap.solver.problem import Problem, WarmStart, check, check_options
-from warmlap.solver.result import NanPolicy, Result
+from warmlap.solver.keywords import (
+    BatchKeywords,
+    SolveKeywords,
+    prepare,
+    prepare_batch,
+    spelled_out,
+)
+from warmlap.solver.problem import Problem
+from warmlap.solver.result import Result
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
-def solve(
-    cost: CostsLike,
-    *,
-    maximize: bool = False,
-    cost_limit: float | None = None,
-    partial: bool = False,
-    nan_policy: NanPolicy = "raise",
-    warm_start: WarmStart = "auto",
-    threads: int | None = None,
-) -> Result:
+@spelled_out(SolveKeywords)
+def solve(cost: CostsLike, **keywords: "Unpack[SolveKeywords]") -> Result:
     """Pairs rows with columns at the lowest total cost, exactly.
 
     Args:
@@ -39,7 +41,7 @@ def solve(
         InvalidCostError: The costs have a wrong shape, type or value.
         InfeasibleError: The smaller side cannot be matched in full.
     """
-    problem = check(cost, check_options(maximize, cost_limit, partial, nan_policy), warm_start)
+    problem, threads = prepare(cost, keywords)
     return engine.solve(problem, choose_seed(problem), check_threads(threads))
 
 
@@ -47,44 +49,26 @@ def solve(
 def solve_batch(
     costs: Iterable[CostsLike],
     *,
-    maximize: bool = ...,
-    cost_limit: float | None = ...,
-    partial: bool = ...,
-    nan_policy: NanPolicy = ...,
-    warm_start: WarmStarts = ...,
-    threads: int | None = ...,
     return_exceptions: Literal[False] = ...,
+    **keywords: "Unpack[BatchKeywords]",
 ) -> list[Result]: ...
 @overload
 def solve_batch(
-    costs: Iterable[CostsLike],
-    *,
-    maximize: bool = ...,
-    cost_limit: float | None = ...,
-    partial: bool = ...,
-    nan_policy: NanPolicy = ...,
-    warm_start: WarmStarts = ...,
-    threads: int | None = ...,
-    return_exceptions: bool,
+    costs: Iterable[CostsLike], *, return_exceptions: bool, **keywords: "Unpack[BatchKeywords]"
 ) -> list[Result | Exception]: ...
+@spelled_out(BatchKeywords)
 def solve_batch(
     costs: Iterable[CostsLike],
     *,
-    maximize: bool = False,
-    cost_limit: float | None = None,
-    partial: bool = False,
-    nan_policy: NanPolicy = "raise",
-    warm_start: WarmStarts = "auto",
-    threads: int | None = None,
     return_exceptions: bool = False,
+    **keywords: "Unpack[BatchKeywords]",
 ) -> list[Result] | list[Result | Exception]:
     """Solves a list of problems, or a 3-D array of them, on native threads.
 
     The options are those of `solve`. `warm_start` may also be a list, with one for each problem.
     The first failure is raised, unless `return_exceptions` keeps each failure in its place.
     """
-    options = check_options(maximize, cost_limit, partial, nan_policy)
+    checked, threads = prepare_batch(costs, keywords, return_exceptions)
     threads = check_threads(threads)
-    checked = check_each(costs, options, warm_start, return_exceptions)
     seeded = [(item, choose_seed(item)) for item in checked if isinstance(item, Problem)]
     return finish_batch(checked, engine.solve_batch(seeded, threads), return_exceptions)

@@ -11,8 +11,8 @@ from warmlap.solver import engine
 from warmlap.solver.arrays import Indices, Matrix
 from warmlap.solver.cores import usable_cores
 from warmlap.solver.errors import InfeasibleError, InvalidCostError
+from warmlap.solver.options import Options
 from warmlap.solver.problem import COLD, Problem
-from warmlap.solver.result import Options
 
 _Partners: TypeAlias = NDArray[np.int32]
 

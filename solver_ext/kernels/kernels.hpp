@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "costs.hpp"
-#include "problem.hpp"
+#include "core/costs.hpp"
+#include "core/problem.hpp"
 
 namespace warmlap {
 
@@ -117,6 +117,8 @@ struct Kernels {
   // Up to `wanted` positions whose reduced cost equals `value`, from `start` on and wrapping round.
   Index (*collect_equal)(const Row&, const double* prices, double value, Index start, Index wanted,
                          Index* out);
+  // For a dense row: bit k % 64 of words[k / 64] says whether cost k is below `threshold`.
+  RowSummary (*mark_below)(const Row&, double threshold, std::uint64_t* words);
   // prices[k] = min(prices[k], cost[k] - u): one row's share of the Min-Trick.
   void (*lower_to_row)(const Row&, double u, double* prices);
   // Over a padded candidate list, with `prices` indexed by column.

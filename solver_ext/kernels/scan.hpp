@@ -127,6 +127,30 @@ Index collect_equal(const Row& row, const double* prices, double value, Index st
   });
 }
 
+RowSummary mark_below(const Row& row, double threshold, std::uint64_t* words) {
+  return with_entries(row, [=, size = row.size](auto costs) {
+    for (Index k = 0; k < size; k += 64) words[k / 64] = 0;
+    Vec cheapest = splat(kInfinity), total{};  // A NaN survives addition.
+    Index k = for_each_chunk(size, [&](Index start) __attribute__((always_inline)) {
+      std::uint64_t bits = 0;
+      Vec chunk_cheapest = splat(kInfinity), chunk_total{};
+      for (Index w = 0; w < kLanes; w += kWidth) {
+        const Vec cost = costs.vector(start + w);
+        bits |= std::uint64_t{bits_below(cost, splat(threshold))} << w;
+        chunk_cheapest = min(cost, chunk_cheapest), chunk_total += cost;
+      }
+      words[start / 64] |= bits << start % 64;
+      cheapest = min(chunk_cheapest, cheapest), total += chunk_total;
+    });
+    double lowest_cost = lowest(cheapest), checksum = sum(total);
+    for (; k < size; ++k) {
+      words[k / 64] |= std::uint64_t{costs[k] < threshold} << k % 64;
+      lowest_cost = min(costs[k], lowest_cost), checksum += costs[k];
+    }
+    return RowSummary{lowest_cost, checksum != checksum};
+  });
+}
+
 void lower_to_row(const Row& row, double u, double* prices) {
   with_entries(row, [=, size = row.size](auto costs) {
     Index k = for_each_chunk(size, [=](Index start) {

@@ -2,19 +2,18 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <type_traits>
 
-#include "slab.hpp"
+#include "core/slab.hpp"
 #include "sources/row_source.hpp"
 
 namespace warmlap {
 
 // A matrix whose rows are contiguous, read in place.
 template <class Stored>
-class ContiguousRows final : public RowSource {
+class ContiguousRows final : public FullRows {
  public:
   ContiguousRows(Index rows, Index cols, double sign, const Stored* data, std::ptrdiff_t row_stride)
-      : RowSource(rows, cols, sign), data_(data), row_stride_(row_stride) {}
+      : FullRows(rows, cols, sign), data_(data), row_stride_(row_stride) {}
 
   void read(Index first, Index count, std::vector<double>&, Row* out) const override {
     for (Index k = 0; k < count; ++k) {
@@ -26,11 +25,8 @@ class ContiguousRows final : public RowSource {
     for (Index k = 0; k < count; ++k) out[k] = sign * data_[row * row_stride_ + wanted[k]];
   }
 
-  const double* packed_doubles() const override {
-    if constexpr (std::is_same_v<Stored, double>) {
-      if (row_stride_ == cols) return data_;
-    }
-    return nullptr;
+  std::optional<DenseCosts> matrix() const override {
+    return DenseCosts{data_, sizeof(Stored) == 4, row_stride_, 1};
   }
 
  private:
@@ -41,14 +37,11 @@ class ContiguousRows final : public RowSource {
 // Any other layout, most often a transposed one. Gathering one row costs a cache miss per entry, so
 // sweeps gather a strip of neighbours at once, and a hard problem gets a packed copy.
 template <class Stored>
-class StridedRows final : public RowSource {
+class StridedRows final : public FullRows {
  public:
   StridedRows(Index rows, Index cols, double sign, const Stored* data, std::ptrdiff_t row_stride,
               std::ptrdiff_t col_stride)
-      : RowSource(rows, cols, sign),
-        data_(data),
-        row_stride_(row_stride),
-        col_stride_(col_stride) {}
+      : FullRows(rows, cols, sign), data_(data), row_stride_(row_stride), col_stride_(col_stride) {}
 
   void read(Index first, Index count, std::vector<double>& buffer, Row* out) const override {
     const std::ptrdiff_t size = cols;
@@ -66,6 +59,10 @@ class StridedRows final : public RowSource {
   void pick(Index row, const Index* wanted, Index count, double* out) const override {
     const Stored* costs = data_ + row * row_stride_;
     for (Index k = 0; k < count; ++k) out[k] = sign * costs[wanted[k] * col_stride_];
+  }
+
+  std::optional<DenseCosts> matrix() const override {
+    return DenseCosts{data_, sizeof(Stored) == 4, row_stride_, col_stride_};
   }
 
   void expect_rereads() override {

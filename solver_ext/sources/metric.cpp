@@ -16,7 +16,7 @@ constexpr int kProbeRank = 23;
 }  // namespace
 
 MetricRows::MetricRows(Index rows, Index cols, double sign, MetricCosts costs)
-    : RowSource(rows, cols, sign), costs_(costs) {
+    : FullRows(rows, cols, sign), costs_(costs) {
   std::vector<Index> order(cols);
   std::iota(order.begin(), order.end(), 0);
   coordinates_ = in_chunks(order);

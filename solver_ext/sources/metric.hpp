@@ -10,12 +10,13 @@ namespace warmlap {
 //
 // In few dimensions the columns are also grouped into cells of close neighbours. The distance to a
 // cell's bounding box, less its highest price, bounds all of its reduced costs at once.
-class MetricRows final : public RowSource {
+class MetricRows final : public FullRows {
  public:
   MetricRows(Index rows, Index cols, double sign, MetricCosts costs);
 
   void read(Index first, Index count, std::vector<double>& buffer, Row* out) const override;
   void pick(Index row, const Index* wanted, Index count, double* out) const override;
+  std::optional<MetricCosts> points() const override { return costs_; }
 
   bool has_excerpts() const override { return !by_cell_.empty(); }
   void note_prices(const std::vector<double>& price) override;

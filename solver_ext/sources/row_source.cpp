@@ -25,7 +25,8 @@ std::unique_ptr<RowSource> open_rows(const Costs& costs, bool transposed, double
   const Index rows = transposed ? costs.cols : costs.rows;
   const Index cols = transposed ? costs.rows : costs.cols;
   if (const auto* sparse = std::get_if<SparseCosts>(&costs.form)) {
-    return std::make_unique<SparseRows>(rows, cols, sign, *sparse, transposed);
+    if (!transposed) return std::make_unique<SparseRows>(rows, cols, sign, *sparse);
+    return std::make_unique<SparseRows>(rows, cols, sign, transposed_copy(*sparse, cols, rows));
   }
   if (const auto* metric = std::get_if<MetricCosts>(&costs.form)) {
     MetricCosts points = *metric;

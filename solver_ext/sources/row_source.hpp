@@ -3,9 +3,10 @@
 
 #include <cmath>
 #include <memory>
+#include <optional>
 #include <vector>
 
-#include "costs.hpp"
+#include "core/costs.hpp"
 #include "kernels/kernels.hpp"
 
 namespace warmlap {
@@ -39,6 +40,8 @@ struct Excerpt {
   double floor;  // No column left out has a reduced cost below it.
 };
 
+class FullRows;
+
 class RowSource {
  public:
   RowSource(Index rows, Index cols, double sign) : rows(rows), cols(cols), sign(sign) {}
@@ -47,12 +50,12 @@ class RowSource {
   // Points out[0..count) at the rows from `first` on, with count <= kStripRows. They are valid
   // until `buffer` is used again. Safe to call from many threads.
   virtual void read(Index first, Index count, std::vector<double>& buffer, Row* out) const = 0;
-  // A few of a row's costs, with the sign applied. Infinity where it has none.
-  virtual void pick(Index row, const Index* wanted, Index count, double* out) const = 0;
   virtual Index row_size(Index /*row*/) const { return cols; }
-  virtual bool is_sparse() const { return false; }
-  // All the costs, if they are stored as doubles, one row after another.
-  virtual const double* packed_doubles() const { return nullptr; }
+  // Null if the costs are sparse.
+  virtual const FullRows* full() const { return nullptr; }
+  // What the rows are read from, with no sign applied, if that is a matrix or points.
+  virtual std::optional<DenseCosts> matrix() const { return {}; }
+  virtual std::optional<MetricCosts> points() const { return {}; }
   // Says that rows will now be read often and singly.
   virtual void expect_rereads() {}
 
@@ -84,6 +87,23 @@ class RowSource {
   const Index rows;
   const Index cols;
   const double sign;
+};
+
+// A source whose rows have an entry for every column.
+class FullRows : public RowSource {
+ public:
+  using RowSource::RowSource;
+
+  const FullRows* full() const final { return this; }
+
+  // A few of a row's costs, with the sign applied.
+  virtual void pick(Index row, const Index* wanted, Index count, double* out) const = 0;
+
+  double cost(Index row, Index col) const {
+    double value;
+    pick(row, &col, 1, &value);
+    return value;
+  }
 };
 
 // With `transposed`, the source's rows are the columns of `costs`.

@@ -1,17 +1,48 @@
 #pragma once
 
-#include <algorithm>
+#include <cstdint>
 #include <numeric>
+#include <utility>
+#include <vector>
 
 #include "sources/row_source.hpp"
 
 namespace warmlap {
 
+// Compressed rows in memory of their own.
+struct SparseCopy {
+  std::vector<std::int64_t> row_starts{0};
+  std::vector<Index> cols;
+  std::vector<double> values;
+
+  void add(Index col, double value) { cols.push_back(col), values.push_back(value); }
+  void end_row() { row_starts.push_back(cols.size()); }
+  SparseCosts view() const { return {row_starts.data(), cols.data(), values.data()}; }
+};
+
+inline SparseCopy transposed_copy(SparseCosts from, Index rows, Index cols) {
+  const std::int64_t entries = from.row_starts[rows];
+  SparseCopy to{std::vector<std::int64_t>(cols + 1), std::vector<Index>(entries),
+                std::vector<double>(entries)};
+  for (std::int64_t k = 0; k < entries; ++k) ++to.row_starts[from.cols[k]];
+  std::partial_sum(to.row_starts.begin(), to.row_starts.end(), to.row_starts.begin());
+  // Filling each row from its end walks its start back to where it belongs.
+  for (Index row = rows; row-- > 0;) {
+    for (std::int64_t k = from.row_starts[row]; k < from.row_starts[row + 1]; ++k) {
+      const std::int64_t slot = --to.row_starts[from.cols[k]];
+      to.cols[slot] = row;
+      to.values[slot] = from.values[k];
+    }
+  }
+  return to;
+}
+
 class SparseRows final : public RowSource {
  public:
-  // With `transposed`, `matrix` has `cols` rows, and is copied once into the other order.
-  SparseRows(Index rows, Index cols, double sign, SparseCosts matrix, bool transposed)
-      : RowSource(rows, cols, sign), matrix_(transposed ? transpose(matrix) : matrix) {}
+  SparseRows(Index rows, Index cols, double sign, SparseCosts matrix)
+      : RowSource(rows, cols, sign), matrix_(matrix) {}
+  SparseRows(Index rows, Index cols, double sign, SparseCopy copy)
+      : RowSource(rows, cols, sign), copy_(std::move(copy)), matrix_(copy_.view()) {}
 
   void read(Index first, Index count, std::vector<double>&, Row* out) const override {
     for (Index k = 0; k < count; ++k) {
@@ -20,43 +51,13 @@ class SparseRows final : public RowSource {
     }
   }
 
-  void pick(Index row, const Index* wanted, Index count, double* out) const override {
-    const Index *begin = matrix_.cols + matrix_.row_starts[row], *end = begin + row_size(row);
-    for (Index k = 0; k < count; ++k) {
-      const Index* found = std::find(begin, end, wanted[k]);
-      out[k] = found == end ? kInfinity : sign * matrix_.values[found - matrix_.cols];
-    }
-  }
-
   Index row_size(Index row) const override {
     return Index(matrix_.row_starts[row + 1] - matrix_.row_starts[row]);
   }
 
-  bool is_sparse() const override { return true; }
-
  private:
-  SparseCosts transpose(SparseCosts from) {
-    const std::int64_t entries = from.row_starts[cols];
-    own_starts_.assign(rows + 1, 0);
-    own_cols_.resize(entries);
-    own_values_.resize(entries);
-    for (std::int64_t k = 0; k < entries; ++k) ++own_starts_[from.cols[k]];
-    std::partial_sum(own_starts_.begin(), own_starts_.end(), own_starts_.begin());
-    // Filling each row from its end walks its start back to where it belongs.
-    for (Index col = cols; col-- > 0;) {
-      for (std::int64_t k = from.row_starts[col]; k < from.row_starts[col + 1]; ++k) {
-        const std::int64_t slot = --own_starts_[from.cols[k]];
-        own_cols_[slot] = col;
-        own_values_[slot] = from.values[k];
-      }
-    }
-    return {own_starts_.data(), own_cols_.data(), own_values_.data()};
-  }
-
-  std::vector<std::int64_t> own_starts_;
-  std::vector<Index> own_cols_;
-  std::vector<double> own_values_;
-  SparseCosts matrix_;
+  const SparseCopy copy_;
+  const SparseCosts matrix_;
 };
 
 }  // namespace warmlap

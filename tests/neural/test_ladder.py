@@ -7,7 +7,7 @@ from tests.problems import KINDS
 from warmlap.neural.ladder import ladder_of
 from warmlap.neural.landmark_network import landmark_inputs
 from warmlap.neural.view import view_of
-from warmlap.solver.result import Options
+from warmlap.solver.options import Options
 
 
 def ladder(cost):

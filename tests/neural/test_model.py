@@ -15,8 +15,8 @@ from warmlap.neural.min_trick import min_trick
 from warmlap.neural.model import Model
 from warmlap.neural.store import Store
 from warmlap.solver import engine
-from warmlap.solver.problem import Problem, check, check_options
-from warmlap.solver.result import Options
+from warmlap.solver.options import Options, check_options
+from warmlap.solver.problem import Problem, check
 
 needs_gpu = pytest.mark.skipif(not torch.cuda.is_available(), reason="no GPU")
 COST = np.random.default_rng(0).random((400, 400))

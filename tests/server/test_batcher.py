@@ -6,8 +6,8 @@ from warmlap.neural.store import Store
 from warmlap.server.batcher import Batcher
 from warmlap.server.resident import ResidentModel
 from warmlap.server.workers import Workers
+from warmlap.solver.options import Options
 from warmlap.solver.problem import Problem
-from warmlap.solver.result import Options
 
 
 def test_concurrent_problems_share_a_pass_of_the_network_and_keep_their_own_seeds():

@@ -2,7 +2,8 @@ import pytest
 
 from warmlap.neural.seeding import choose_seed
 from warmlap.solver import engine
-from warmlap.solver.problem import check, check_options
+from warmlap.solver.options import check_options
+from warmlap.solver.problem import check
 
 
 @pytest.fixture(params=[engine.Method.PLAIN, engine.Method.LISTS], ids=lambda method: method.name)

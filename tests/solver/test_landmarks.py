@@ -8,7 +8,7 @@ from benchmarks.families import FAMILIES
 from tests.reference import assert_solves
 
 SIZE = 600
-# Without landmarks, each of these reads its matrix more than four times.
+# Without landmarks, `lowrank` is read more than four times.
 MOST_READS = 3.5
 
 
@@ -20,10 +20,9 @@ def reads(cost, result):
     return result.stats.entries_read / cost.size
 
 
-@pytest.mark.parametrize("family", ["lowrank", "machol"])
 @pytest.mark.parametrize("form", ["plain", "turned", "float32", "maximize", "tiny", "offset"])
-def test_landmarks_save_reads_and_count_as_no_seed(family, form):
-    cost = instance(family)
+def test_landmarks_save_reads_and_count_as_no_seed(form):
+    cost = instance("lowrank")
     cost, options = {
         "plain": (cost, {}),
         "turned": (np.asfortranarray(cost), {}),
@@ -33,7 +32,7 @@ def test_landmarks_save_reads_and_count_as_no_seed(family, form):
         "offset": (cost + 1e7, {}),
     }[form]
     result = assert_solves(warmlap.solve, cost, **options)
-    assert reads(cost, result) < MOST_READS
+    assert "landmarks" in result.stats.steps and reads(cost, result) < MOST_READS
     assert (result.stats.warm_start, result.stats.fallback) == ("none", None)
     assert np.isnan(result.stats.seed_density)
 
@@ -65,9 +64,8 @@ def test_bad_costs_that_the_sample_misses_are_still_named():
         warmlap.solve(cost)
 
 
-@pytest.mark.parametrize("family", ["lowrank", "machol"])
-def test_a_seed_is_dropped_only_if_the_landmarks_are_better(family):
-    cost = instance(family, 1024)
+def test_a_seed_is_dropped_only_if_the_landmarks_are_better():
+    cost = instance("lowrank", 1024)
     cold = warmlap.solve(cost)
     assert warmlap.solve(cost, warm_start=cold).stats.fallback is None
     for poor in (warmlap.Duals(u=np.zeros(1024)), warmlap.Duals(v=2 * cold.v)):
@@ -77,7 +75,8 @@ def test_a_seed_is_dropped_only_if_the_landmarks_are_better(family):
 
 
 def test_a_seed_that_is_far_off_for_a_few_heavy_rows_starts_no_price_war():
-    cost = -np.outer(*np.random.default_rng(2).lognormal(size=(2, 2000)))
+    needs, rates = np.random.default_rng(2).lognormal(size=(2, 2000, 2)) * [1, 0.1]
+    cost = -needs @ rates.T
     cold, capped = map(warmlap.solve, (cost, cost.clip(min=np.quantile(cost, 0.005))))
     seeded = warmlap.solve(cost, warm_start=warmlap.Duals(v=capped.v))
     assert seeded.total == pytest.approx(cold.total)

@@ -18,8 +18,9 @@ from warmlap.cli.files.reading import Labelled, Reading
 from warmlap.cli.terminal import ExitCode, fail, printable, working
 from warmlap.solver.errors import describe_blockage
 from warmlap.solver.geometry import Metric
+from warmlap.solver.options import NanPolicy
 from warmlap.solver.problem import Mode
-from warmlap.solver.result import NanPolicy, Result
+from warmlap.solver.result import Result
 
 
 def solve(

@@ -2,19 +2,29 @@
 
 import asyncio
 from collections.abc import Iterable, Sequence
-from typing import Any, Literal, overload
+from typing import TYPE_CHECKING, Literal, overload
 
 import grpc
 
 from warmlap.client import asynchronous_calls as calls
 from warmlap.client.connection import Connection, File
-from warmlap.client.requests import CONCURRENT_CALLS, Request, into_calls, request_of
+from warmlap.client.requests import CONCURRENT_CALLS, Request, into_calls
 from warmlap.client.retries import deadline_after
-from warmlap.solver.batch import WarmStarts, check_each, finish_batch
+from warmlap.solver.batch import finish_batch
 from warmlap.solver.costs import CostsLike
-from warmlap.solver.problem import Problem, WarmStart, check_options
-from warmlap.solver.result import NanPolicy, Result
+from warmlap.solver.keywords import (
+    BatchKeywords,
+    SolveKeywords,
+    prepare,
+    prepare_batch,
+    spelled_out,
+)
+from warmlap.solver.problem import Problem
+from warmlap.solver.result import Result
 from warmlap.wire import DEFAULT_ADDRESS
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
 class AsyncClient:
@@ -43,46 +53,43 @@ class AsyncClient:
     async def close(self) -> None:
         await asyncio.gather(*self._connection.close())
 
+    @spelled_out(SolveKeywords)
     async def solve(
-        self,
-        cost: CostsLike,
-        *,
-        maximize: bool = False,
-        cost_limit: float | None = None,
-        partial: bool = False,
-        nan_policy: NanPolicy = "raise",
-        warm_start: WarmStart = "auto",
-        threads: int | None = None,
-        timeout: float | None = None,
+        self, cost: CostsLike, *, timeout: float | None = None, **keywords: "Unpack[SolveKeywords]"
     ) -> Result:
-        request = request_of(cost, maximize, cost_limit, partial, nan_policy, warm_start, threads)
+        request = Request(*prepare(cost, keywords))
         return await calls.solve(self._connection, request, deadline_after(timeout))
 
     @overload
     async def solve_batch(
-        self, costs: Iterable[CostsLike], *, return_exceptions: Literal[False] = ..., **options: Any
-    ) -> list[Result]: ...
-    @overload
-    async def solve_batch(
-        self, costs: Iterable[CostsLike], *, return_exceptions: bool, **options: Any
-    ) -> list[Result | Exception]: ...
-    async def solve_batch(  # type: ignore[misc]
         self,
         costs: Iterable[CostsLike],
         *,
-        maximize: bool = False,
-        cost_limit: float | None = None,
-        partial: bool = False,
-        nan_policy: NanPolicy = "raise",
-        warm_start: WarmStarts = "auto",
-        threads: int | None = None,
+        return_exceptions: Literal[False] = ...,
+        timeout: float | None = ...,
+        **keywords: "Unpack[BatchKeywords]",
+    ) -> list[Result]: ...
+    @overload
+    async def solve_batch(
+        self,
+        costs: Iterable[CostsLike],
+        *,
+        return_exceptions: bool,
+        timeout: float | None = ...,
+        **keywords: "Unpack[BatchKeywords]",
+    ) -> list[Result | Exception]: ...
+    @spelled_out(BatchKeywords)
+    async def solve_batch(
+        self,
+        costs: Iterable[CostsLike],
+        *,
         return_exceptions: bool = False,
         timeout: float | None = None,
+        **keywords: "Unpack[BatchKeywords]",
     ) -> list[Result] | list[Result | Exception]:
         """`warmlap.solve_batch`, over several calls at once. `timeout` is for the whole batch."""
         deadline = deadline_after(timeout)
-        options = check_options(maximize, cost_limit, partial, nan_policy)
-        checked = check_each(costs, options, warm_start, return_exceptions)
+        checked, threads = prepare_batch(costs, keywords, return_exceptions)
         groups = into_calls(
             [Request(item, threads) for item in checked if isinstance(item, Problem)]
         )
@@ -122,17 +129,9 @@ class AsyncStream:
     async def close(self) -> None:
         self._call.close()
 
+    @spelled_out(SolveKeywords)
     async def solve(
-        self,
-        cost: CostsLike,
-        *,
-        maximize: bool = False,
-        cost_limit: float | None = None,
-        partial: bool = False,
-        nan_policy: NanPolicy = "raise",
-        warm_start: WarmStart = "auto",
-        threads: int | None = None,
-        timeout: float | None = None,
+        self, cost: CostsLike, *, timeout: float | None = None, **keywords: "Unpack[SolveKeywords]"
     ) -> Result:
-        request = request_of(cost, maximize, cost_limit, partial, nan_policy, warm_start, threads)
+        request = Request(*prepare(cost, keywords))
         return await self._call.solve(request, deadline_after(timeout))

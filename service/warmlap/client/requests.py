@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from warmlap.solver.cores import check_threads
-from warmlap.solver.costs import CostsLike
-from warmlap.solver.problem import Mode, Problem, WarmStart, check, check_options
-from warmlap.solver.result import NanPolicy, Options, Result
+from warmlap.solver.options import Options
+from warmlap.solver.problem import Mode, Problem
+from warmlap.solver.result import Result
 from warmlap.wire import assignment_pb2 as pb
 from warmlap.wire.arrays import CHUNK_BYTES, chunk_messages, framing
 from warmlap.wire.errors import ServiceError
@@ -81,19 +81,6 @@ def _before_the_matrix(
     # A message that appears twice is merged, so the data can follow the rest of its Array.
     fields = message.SerializeToString() + data
     return framing([pb.SolveRequest.PROBLEM_FIELD_NUMBER], len(fields) + like.nbytes) + fields
-
-
-def request_of(
-    cost: CostsLike,
-    maximize: bool,
-    cost_limit: float | None,
-    partial: bool,
-    nan_policy: NanPolicy,
-    warm_start: WarmStart,
-    threads: int | None,
-) -> Request:
-    options = check_options(maximize, cost_limit, partial, nan_policy)
-    return Request(check(cost, options, warm_start), threads)
 
 
 def into_calls(requests: Sequence[Request]) -> Iterator[list[Request]]:

@@ -17,8 +17,8 @@ from warmlap.neural.view import is_turned, normalised, view_of
 from warmlap.solver import engine
 from warmlap.solver.arrays import Matrix
 from warmlap.solver.cores import usable_cores
+from warmlap.solver.options import Options
 from warmlap.solver.problem import COLD, Problem
-from warmlap.solver.result import Options
 
 # Whole matrices would not fit in memory. Slackness is measured on this many optimal pairs.
 _KEPT_PAIRS = 48

@@ -95,8 +95,12 @@ class Model:
         else:
             seconds = time.perf_counter() - start
             dropped = Seed("neural", inference_seconds=seconds, failure="invalid_seed")
+            on_landmarks = isinstance(self.network.architecture, LandmarkArchitecture)
             return [
-                Seed("neural", *two, self.min_density, seconds) if two else dropped for two in sides
+                Seed("neural", *two, self.min_density, seconds, None, on_landmarks)
+                if two
+                else dropped
+                for two in sides
             ]
         # Out here, the exception no longer holds on to the device's memory.
         staged = []

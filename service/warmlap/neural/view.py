@@ -8,7 +8,7 @@ from torch import Tensor
 
 from warmlap.solver.costs import Costs
 from warmlap.solver.entries import cost_lookup
-from warmlap.solver.result import Options
+from warmlap.solver.options import Options
 
 # Normalised costs are clamped to this, so that stand-ins for infinity look alike.
 CLAMP = 16.0

@@ -25,6 +25,11 @@ class Demand(NamedTuple):
     is_small: bool
 
 
+def reserves_a_copy(header: Header) -> bool:
+    """The engine solves a tall matrix transposed, and makes a copy if that proves hard."""
+    return header.form == "dense" and header.shape[0] > header.shape[1]
+
+
 def demand_of(header: Header) -> Demand:
     rows, cols = header.shape
     has_limit = header.options.cost_limit is not None
@@ -37,8 +42,7 @@ def demand_of(header: Header) -> Demand:
         work = rows * cols * (1 + header.arrays[0].shape[1] // 8)
     else:
         work = rows * cols
-        # The engine solves a tall matrix transposed, and makes a copy if that proves hard.
-        copies += header.form == "dense" and rows > cols
+        copies += reserves_a_copy(header)
     work = max(work, payload // 9, _ENTRIES_PER_LINE * (rows + cols))
     memory = copies * payload + lists + _LINE * (rows + cols)
     if header.mode == "neural":

@@ -11,7 +11,7 @@ from warmlap import _core
 from warmlap.server import metrics
 from warmlap.server.admission import Admission
 from warmlap.server.batcher import Batcher
-from warmlap.server.demand import demand_of
+from warmlap.server.demand import demand_of, reserves_a_copy
 from warmlap.server.resident import ResidentModel
 from warmlap.server.settings import Settings
 from warmlap.server.workers import Workers
@@ -73,7 +73,7 @@ class Pipeline:
         seed = problem.given_seed
         if problem.warm_start == "neural":
             (seed,) = self._resident.model.seeds([problem], cancel)
-        return engine.solve(problem, seed, 1, cancel)
+        return engine.solve(problem, seed, 1, cancel, may_copy=reserves_a_copy(header))
 
     async def _solve_large(self, header: Header, contents: Contents) -> Result:
         if header.form == "dense":
@@ -86,7 +86,8 @@ class Pipeline:
             else problem.given_seed
         )
         threads = max(min(header.threads or self._large.idle, self._large.idle), 1)
-        return await self._large.run(partial(engine.solve, problem, seed, threads))
+        solve = partial(engine.solve, problem, seed, threads, may_copy=reserves_a_copy(header))
+        return await self._large.run(solve)
 
     def _wants_network(self, problem: Problem) -> bool:
         mode = self._default_mode if problem.warm_start == "auto" else problem.warm_start

@@ -9,8 +9,8 @@ from warmlap.neural.manifest import ModelError
 from warmlap.neural.model import Model
 from warmlap.neural.store import Store
 from warmlap.server import logs, metrics
+from warmlap.solver.options import Options
 from warmlap.solver.problem import Problem
-from warmlap.solver.result import Options
 
 _POLL_SECONDS = 1
 

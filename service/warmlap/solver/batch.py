@@ -5,8 +5,9 @@ from typing import Any, TypeAlias
 
 from warmlap.solver.costs import CostsLike
 from warmlap.solver.errors import InvalidCostError
+from warmlap.solver.options import Options
 from warmlap.solver.problem import Problem, WarmStart, check
-from warmlap.solver.result import Options, Result
+from warmlap.solver.result import Result
 
 WarmStarts: TypeAlias = WarmStart | Sequence[WarmStart]
 

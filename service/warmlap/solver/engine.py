@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from enum import IntEnum
-from typing import get_args
 
 import numpy as np
 
@@ -13,10 +12,11 @@ from warmlap.solver.costs import Costs, Sparse
 from warmlap.solver.entries import find_entry
 from warmlap.solver.errors import InfeasibleError, InvalidCostError
 from warmlap.solver.geometry import METRICS, Boxes, Points, embedded
+from warmlap.solver.options import Options
 from warmlap.solver.problem import COLD, Problem, Seed
-from warmlap.solver.result import Fallback, Options, Result, Stats
+from warmlap.solver.result import Result, Stats
 
-_FALLBACKS: tuple[Fallback | None, ...] = (None, *get_args(Fallback))
+_core.use_result_types(Result, Stats)
 
 
 class Method(IntEnum):
@@ -25,6 +25,8 @@ class Method(IntEnum):
     AUTO = 0
     PLAIN = 1
     LISTS = 2
+    NO_GUESSES = 3
+    RUBBISH = 4
 
 
 def solve(
@@ -33,18 +35,25 @@ def solve(
     threads: int,
     cancel: _core.CancelFlag | None = None,
     method: int = Method.AUTO.value,
+    may_copy: bool = True,
 ) -> Result:
-    outcome = _core.solve(_job(problem, seed, method), threads, cancel)
-    if isinstance(outcome, tuple):
-        return _result(outcome, problem, seed)
+    """Without `may_copy`, a hard part of a matrix is read where it is, which is slower."""
+    costs, given = for_engine(problem.costs), None if seed is COLD else seed
+    outcome = _core.solve(costs, problem.options, given, threads, cancel, method, may_copy)
+    if isinstance(outcome, Result):
+        return outcome if given is None else _noting(seed, outcome)
     raise _error(outcome, problem)
 
 
 def solve_batch(seeded: Sequence[tuple[Problem, Seed]], threads: int) -> list[Result | ValueError]:
-    jobs = [_job(problem, seed, Method.AUTO.value) for problem, seed in seeded]
-    outcomes = _core.solve_batch(jobs, threads)
+    outcomes = _core.solve_batch(
+        [for_engine(problem.costs) for problem, _ in seeded],
+        [problem.options for problem, _ in seeded],
+        [None if seed is COLD else seed for _, seed in seeded],
+        threads,
+    )
     return [
-        _result(outcome, problem, seed) if isinstance(outcome, tuple) else _error(outcome, problem)
+        _noting(seed, outcome) if isinstance(outcome, Result) else _error(outcome, problem)
         for outcome, (problem, seed) in zip(outcomes, seeded, strict=True)
     ]
 
@@ -79,20 +88,11 @@ def _find_invalid_cost(costs: Costs, options: Options) -> InvalidCostError | Non
     )
 
 
-def _job(problem: Problem, seed: Seed, method: int) -> "_core._Job":
-    maximize, limit, partial, nan_policy = problem.options
-    limit = math.inf if limit is None else -limit if maximize else limit
-    costs, forbid_nan = for_engine(problem.costs), nan_policy == "forbid"
-    return costs, maximize, partial, forbid_nan, limit, seed.u, seed.v, seed.min_density, method
-
-
-def _result(solution: "_core._Solution", problem: Problem, seed: Seed) -> Result:
-    rows, cols, total, u, v, unmatched_rows, unmatched_cols, fallback, counters = solution
-    stats = Stats(*counters)
-    if seed is not COLD:
-        stats.warm_start, stats.inference_seconds = seed.source, seed.inference_seconds
-        stats.fallback = seed.failure or _FALLBACKS[fallback]
-    return Result(rows, cols, total, u, v, unmatched_rows, unmatched_cols, stats, problem.options)
+def _noting(seed: Seed, result: Result) -> Result:
+    stats = result.stats
+    stats.warm_start, stats.inference_seconds = seed.source, seed.inference_seconds
+    stats.fallback = seed.failure or stats.fallback
+    return result
 
 
 def _error(failure: _core.Failure, problem: Problem) -> ValueError:

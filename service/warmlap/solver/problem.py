@@ -1,9 +1,6 @@
 """A checked problem: the first step of the pipeline, shared by the library, server and client."""
 
-import math
-import numbers
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -12,7 +9,8 @@ from numpy.typing import ArrayLike
 from warmlap import _core
 from warmlap.solver.arrays import Floats
 from warmlap.solver.costs import Costs, CostsLike, as_costs
-from warmlap.solver.result import Fallback, NanPolicy, Options, Result, SeedSource
+from warmlap.solver.options import Options
+from warmlap.solver.result import Fallback, Result, SeedSource
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +31,7 @@ class Seed:
     min_density: float = 0.0
     inference_seconds: float = 0.0
     failure: Fallback | None = None  # Why the network gave no duals.
+    is_from_landmarks: bool = False  # If so, the engine need not make its own to compare with.
 
 
 COLD = Seed("none")
@@ -53,17 +52,6 @@ class Problem:
         return self.warm_start if isinstance(self.warm_start, Seed) else COLD
 
 
-# A tracker passes the same options with every frame, and would notice the time.
-@lru_cache(maxsize=64)
-def check_options(
-    maximize: bool, cost_limit: float | None, partial: bool, nan_policy: NanPolicy
-) -> Options:
-    if nan_policy not in ("raise", "forbid"):
-        raise ValueError(f'nan_policy is {nan_policy!r}; choose "raise" or "forbid"')
-    limit = None if cost_limit is None else _check_limit(cost_limit, maximize)
-    return Options(bool(maximize), limit, bool(partial), nan_policy)
-
-
 def check(cost: CostsLike, options: Options, warm_start: WarmStart) -> Problem:
     costs = cost if _core.is_readable_in_place(cost) else as_costs(cost, options.maximize)
     if type(warm_start) is str and warm_start in ("auto", "none", "neural"):
@@ -77,16 +65,6 @@ def check(cost: CostsLike, options: Options, warm_start: WarmStart) -> Problem:
     u = _check_duals(warm_start.u, "u", rows, "rows")
     v = _check_duals(warm_start.v, "v", cols, "columns")
     return Problem(costs, options, "none" if u is None and v is None else Seed("given", u, v))
-
-
-def _check_limit(limit: object, maximize: bool) -> float | None:
-    if not isinstance(limit, numbers.Real):
-        raise TypeError(f"cost_limit is {limit!r:.60}; pass a number or None")
-    if float(limit) == (-math.inf if maximize else math.inf):
-        return None
-    if not math.isfinite(limit):
-        raise ValueError(f"cost_limit is {limit}, which allows no pair; pass None for no limit")
-    return float(limit)
 
 
 def _check_duals(values: ArrayLike | None, side: str, count: int, noun: str) -> Floats | None:

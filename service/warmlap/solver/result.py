@@ -1,13 +1,15 @@
 """What a solve returns."""
 
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, TypeAlias
 
 from warmlap.solver.arrays import Floats, Indices
 
-NanPolicy: TypeAlias = Literal["raise", "forbid"]
+# Stored results also look for it under this module's name.
+from warmlap.solver.options import Options
+
 SeedSource: TypeAlias = Literal["none", "neural", "given"]
-# Why a seed was dropped. The engine's own reasons come first, in the order of its Fallback.
+# Why a seed was dropped.
 Fallback: TypeAlias = Literal[
     "invalid_seed",
     "low_objective",
@@ -17,15 +19,6 @@ Fallback: TypeAlias = Literal[
     "model_error",
     "out_of_memory",
 ]
-
-
-class Options(NamedTuple):
-    """The arguments that decide which answer is right."""
-
-    maximize: bool = False
-    cost_limit: float | None = None
-    partial: bool = False
-    nan_policy: NanPolicy = "raise"
 
 
 @dataclass(slots=True)
@@ -45,6 +38,11 @@ class Stats:
     inference_seconds: float = 0.0
     warm_start: SeedSource = "none"  # The seed that was tried, even if it was then dropped.
     fallback: Fallback | None = None
+    steps: tuple[str, ...] = ()  # The names of the plan's steps that ran, in order.
+
+    def __setstate__(self, state: tuple[None, dict[str, object]]) -> None:
+        """A pickle from an earlier release lacks the later fields, which all have defaults."""
+        Stats.__init__(self, **state[1])  # type: ignore[arg-type]
 
 
 @dataclass(slots=True, eq=False)

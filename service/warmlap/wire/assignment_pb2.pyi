@@ -818,6 +818,7 @@ class Stats(google.protobuf.message.Message):
     INFERENCE_SECONDS_FIELD_NUMBER: builtins.int
     WARM_START_FIELD_NUMBER: builtins.int
     FALLBACK_FIELD_NUMBER: builtins.int
+    STEPS_FIELD_NUMBER: builtins.int
     seed_density: builtins.float
     """Tight pairs per row under the seed. NaN if no seed was judged."""
     greedy_share: builtins.float
@@ -844,6 +845,10 @@ class Stats(google.protobuf.message.Message):
     """The seed that was tried, even if it was then dropped."""
     fallback: global___Fallback.ValueType
     """Why it was dropped."""
+    @property
+    def steps(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.str]:
+        """The names of the engine's steps that ran, in order. They may change from release to release."""
+
     def __init__(
         self,
         *,
@@ -860,8 +865,9 @@ class Stats(google.protobuf.message.Message):
         inference_seconds: builtins.float = ...,
         warm_start: global___WarmStart.ValueType = ...,
         fallback: global___Fallback.ValueType = ...,
+        steps: collections.abc.Iterable[builtins.str] | None = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["auction_seconds", b"auction_seconds", "augment_seconds", b"augment_seconds", "augmentations", b"augmentations", "bids", b"bids", "entries_read", b"entries_read", "fallback", b"fallback", "greedy_share", b"greedy_share", "inference_seconds", b"inference_seconds", "scan_seconds", b"scan_seconds", "search_steps", b"search_steps", "seed_density", b"seed_density", "seed_seconds", b"seed_seconds", "warm_start", b"warm_start"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["auction_seconds", b"auction_seconds", "augment_seconds", b"augment_seconds", "augmentations", b"augmentations", "bids", b"bids", "entries_read", b"entries_read", "fallback", b"fallback", "greedy_share", b"greedy_share", "inference_seconds", b"inference_seconds", "scan_seconds", b"scan_seconds", "search_steps", b"search_steps", "seed_density", b"seed_density", "seed_seconds", b"seed_seconds", "steps", b"steps", "warm_start", b"warm_start"]) -> None: ...
 
 global___Stats = Stats
 

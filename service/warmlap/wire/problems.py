@@ -10,8 +10,8 @@ from warmlap import _core
 from warmlap.solver.costs import Costs, Sparse, check_compressed_rows
 from warmlap.solver.errors import InvalidCostError
 from warmlap.solver.geometry import Boxes, Metric, Points
-from warmlap.solver.problem import Mode, Problem, Seed, check_options
-from warmlap.solver.result import NanPolicy, Options
+from warmlap.solver.options import NanPolicy, Options, check_options
+from warmlap.solver.problem import Mode, Problem, Seed
 from warmlap.wire import arrays
 from warmlap.wire import assignment_pb2 as pb
 from warmlap.wire.errors import invalid
@@ -78,10 +78,11 @@ def encode_problem(
     elif seed != "auto":
         message.warm_start = pb.WARM_START_NEURAL if seed == "neural" else pb.WARM_START_NONE
 
-    message.maximize, limit, message.partial, nan_policy = problem.options
-    if limit is not None:
-        message.cost_limit = limit
-    if nan_policy == "forbid":
+    options = problem.options
+    message.maximize, message.partial = options.maximize, options.partial
+    if options.cost_limit is not None:
+        message.cost_limit = options.cost_limit
+    if options.nan_policy == "forbid":
         message.nan_policy = pb.NAN_POLICY_FORBID
     message.threads = threads
     for field, array in parts:
@@ -101,7 +102,12 @@ def decode_header(message: pb.Problem) -> Header:
     limit = message.cost_limit if message.HasField("cost_limit") else None
     nan_policy = _known(_NAN_POLICIES, message.nan_policy, "nan_policy")
     try:
-        options = check_options(message.maximize, limit, message.partial, nan_policy)
+        options = check_options(
+            maximize=message.maximize,
+            cost_limit=limit,
+            partial=message.partial,
+            nan_policy=nan_policy,
+        )
     except ValueError:
         raise invalid("cost_limit", f"is {limit}; leave it out for no limit") from None
     return Header(form, shape, metric or "euclidean", options, mode, message.threads, declared)

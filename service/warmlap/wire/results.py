@@ -12,13 +12,14 @@ from typing import Any, get_args
 import numpy as np
 from google.protobuf import any_pb2, descriptor_pb2, descriptor_pool, message_factory
 
-from warmlap.solver.result import Fallback, Options, Result, SeedSource, Stats
+from warmlap.solver.options import Options
+from warmlap.solver.result import Fallback, Result, SeedSource, Stats
 from warmlap.wire import assignment_pb2 as pb
 from warmlap.wire.errors import decode_error
 
 _INDEX, _DUAL = np.dtype("<u4"), np.dtype("<f8")
 # The proto gives these the same names.
-_FIGURES = [field.name for field in fields(Stats) if field.name not in ("warm_start", "fallback")]
+_FIGURES = [field.name for field in fields(Stats) if field.type in (int, float)]
 _figures_of = attrgetter(*_FIGURES)
 
 _SOURCE_NUMBERS = {s: pb.WarmStart.Value(f"WARM_START_{s.upper()}") for s in get_args(SeedSource)}
@@ -57,6 +58,7 @@ def encode_result(message: Any, result: Result) -> None:
     for name, value in zip(_FIGURES, _figures_of(result.stats), strict=True):
         if value:
             setattr(stats, name, value)
+    stats.steps.extend(result.stats.steps)
     stats.warm_start = _SOURCE_NUMBERS[result.stats.warm_start]
     if result.stats.fallback:
         stats.fallback = _FALLBACK_NUMBERS[result.stats.fallback]
@@ -69,6 +71,7 @@ def encode_failure(outcome: Any, error: pb.Error) -> None:
 def decode_result(message: Any, options: Options) -> Result:
     figures = message.stats
     stats = Stats(*_figures_of(figures))
+    stats.steps = tuple(figures.steps[:])
     stats.warm_start = _SOURCES.get(figures.warm_start, "none")
     stats.fallback = _FALLBACKS.get(figures.fallback)
     return Result(

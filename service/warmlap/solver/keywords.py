@@ -1,0 +1,58 @@
+"""The keywords of every `solve` and `solve_batch`: in process, in clients and in streams."""
+
+import inspect
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar, get_type_hints
+
+from warmlap.solver.batch import WarmStarts, check_each
+from warmlap.solver.costs import CostsLike
+from warmlap.solver.options import OptionKeywords, Options, check_options
+from warmlap.solver.problem import Problem, WarmStart, check
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+_DEFAULTS = Options._field_defaults | {"warm_start": "auto", "threads": None}
+
+
+class SolveKeywords(OptionKeywords, total=False):
+    warm_start: WarmStart
+    threads: int | None
+
+
+class BatchKeywords(OptionKeywords, total=False):
+    warm_start: WarmStarts
+    threads: int | None
+
+
+def prepare(cost: CostsLike, keywords: SolveKeywords) -> tuple[Problem, int | None]:
+    """The checked problem, and `threads` as it was given. It uses `keywords` up."""
+    warm_start, threads = keywords.pop("warm_start", "auto"), keywords.pop("threads", None)
+    return check(cost, check_options(**keywords), warm_start), threads
+
+
+def prepare_batch(
+    costs: Iterable[CostsLike], keywords: BatchKeywords, return_exceptions: bool
+) -> tuple[list[Problem | Exception], int | None]:
+    warm_start, threads = keywords.pop("warm_start", "auto"), keywords.pop("threads", None)
+    return check_each(costs, check_options(**keywords), warm_start, return_exceptions), threads
+
+
+def spelled_out(keywords: type) -> Callable[[_Function], _Function]:
+    """Shows help() and `inspect` each of a function's **keywords, with its type and default."""
+
+    def spell_out(function: _Function) -> _Function:
+        signature = inspect.signature(function)
+        *own, rest = signature.parameters.values()
+        hints = get_type_hints(keywords)
+        named = [
+            inspect.Parameter(name, rest.KEYWORD_ONLY, default=_DEFAULTS[name], annotation=hint)
+            for name, hint in hints.items()
+        ]
+        first = [each for each in own if each.kind != rest.KEYWORD_ONLY]
+        parameters = [*first, *named, *own[len(first) :]]
+        function.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+        del function.__annotations__[rest.name]
+        function.__annotations__.update(hints)
+        return function
+
+    return spell_out

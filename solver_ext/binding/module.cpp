@@ -1,0 +1,109 @@
+// warmlap._core. It only converts, and service/warmlap/_core.pyi gives its types.
+#include <pybind11/stl.h>
+
+#include <utility>
+
+#include "binding/features.hpp"
+#include "binding/gil.hpp"
+#include "binding/problems.hpp"
+#include "binding/results.hpp"
+#include "core/parallel.hpp"
+#include "kernels/kernels.hpp"
+#include "plan/solve.hpp"
+
+namespace warmlap {
+namespace {
+
+// A smaller problem is over sooner than the GIL could be won back from another thread.
+constexpr std::int64_t kEntriesWorthTheGil = 128 * 128;
+
+Solution run(const Costs& costs, Options options, const CancelFlag* cancel) {
+  const auto* metric = std::get_if<MetricCosts>(&costs.form);
+  const double entries = (costs.rows + 1.0) * (costs.cols + 1.0);
+  if (entries * (metric ? 1 + metric->dimensions / 8 : 1) < kEntriesWorthTheGil) {
+    Interrupt never;
+    return solve(costs, std::move(options), never);
+  }
+  Solution solution;
+  without_gil(cancel, [&](Interrupt& interrupt) {
+    solution = solve(costs, std::move(options), interrupt);
+  });
+  return solution;
+}
+
+py::object solve_one(py::handle cost, py::handle given, py::handle seed, int threads,
+                     py::handle cancel, int method, bool may_copy) {
+  Options options = to_options(given, seed, threads);
+  options.method = Method(method);
+  options.may_copy = may_copy;
+  const CancelFlag* flag = cancel.is_none() ? nullptr : cancel.cast<CancelFlag*>();
+  return to_result(run(to_costs(cost), std::move(options), flag), given);
+}
+
+py::list solve_batch(const std::vector<py::object>& costs, const std::vector<py::object>& options,
+                     const std::vector<py::object>& seeds, int threads) {
+  const int count = int(costs.size());
+  std::vector<std::pair<Costs, Options>> problems;
+  for (int k = 0; k < count; ++k) {
+    problems.emplace_back(to_costs(costs[k]),
+                          to_options(options.at(k), seeds.at(k), std::max(1, threads / count)));
+  }
+  std::vector<Solution> solutions(count);
+  without_gil(nullptr, [&](Interrupt& interrupt) {
+    parallel_for(count, threads, interrupt, [&](int item, int, Interrupt& own) {
+      own.check();
+      solutions[item] = solve(problems[item].first, std::move(problems[item].second), own);
+    });
+  });
+  py::list outcomes;
+  for (int k = 0; k < count; ++k) outcomes.append(to_result(solutions[k], options[k]));
+  return outcomes;
+}
+
+py::object linear_sum_assignment(py::handle cost, bool maximize, int threads) {
+  Options options;
+  options.maximize = maximize;
+  options.threads = threads;
+  return to_rows_and_cols(run(to_costs(cost), std::move(options), nullptr));
+}
+
+// None for anything but a plain success.
+py::object lapjv(py::handle cost, bool extend_cost, double cost_limit, int threads) {
+  if (!is_readable_in_place(cost) || !(cost_limit > -kInfinity)) return py::none();
+  const Costs costs = to_costs(cost);
+  if (costs.rows != costs.cols && !extend_cost && cost_limit == kInfinity) return py::none();
+  Options options;
+  options.forbid_nan = true;
+  options.cost_limit = cost_limit;
+  options.threads = threads;
+  Solution solution = run(costs, std::move(options), nullptr);
+  return solution.status == Status::kOptimal ? to_partners(std::move(solution)) : py::none();
+}
+
+}  // namespace
+}  // namespace warmlap
+
+PYBIND11_MODULE(_core, module) {
+  using namespace warmlap;
+  module.attr("KERNELS") = kernels().name;
+  module.attr("SUPPORTED_KERNELS") = supported_kernels();
+  module.attr("LONGEST_SIDE") = kLongestSide;
+  py::register_exception<Interrupted>(module, "Cancelled");
+  py::class_<CancelFlag>(module, "CancelFlag").def(py::init()).def("set", [](CancelFlag& flag) {
+    flag.is_set = true;
+  });
+  py::class_<HeldCosts>(module, "HeldCosts");
+  py::class_<Failure>(module, "Failure")
+      .def_readonly("is_infeasible", &Failure::is_infeasible)
+      .def_readonly("rows", &Failure::rows)
+      .def_readonly("cols", &Failure::cols);
+  module.def("is_readable_in_place", is_readable_in_place);
+  module.def("sparse_costs", sparse_costs);
+  module.def("metric_costs", metric_costs);
+  module.def("use_result_types", use_result_types);
+  module.def("solve", solve_one);
+  module.def("solve_batch", solve_batch);
+  module.def("linear_sum_assignment", linear_sum_assignment);
+  module.def("lapjv", lapjv);
+  define_features(module);
+}

@@ -1,0 +1,31 @@
+// From Python to the engine. The Python side has checked everything that it passes in.
+#pragma once
+
+#include <pybind11/numpy.h>
+
+#include "core/costs.hpp"
+
+namespace warmlap {
+
+namespace py = pybind11;
+
+template <class T>
+using Array = py::array_t<T, py::array::c_style>;
+
+// Costs that are not a matrix, with the arrays that they point into.
+struct HeldCosts {
+  Costs costs;
+  py::tuple arrays;
+};
+
+HeldCosts sparse_costs(Index cols, const Array<std::int64_t>& row_starts,
+                       const Array<Index>& entry_cols, const Array<double>& values);
+HeldCosts metric_costs(const Array<double>& a, const Array<double>& b, int metric);
+
+bool is_readable_in_place(py::handle cost);
+// From such an array, or from HeldCosts.
+Costs to_costs(py::handle cost);
+// From Python's Options, and its Seed or None.
+Options to_options(py::handle options, py::handle seed, int threads);
+
+}  // namespace warmlap

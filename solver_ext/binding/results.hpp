@@ -1,0 +1,30 @@
+// From the engine to Python.
+#pragma once
+
+#include <pybind11/numpy.h>
+
+#include <vector>
+
+#include "core/problem.hpp"
+
+namespace warmlap {
+
+namespace py = pybind11;
+
+struct Failure {
+  bool is_infeasible;
+  std::vector<Index> rows;
+  std::vector<Index> cols;
+};
+
+// The dataclasses that to_result fills in.
+void use_result_types(py::type result, py::type stats);
+
+// These two give a Failure unless the solution is optimal.
+py::object to_result(const Solution& solution, py::handle options);
+py::object to_rows_and_cols(const Solution& solution);
+
+// The total, each row's column and each column's row.
+py::object to_partners(Solution solution);
+
+}  // namespace warmlap

@@ -1,0 +1,97 @@
+// The state of a solve: prices, and the pairs made so far.
+#pragma once
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "core/problem.hpp"
+
+namespace warmlap {
+
+template <class Number>
+struct BasicMatching {
+  BasicMatching(Index rows, Index cols)
+      : price(cols), row_of_col(cols, kFree), col_of_row(rows, kFree), pair_cost(rows) {}
+
+  Index rows() const { return Index(col_of_row.size()); }
+  Index cols() const { return Index(row_of_col.size()); }
+
+  void pair(Index row, Index col, double cost) {
+    col_of_row[row] = col;
+    row_of_col[col] = row;
+    pair_cost[row] = cost;
+  }
+
+  void release(Index row) {
+    if (col_of_row[row] >= 0) row_of_col[col_of_row[row]] = kFree;
+    col_of_row[row] = kFree;
+  }
+
+  void release_all() {
+    std::fill(row_of_col.begin(), row_of_col.end(), kFree);
+    std::fill(col_of_row.begin(), col_of_row.end(), kFree);
+  }
+
+  std::vector<Index> free_rows() const {
+    std::vector<Index> found;
+    for (Index row = 0; row < rows(); ++row) {
+      if (col_of_row[row] == kFree) found.push_back(row);
+    }
+    return found;
+  }
+
+  // Of the rows, with those at the exit.
+  double matched_share() const {
+    return 1 - double(std::count(col_of_row.begin(), col_of_row.end(), kFree)) / rows();
+  }
+
+  // An auction or a seed can strand a spare column below the top.
+  Number lowest_spare_price() const {
+    Number lowest = top;
+    for (Index col = 0; col < cols(); ++col) {
+      if (row_of_col[col] == kFree) lowest = std::min(lowest, price[col]);
+    }
+    return lowest;
+  }
+
+  // Raising a stranded price would break the floors, so the top comes down instead. The rows that
+  // this affects are released. They leave columns at the top, and matching them again may fill
+  // stranded columns, but strands no other. Returns whether the top moved.
+  bool lower_top_to(const Number& level) {
+    if (!(level < top)) return false;
+    top = level;
+    for (Index row = 0; row < rows(); ++row) {
+      if (col_of_row[row] < 0 || top < price[col_of_row[row]]) release(row);
+    }
+    for (Index col = 0; col < cols(); ++col) price[col] = std::min(price[col], top);
+    return true;
+  }
+
+  void put_top_at_zero() {
+    for (Number& each : price) each = each - top;
+    top = Number{};
+  }
+
+  std::vector<Number> price;
+  Number top{};
+  std::vector<Index> row_of_col;
+  std::vector<Index> col_of_row;
+  std::vector<double> pair_cost;  // By row.
+};
+
+using Matching = BasicMatching<double>;
+
+// For a matching that is optimal. A row at the exit pays `limit`.
+inline Answer answer_of(Matching matching, double limit) {
+  matching.put_top_at_zero();
+  std::vector<double> u(matching.rows());
+  for (Index row = 0; row < matching.rows(); ++row) {
+    const Index col = matching.col_of_row[row];
+    u[row] = col < 0 ? limit : matching.pair_cost[row] - matching.price[col];
+  }
+  return {std::move(matching.col_of_row), std::move(matching.row_of_col), std::move(u),
+          std::move(matching.price), std::move(matching.pair_cost)};
+}
+
+}  // namespace warmlap

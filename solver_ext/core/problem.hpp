@@ -1,0 +1,97 @@
+// What goes into the engine and what comes out. The glossary, used in code, proto and docs alike:
+//
+//   price         v[j], one per column. Within a solve, prices only fall.
+//   reduced cost  C[i, j] - v[j]. It only rises.
+//   candidate     One of the few columns that a row remembers from its last scan.
+//   floor         A reduced cost that no column outside a row's candidates is below.
+//   tight         A pair whose reduced cost is the lowest in its row.
+//   top           The highest price. Every unmatched column must end there.
+//   exit          Under a cost limit, a row's way to stay unmatched. It acts as a column that
+//                 costs the limit, is priced at the top, and has room for every row.
+//   guess         Prices or pairs that nothing rests on. A poor one costs only time.
+//   seed          Duals from outside, which give a guess at the prices.
+//   landmark      A row or column that stands for a group of others like it.
+//   stand-in      A huge cost that is written in the place of infinity.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <vector>
+
+#include "core/stats.hpp"
+
+namespace warmlap {
+
+using Index = std::int32_t;
+
+// Leaves an Index room for padding.
+inline constexpr Index kLongestSide = 1 << 30;
+inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+inline constexpr double kRounding = std::numeric_limits<double>::epsilon();
+
+// What a row or column has in place of a partner.
+inline constexpr Index kFree = -1;
+inline constexpr Index kExited = -2;
+
+// Either side may be empty. A value that is not finite means "unknown".
+struct Seed {
+  std::vector<double> u;
+  std::vector<double> v;
+  double min_density = 0;
+  bool is_from_landmarks = false;
+
+  explicit operator bool() const { return !u.empty() || !v.empty(); }
+};
+
+// Only tests and benchmarks choose any but the first.
+enum class Method {
+  kAuto,
+  kPlain,      // Plain JV at any size.
+  kLists,      // Never plain JV.
+  kNoGuesses,  // As kLists, with every guess left out.
+  kRubbish,    // As kLists, with rubbish in the place of every guess.
+};
+
+struct Options {
+  bool maximize = false;
+  bool partial = false;
+  bool forbid_nan = false;
+  double cost_limit = kInfinity;  // Already negated under `maximize`.
+  Seed seed;
+  int threads = 1;
+  bool may_copy = true;  // Whether there is memory for a copy of a large part of the matrix.
+  Method method = Method::kAuto;
+};
+
+// Optimal pairs, and the duals that prove it. The top is at zero.
+struct Answer {
+  std::vector<Index> col_of_row;  // Negative where unmatched.
+  std::vector<Index> row_of_col;
+  std::vector<double> u;
+  std::vector<double> v;
+  std::vector<double> pair_cost;  // By row, as the engine orients and signs them.
+
+  void transpose() {
+    std::vector<double> by_col(row_of_col.size());
+    for (std::size_t col = 0; col < by_col.size(); ++col) {
+      if (row_of_col[col] >= 0) by_col[col] = pair_cost[row_of_col[col]];
+    }
+    pair_cost.swap(by_col);
+    col_of_row.swap(row_of_col);
+    u.swap(v);
+  }
+};
+
+enum class Status { kOptimal, kInvalidCost, kInfeasible };
+
+struct Solution : Answer {
+  Status status = Status::kOptimal;
+  double total = 0;
+  // When infeasible: the longer list can only pair with the shorter one.
+  std::vector<Index> blocked_rows;
+  std::vector<Index> blocked_cols;
+  Stats stats;
+};
+
+}  // namespace warmlap

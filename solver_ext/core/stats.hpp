@@ -1,0 +1,28 @@
+// How a solve went. None of it bears on the answer.
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <vector>
+
+namespace warmlap {
+
+// Why a seed was dropped.
+enum class Fallback { kNone, kInvalidSeed, kLowObjective, kLowDensity, kOverBudget };
+
+struct Stats {
+  std::vector<const char*> steps;  // Of the plan, in the order that they ran.
+  Fallback fallback = Fallback::kNone;
+  double seed_density = std::numeric_limits<double>::quiet_NaN();
+  double greedy_share = 0;
+  std::int64_t entries_read = 0;
+  std::int64_t bids = 0;
+  std::int64_t augmentations = 0;
+  std::int64_t search_steps = 0;
+  double seed_seconds = 0;
+  double scan_seconds = 0;
+  double auction_seconds = 0;
+  double augment_seconds = 0;
+};
+
+}  // namespace warmlap

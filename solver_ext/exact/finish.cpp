@@ -1,0 +1,95 @@
+#include "exact/finish.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/stopwatch.hpp"
+#include "exact/rounding.hpp"
+
+namespace warmlap {
+namespace {
+
+// The first step of the top towards a stranded column, as a share of the way, and its growth. A
+// small step most often fills every column.
+constexpr double kFirstTopStep = 0x1p-12;
+constexpr double kTopStepGrowth = 4;
+// Reading this many entries takes about as long as one search step.
+constexpr std::int64_t kEntriesPerStep = 512;
+
+}  // namespace
+
+void Finish::scan(std::vector<double> price) {
+  Stopwatch watch(task_.stats.scan_seconds);
+  matching_.price = usable_prices(task_, std::move(price));
+  matching_.top = 0;
+  matching_.release_all();
+  lists_.scan_all();
+}
+
+void Finish::adopt_pairs(const std::vector<Index>& col_of_row) {
+  const FullRows* source = task_.source.full();
+  for (Index row = 0; source && row < Index(col_of_row.size()); ++row) {
+    const Index col = col_of_row[row];
+    if (col < 0 || matching_.row_of_col[col] != kFree) continue;
+    const double cost = source->cost(row, col);
+    if (cost < task_.limit) matching_.pair(row, col, cost);
+  }
+}
+
+Index Finish::keep_tight_pairs() {
+  for (Index row = 0; row < matching_.rows(); ++row) {
+    if (row + 2 < matching_.rows()) lists_.prefetch(row + 2);
+    const Index col = matching_.col_of_row[row];
+    if (col < 0 || matching_.pair_cost[row] - matching_.price[col] >
+                       std::min({lists_.best_two(row).best, lists_[row].floor, exit()})) {
+      matching_.release(row);
+    }
+  }
+  Index tied = 0;
+  for (Index row = 0; row < matching_.rows(); ++row) {
+    if (row + 2 < matching_.rows()) lists_.prefetch(row + 2);
+    if (matching_.col_of_row[row] == kFree) tied += match_greedily(row);
+  }
+  return tied;
+}
+
+// Gives a free row a free column that is tight for it, or the exit. Returns whether it had a
+// choice.
+bool Finish::match_greedily(Index row) {
+  const auto& list = lists_[row];
+  const BestTwo offer = lists_.best_two(row);
+  if (task_.has_exit() && exit() <= std::min(offer.best, list.floor)) {
+    matching_.col_of_row[row] = kExited;
+    return false;
+  }
+  if (offer.best > list.floor || offer.best == kInfinity) return false;
+  const bool tied = offer.second == offer.best;
+  for (Index k = tied ? 0 : offer.position; k < (tied ? list.size : offer.position + 1); ++k) {
+    const Index col = list.cols[k];
+    if (matching_.row_of_col[col] == kFree && list.costs[k] - matching_.price[col] == offer.best) {
+      matching_.pair(row, col, list.costs[k]);
+      break;
+    }
+  }
+  return tied;
+}
+
+bool Finish::augment(double budget) {
+  Stopwatch watch(task_.stats.augment_seconds);
+  const Stats& stats = task_.stats;
+  const auto work = [&] { return stats.search_steps + stats.entries_read / kEntriesPerStep; };
+  const std::int64_t before = work();
+  for (double share = kFirstTopStep;; share *= kTopStepGrowth) {
+    for (const Index row : matching_.free_rows()) {
+      if (work() - before > budget * matching_.rows()) return false;
+      search_.augment(row);
+    }
+    if (!task_.may_spare_columns()) return true;
+    const double lowest = matching_.lowest_spare_price(), depth = matching_.top - lowest;
+    if (depth == 0) return true;
+    matching_.lower_top_to(share < 1 ? std::max(lowest, matching_.top - share * depth) : lowest);
+  }
+}
+
+}  // namespace warmlap

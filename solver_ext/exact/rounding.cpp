@@ -1,0 +1,107 @@
+#include "exact/rounding.hpp"
+
+#include <algorithm>
+#include <bitset>
+#include <cmath>
+
+namespace warmlap {
+namespace {
+
+// Costs this many bits below the duals keep only half of their digits.
+constexpr int kSwampedBits = 26;
+// An empty band of magnitudes this wide tells a stand-in from costs that merely range widely.
+constexpr int kEmptyBits = 12;
+// Stand-ins are a few fixed numbers, so they fall into at most this many powers of two.
+constexpr int kStandInBinades = 4;
+// A top this many times the size of the duals costs them three bits.
+constexpr double kTopOverDuals = 8;
+constexpr double kSwampedRatio = 1 << kSwampedBits;
+
+// Whether some costs lie so close to `centre` that duals of size `dual` swamp them, with an empty
+// band between them and the others.
+bool has_swamped_group(const std::vector<double>& costs, double centre, double dual) {
+  const auto is_swamped = [&](double cost) {
+    // A cost that survives being added to the duals has lost nothing.
+    return cost != centre && std::abs(cost - centre) * kSwampedRatio < dual &&
+           (cost + std::copysign(dual, -cost)) - std::copysign(dual, -cost) != cost;
+  };
+  const auto swamped = std::find_if(costs.begin(), costs.end(), is_swamped);
+  if (swamped == costs.end()) return false;
+
+  // Bit k is set if some cost is about 2^k times closer to the centre than `dual`.
+  std::bitset<2200> seen;
+  const auto depth = [&](double cost) {
+    return std::max(0, std::ilogb(dual) - std::ilogb(cost - centre));
+  };
+  int deepest = 0;
+  for (const double cost : costs) {
+    if (cost == centre) continue;
+    seen.set(depth(cost));
+    if (is_swamped(cost)) deepest = std::max(deepest, depth(cost));
+  }
+  std::size_t larger = 0;
+  for (int bit = 1, previous = 0, binades = seen[0]; bit <= deepest; ++bit) {
+    if (!seen[bit]) continue;
+    if (bit - previous > kEmptyBits && bit > kSwampedBits) {
+      // A few near-zeros below a broad range of costs are noise, as in 1 - cos(0).
+      if (binades <= kStandInBinades) return true;
+      for (const double cost : costs) larger += cost != centre && depth(cost) < bit;
+      return 2 * larger < costs.size();
+    }
+    previous = bit;
+    ++binades;
+  }
+  return false;
+}
+
+}  // namespace
+
+std::vector<double> usable_prices(const Task& task, std::vector<double> price) {
+  price.resize(task.source.cols);
+  for (double& each : price) {
+    const bool is_above_top = task.may_spare_columns() && each > 0;
+    if (is_above_top || !(std::abs(each) < kLargestSafeNumber)) each = 0;
+  }
+  return price;
+}
+
+bool top_dwarfs_the_duals(const Matching& matching) {
+  const double small = -matching.top / kTopOverDuals;
+  for (Index row = 0; row < matching.rows() && small > 0; ++row) {
+    const Index col = matching.col_of_row[row];
+    if (col >= 0 &&
+        std::abs(matching.pair_cost[row]) + (matching.top - matching.price[col]) > small) {
+      return false;
+    }
+  }
+  return small > 0;
+}
+
+bool rounding_may_have_decided(const Matching& matching, const std::vector<double>& row_minima) {
+  // The pairs and the rows' favourites stand for the costs that the answer turns on.
+  std::vector<double> costs;
+  costs.reserve(2 * row_minima.size());
+  double dual = std::abs(matching.top), lowest = kInfinity;
+  for (Index row = 0; row < matching.rows(); ++row) {
+    if (row_minima[row] == kInfinity) continue;
+    lowest = std::min(lowest, row_minima[row]);
+    costs.push_back(row_minima[row]);
+    const Index col = matching.col_of_row[row];
+    if (col < 0) continue;
+    const double cost = matching.pair_cost[row], price = matching.price[col];
+    if (cost != row_minima[row]) costs.push_back(cost);
+    dual = std::max({dual, std::abs(price), std::abs(cost - price)});
+  }
+  if (!(dual < kLargestSafeNumber)) return true;
+
+  // Between integers, errors that add up to less than one cannot change the answer.
+  const auto is_integer = [](double cost) { return cost == std::trunc(cost); };
+  const auto counts_units = [](double cost) { return std::abs(cost) <= 0x1p53; };
+  if (dual * matching.rows() > 0x1p50 && std::all_of(costs.begin(), costs.end(), is_integer) &&
+      std::any_of(costs.begin(), costs.end(), counts_units)) {
+    return true;
+  }
+  return has_swamped_group(costs, 0, dual) || has_swamped_group(costs, lowest, dual);
+}
+
+}  // namespace warmlap

@@ -1,0 +1,186 @@
+#include "exact/wide.hpp"
+
+#include <algorithm>
+#include <climits>
+
+#include "exact/augment.hpp"
+#include "exact/wide_integer.hpp"
+
+namespace warmlap {
+namespace {
+
+constexpr std::size_t kListSize = 24;
+constexpr int kUsefulPriceBits = 42;
+
+// Every cost is a multiple of 2^unit. No sum along a path reaches 2^(unit + bits).
+struct BitRange {
+  int unit;
+  int bits;
+};
+
+BitRange bit_range(const Task& task) {
+  int unit = INT_MAX;
+  double largest = 0;
+  const auto include = [&](Index, double cost) {
+    if (cost == 0) return;
+    unit = std::min(unit, Binary(cost).exponent);
+    largest = std::max(largest, std::abs(cost));
+  };
+  if (task.has_exit()) include(0, task.limit);
+  std::vector<double> buffer;
+  task.source.for_each_row(0, task.source.rows, buffer, [&](Index, const Row& row) {
+    task.check(row, {0, true});
+    for (Index k = 0; k < row.size; ++k) {
+      if (cost_at(row, k) == -kInfinity) throw InvalidCost{};
+    }
+    for_each_allowed(row, include);
+    task.interrupt.poll(8 * std::int64_t{row.size});
+  });
+  if (largest == 0) return {0, 1};
+  return {unit, std::ilogb(largest) - unit + std::ilogb(task.source.rows) + 4};
+}
+
+// A deeper price has rounded the ordinary costs away, and would only mislead.
+double deepest_useful_price(const Matching& rounded) {
+  std::vector<double> sizes;
+  for (const double cost : rounded.pair_cost) {
+    if (cost != 0) sizes.push_back(std::abs(cost));
+  }
+  if (sizes.empty()) return 0;
+  const auto ordinary = sizes.begin() + sizes.size() / 4;
+  std::nth_element(sizes.begin(), ordinary, sizes.end());
+  return std::ldexp(*ordinary, kUsefulPriceBits);
+}
+
+// What Candidates is to doubles, without the vector kernels.
+template <int limbs>
+class WideCandidates {
+ public:
+  using Number = Wide<limbs>;
+
+  struct Candidate {
+    Index col;
+    double cost;
+  };
+  struct List {
+    std::vector<Candidate> candidates;
+    Number floor = Number{} - infinity();  // So that a row is scanned when it is first reached.
+  };
+
+  WideCandidates(const Task& task, const BasicMatching<Number>& matching, int unit, Number limit)
+      : task_(task), matching_(matching), unit_(unit), limit_(limit), lists_(task.source.rows) {}
+
+  const List& operator[](Index row) const { return lists_[row]; }
+
+  static bool is_worn(Index) { return true; }
+
+  void rescan(Index index) {
+    const Row row = read(index);
+    List& list = lists_[index];
+    list.floor = infinity();
+    kept_.clear();
+    const auto keep_the_best = [&] {
+      if (kept_.size() <= kListSize) return;
+      // Stable, so that ties stay in the order of the scan.
+      std::stable_sort(kept_.begin(), kept_.end(),
+                       [](const auto& a, const auto& b) { return a.first < b.first; });
+      list.floor = kept_[kListSize].first;
+      kept_.resize(kListSize);
+    };
+    for (Index seen = 0, k = row.size ? index % row.size : 0; seen < row.size; ++seen, ++k) {
+      if (k == row.size) k = 0;
+      const Candidate candidate{col_at(row, k), cost_at(row, k)};
+      if (!std::isfinite(candidate.cost)) continue;
+      const Number value = reduced(candidate);
+      if (value < list.floor) kept_.emplace_back(value, candidate);
+      if (kept_.size() == 2 * kListSize) keep_the_best();
+    }
+    keep_the_best();
+    list.candidates.clear();
+    for (const auto& entry : kept_) list.candidates.push_back(entry.second);
+  }
+
+  template <class Visit>
+  void for_candidates_below(Index row, const Number&, Visit visit) const {
+    for (const Candidate& each : lists_[row].candidates) visit(each.col, each.cost, reduced(each));
+  }
+
+  template <class Visit>
+  void for_columns_below(Index row, const Number&, Visit visit) {
+    for_each_allowed(read(row),
+                     [&](Index col, double cost) { visit(col, cost, reduced({col, cost})); });
+  }
+
+  Number number(double cost) const { return Number(cost, unit_); }
+  static Number infinity() { return Number::power_of_two(64 * limbs - 3); }
+  const Number& limit() const { return limit_; }
+
+ private:
+  Number reduced(const Candidate& candidate) const {
+    return number(candidate.cost) - matching_.price[candidate.col];
+  }
+
+  Row read(Index index) {
+    const Row row = task_.source.row(index, buffer_);
+    task_.stats.entries_read += row.size;
+    task_.interrupt.poll(std::int64_t{row.size} * 4 * limbs);
+    return row;
+  }
+
+  const Task& task_;
+  const BasicMatching<Number>& matching_;
+  const int unit_;
+  const Number limit_;
+  std::vector<List> lists_;
+  std::vector<std::pair<Number, Candidate>> kept_;
+  std::vector<double> buffer_;
+};
+
+template <int limbs>
+Answer solve_in_limbs(const Task& task, BitRange range, const Matching& rounded) {
+  using Number = Wide<limbs>;
+  const Number limit = task.has_exit() ? Number(task.limit, range.unit) : Number{};
+
+  BasicMatching<Number> matching(task.source.rows, task.source.cols);
+  const double deepest = std::min(std::ldexp(1, std::min(range.unit + range.bits - 2, 1023)),
+                                  deepest_useful_price(rounded));
+  for (Index col = 0; col < matching.cols(); ++col) {
+    const double depth = rounded.top - rounded.price[col];
+    const bool is_spare = task.may_spare_columns() && rounded.row_of_col[col] == kFree;
+    if (!is_spare && 0 < depth && depth < deepest) matching.price[col] = Number(-depth, range.unit);
+  }
+  WideCandidates<limbs> lists(task, matching, range.unit, limit);
+  PathSearch<WideCandidates<limbs>> search(task, lists, matching);
+  for (Index row = 0; row < matching.rows(); ++row) lists.rescan(row);
+  do {
+    for (const Index row : matching.free_rows()) search.augment(row);
+  } while (task.may_spare_columns() && matching.lower_top_to(matching.lowest_spare_price()));
+  matching.put_top_at_zero();
+
+  Answer answer;
+  for (Index row = 0; row < matching.rows(); ++row) {
+    const Index col = matching.col_of_row[row];
+    const Number u = col < 0 ? limit : lists.number(matching.pair_cost[row]) - matching.price[col];
+    answer.u.push_back(u.to_double(range.unit));
+  }
+  for (const Number& price : matching.price) answer.v.push_back(price.to_double(range.unit));
+  answer.col_of_row = std::move(matching.col_of_row);
+  answer.row_of_col = std::move(matching.row_of_col);
+  answer.pair_cost = std::move(matching.pair_cost);
+  return answer;
+}
+
+}  // namespace
+
+Answer solve_in_wide_integers(const Task& task, const Matching& rounded) {
+  constexpr int kSpareBits = 8;  // For the sign, infinity, and sums of a few path lengths.
+  const BitRange range = bit_range(task);
+  task.source.expect_rereads();
+  const int limbs = (range.bits + kSpareBits + 63) / 64;
+  if (limbs <= 2) return solve_in_limbs<2>(task, range, rounded);
+  if (limbs <= 4) return solve_in_limbs<4>(task, range, rounded);
+  if (limbs <= 18) return solve_in_limbs<18>(task, range, rounded);
+  return solve_in_limbs<34>(task, range, rounded);
+}
+
+}  // namespace warmlap

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "core/matching.hpp"
+#include "sources/task.hpp"
+
+namespace warmlap {
+
+// Solves with no rounding at all, for the rare problem that doubles cannot be trusted with. It
+// starts from the prices that doubles reached, which most often are nearly right.
+Answer solve_in_wide_integers(const Task& task, const Matching& rounded);
+
+}  // namespace warmlap

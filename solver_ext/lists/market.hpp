@@ -1,0 +1,42 @@
+// All that a guess may do to a solve that is under way. Whatever it does here, no price rises, so
+// every floor still holds, and each pair is a real one at its real cost.
+#pragma once
+
+#include <cmath>
+
+#include "lists/candidates.hpp"
+
+namespace warmlap {
+
+class Market {
+ public:
+  Market(const Task& task, Candidates& lists, Matching& matching)
+      : task(task), lists(lists), matching(matching), lists_(lists), matching_(matching) {}
+
+  // A free row takes one of its candidates, whose price falls. Returns who had it, or kFree.
+  Index take(Index row, Index candidate, double fall) {
+    const Index col = lists[row].cols[candidate], loser = matching.row_of_col[col];
+    if (0 < fall && fall < kLargestSafeNumber) matching_.price[col] -= fall;
+    matching_.pair(row, col, lists[row].costs[candidate]);
+    if (loser != kFree) matching_.col_of_row[loser] = kFree;
+    return loser;
+  }
+
+  // For a free row.
+  void take_exit(Index row) { matching_.col_of_row[row] = kExited; }
+  void release(Index row) { matching_.release(row); }
+  void rescan(Index row) { lists_.rescan(row); }
+  bool lower_top_to(double level) {
+    return -kLargestSafeNumber < level && matching_.lower_top_to(level);
+  }
+
+  const Task& task;
+  const Candidates& lists;
+  const Matching& matching;
+
+ private:
+  Candidates& lists_;
+  Matching& matching_;
+};
+
+}  // namespace warmlap

@@ -1,0 +1,150 @@
+#include "plan/reductions.hpp"
+
+#include <algorithm>
+
+#include "exact/ceiling.hpp"
+#include "exact/split.hpp"
+#include "exact/tame.hpp"
+
+namespace warmlap {
+namespace {
+
+// A limit or a ceiling is far when it is this many times the other costs' range above them. A
+// nearer one often leaves rows out that could be matched, and is reached by few bids anyway.
+constexpr double kFar = 4;
+// A ceiling that is not far must be the cost of this share of the pairs.
+constexpr double kCommon = 0.5;
+// Two bands are worth taming when the gap between them is this many times their widths.
+constexpr double kWideGap = 256;
+// The tamed gap starts at this many times the narrowest, and grows by this factor, this often.
+constexpr double kFirstGap = 2;
+constexpr double kGapGrowth = 16;
+constexpr int kGaps = 3;
+// Each level of stand-ins may fail and cost a solve, so only this many are peeled off.
+constexpr int kMostStandIns = 3;
+
+bool is_far(double cost, double lowest, double highest) {
+  return cost - highest > kFar * (highest - lowest);
+}
+
+bool may_peel(const Job& job) { return job.stand_ins_above < kMostStandIns; }
+
+// The caller sets up what differs, and solves it.
+Job derived(const Job& job, const Task& task, const Seed& seed) {
+  Job part(task, seed, job.method);
+  part.avoidable = job.avoidable;
+  part.stand_ins_above = job.stand_ins_above;
+  return part;
+}
+
+Seed seed_for(const Seed& whole, const Block& block, bool turned) {
+  Seed seed{{}, {}, whole.min_density, whole.is_from_landmarks};
+  for (std::size_t k = 0; k < block.rows.size() && !whole.u.empty(); ++k) {
+    seed.u.push_back(whole.u[block.rows[k]]);
+  }
+  for (std::size_t k = 0; k < block.cols.size() && !whole.v.empty(); ++k) {
+    seed.v.push_back(whole.v[block.cols[k]]);
+  }
+  if (turned) seed.u.swap(seed.v);
+  return seed;
+}
+
+Answer solve_block(const Job& job, Graph& graph, const Block& block, bool turned) {
+  if (block.rows.empty() || block.cols.empty()) return {};
+  const std::unique_ptr<RowSource> source = open_block(graph, block, turned);
+  const Seed seed = seed_for(job.seed, block, turned);
+  Job part = derived(job, job.task.on(source ? *source : job.task.source), seed);
+  part.avoidable = std::min(job.avoidable, job.task.limit);
+  return solve(part);
+}
+
+}  // namespace
+
+bool is_padded(Job& job) { return !job.task.has_exit() && job.padding.emplace(job.task); }
+
+Outcome solve_without_padding(Job& job) {
+  const std::unique_ptr<RowSource> source = job.padding->open_rest();
+  Seed seed = job.seed;
+  if (job.padding->is_turned()) seed.u.swap(seed.v);
+  if (!seed.u.empty()) seed.u.resize(source->rows);
+  Job rest = derived(job, job.task.on(*source), seed);
+  try {
+    job.answer = solve(rest);
+  } catch (const Infeasible&) {
+    return Outcome::kGoOn;
+  }
+  job.padding->put_back(job.answer);
+  return Outcome::kSolved;
+}
+
+// Points have no forbidden pairs, and their graph could be as large as a matrix.
+bool wants_most_pairs(Job& job) {
+  const Task& task = job.task;
+  if (job.has_tried_split || task.source.points()) return false;
+  if (!task.has_exit()) {
+    return job.partial && (job.rounded || !task.source.full() || job.bands().has_forbidden);
+  }
+  const Bands& bands = job.bands();
+  return bands.lowest > bands.highest || is_far(task.limit, bands.lowest, bands.highest);
+}
+
+Outcome solve_in_two_parts(Job& job) {
+  job.has_tried_split = true;
+  Graph graph(job.task, job.task.limit);
+  const Parts parts(graph);
+  const Answer crowded = solve_block(job, graph, parts.crowded, true);
+  std::optional<Answer> whole =
+      join(job.task, parts, crowded, solve_block(job, graph, parts.roomy, false));
+  if (!whole) return Outcome::kGoOn;
+  job.answer = std::move(*whole);
+  return Outcome::kSolved;
+}
+
+bool has_a_ceiling(Job& job) {
+  const RowSource& source = job.task.source;
+  if (job.has_tried_ceiling || !may_peel(job) || !source.full()) return false;
+  // Of computed costs only boxes have one, and a limit is most often below it.
+  const std::optional<MetricCosts> points = source.points();
+  if (points && (points->metric != Metric::kBoxes || job.task.has_exit())) return false;
+  const Bands& bands = job.bands();
+  return bands.share_at_highest >= kCommon ||
+         (bands.repeats_highest && is_far(bands.highest, bands.lowest, bands.second_highest));
+}
+
+Outcome solve_under_the_ceiling(Job& job) {
+  job.has_tried_ceiling = true;
+  const double ceiling = job.bands().highest;
+  Job limited = derived(job, job.task.on(job.task.source, ceiling), job.seed);
+  limited.known_sample = job.known_sample;
+  ++limited.stand_ins_above;
+  job.answer = solve(limited);
+  return pair_leftovers(job.task, ceiling, job.answer) ? Outcome::kSolved : Outcome::kGoOn;
+}
+
+bool has_two_bands(Job& job) {
+  if (job.has_tried_taming || !may_peel(job)) return false;
+  if (job.task.has_exit() || job.task.source.points()) return false;
+  return job.bands().gap > kWideGap * job.bands().widths;
+}
+
+Outcome solve_tamed(Job& job) {
+  job.has_tried_taming = true;
+  Taming taming(job.task, job.bands().middle);
+  double gap = kFirstGap * taming.narrowest_gap();
+  for (int attempt = 0; attempt < kGaps && gap < taming.true_gap(); ++attempt, gap *= kGapGrowth) {
+    const std::unique_ptr<RowSource> source = taming.open(gap);
+    const Seed cold;
+    Job tamed = derived(job, job.task.on(*source), cold);
+    tamed.stand_ins_above = kMostStandIns;
+    try {
+      job.answer = solve(tamed);
+    } catch (const Infeasible&) {
+      if (!job.partial) throw;
+      break;
+    }
+    if (taming.widen(gap, job.answer)) return Outcome::kSolved;
+  }
+  return Outcome::kGoOn;
+}
+
+}  // namespace warmlap

@@ -1,0 +1,26 @@
+// The steps that guess where the prices should start. Each leaves its guess for the next scan, or
+// gives up.
+#pragma once
+
+#include "plan/list_solve.hpp"
+#include "plan/step.hpp"
+
+namespace warmlap {
+
+bool looks_like_a_line(ListSolve& solve);
+Outcome guess_along_the_line(ListSolve& solve);
+
+bool looks_like_twins(ListSolve& solve);
+Outcome guess_by_groups(ListSolve& solve);
+
+bool looks_easy_without_its_seed(ListSolve& solve);
+bool has_a_seed(ListSolve& solve);
+Outcome judge_the_seed(ListSolve& solve);
+
+bool is_smooth_and_crowded(ListSolve& solve);
+Outcome guess_from_landmarks(ListSolve& solve);
+
+bool has_dear_columns(ListSolve& solve);
+Outcome guess_column_minima(ListSolve& solve);
+
+}  // namespace warmlap

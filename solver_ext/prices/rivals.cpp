@@ -1,0 +1,38 @@
+#include "prices/rivals.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <random>
+
+#include "core/stopwatch.hpp"
+#include "sources/surveyor.hpp"
+
+namespace warmlap {
+
+double count_rivals(const Task& task, const std::vector<double>& price, Look look, double enough) {
+  Stopwatch watch(task.stats.seed_seconds);
+  const RowSource& source = task.source;
+  const Index sampled = std::min(source.rows, Index(int(look) * std::sqrt(source.rows)));
+  // Neighbouring rows may be alike, and an evenly spaced sample would never see two of them clash.
+  std::vector<Index> order(source.rows), admirers(source.cols);
+  std::iota(order.begin(), order.end(), 0);
+  std::minstd_rand random;
+  std::vector<double> buffer;
+  Surveyor surveyor(source.cols);
+  double rivals = 0;
+  for (Index k = 0; k < sampled && rivals <= enough; ++k) {
+    std::swap(order[k], order[k + random() % (source.rows - k)]);
+    const Row row = source.row(order[k], buffer);
+    surveyor.survey(row, price, Pass::kLater);
+    const double best = surveyor.lowest_reduced_cost();
+    task.count_read(row.size);
+    if (best < task.limit && surveyor.collect_below(std::nextafter(best, kInfinity)) == 1) {
+      const Index clashes = admirers[col_at(row, *surveyor.positions())]++;
+      if (clashes) rivals += clashes * 2.0 * source.rows / (sampled * (sampled - 1.0));
+    }
+  }
+  return rivals;
+}
+
+}  // namespace warmlap

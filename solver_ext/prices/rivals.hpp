@@ -1,0 +1,17 @@
+// How hard the rows fight over columns, from a sample of them.
+#pragma once
+
+#include <vector>
+
+#include "sources/task.hpp"
+
+namespace warmlap {
+
+// A sample is this many times the root of the rows. The error of a count falls in proportion.
+enum class Look { kQuick = 2, kClose = 8 };
+
+// How many other rows have a row's favourite column as their only one, on average. Random
+// favourites give 1. It stops counting once it has passed `enough`.
+double count_rivals(const Task& task, const std::vector<double>& price, Look look, double enough);
+
+}  // namespace warmlap

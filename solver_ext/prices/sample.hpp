@@ -1,0 +1,47 @@
+// A few of a problem's costs, for the plan to judge it by.
+#pragma once
+
+#include <vector>
+
+#include "sources/task.hpp"
+
+namespace warmlap {
+
+// The side of the sample of a large problem.
+inline constexpr Index kSampleSide = 48;
+
+// Where some random rows and columns cross. It is empty for sparse costs.
+struct Sample {
+  Sample() = default;
+  explicit Sample(const RowSource& source);
+
+  Index side() const { return Index(rows.size()); }
+  double at(Index row, Index col) const { return costs[row * side() + col]; }
+
+  std::vector<Index> rows;
+  std::vector<Index> cols;
+  std::vector<double> costs;
+};
+
+// The sample's costs, and the lowest of a few rows, which may be too rare for it. For sparse costs,
+// a few rows.
+std::vector<double> typical_costs(const RowSource& source, const Sample& sample);
+
+// How some costs lie, leaving out those from `limit` up.
+struct Bands {
+  Bands(const std::vector<double>& costs, double limit);
+
+  bool has_forbidden = false;
+  double lowest = kInfinity;
+  double highest = -kInfinity;
+  double second_highest = -kInfinity;
+  double share_at_highest = 0;
+  bool repeats_highest = false;
+  // Cut in the middle, they fall into two bands with this gap between them, and these widths
+  // together.
+  double middle = 0;
+  double gap = 0;
+  double widths = 0;
+};
+
+}  // namespace warmlap

@@ -1,0 +1,91 @@
+#include "prices/scales.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace warmlap {
+namespace {
+
+constexpr Index kSampledRows = 32;
+constexpr Index kSampledColumns = 32;
+// The gap is averaged over this many of a row's best candidates.
+constexpr std::size_t kGapCandidates = 8;
+// Whatever lies beyond a jump by this factor is taken for a stand-in for infinity.
+constexpr double kStandInJump = 1024;
+// Differences of this many roundings are noise.
+constexpr double kRoundings = 2;
+// A cost within this many such differences of a row's best ties with it, and says nothing of scale.
+constexpr double kTiedResolutions = 64;
+// A column is dear if it stays this many times its own range above the rows' favourites.
+constexpr double kDearRatio = 2;
+
+// A small problem gets a smaller sample, or measuring would outlast solving.
+Index sample_step(Index rows) { return std::max(std::min(rows / 4 + 1, 16), rows / kSampledRows); }
+
+double median(std::vector<double>& values) {
+  if (values.empty()) return 0;
+  const auto middle = values.begin() + values.size() / 2;
+  std::nth_element(values.begin(), middle, values.end());
+  return *middle;
+}
+
+}  // namespace
+
+Scales measure_scales(const Task& task, const Candidates& lists, const Matching& matching) {
+  std::vector<double> gaps, sizes, rises, best, buffer;
+  for (Index index = 0; index < matching.rows(); index += sample_step(matching.rows())) {
+    best.clear();
+    lists.for_candidates_below(index, lists[index].floor,
+                               [&](Index, double, double reduced) { best.push_back(reduced); });
+    // Ties may fill the whole list.
+    if (best.empty()) best.push_back(lists[index].floor);
+    if (!std::isfinite(best[0])) continue;
+    std::sort(best.begin(), best.end());
+    sizes.push_back(std::max(std::abs(best[0]), std::abs(lists.row_minima()[index])));
+    const std::size_t last = std::min(best.size() - 1, kGapCandidates);
+    if (best[last] > best[0]) gaps.push_back((best[last] - best[0]) / last);
+
+    const Row row = task.source.row(index, buffer);
+    for (Index k = index % 2; k < row.size; k += 1 + row.size / kSampledColumns) {
+      const double cost = cost_at(row, k);
+      if (cost < task.limit) rises.push_back(cost - matching.price[col_at(row, k)] - best[0]);
+    }
+  }
+  const double resolution = kRoundings * kRounding * median(sizes);
+  const double typical_gap = median(gaps), gap = typical_gap > resolution ? typical_gap : 0;
+  const double list_width = gap * kGapCandidates;
+
+  std::sort(rises.begin(), rises.end());
+  const double tied = kTiedResolutions * resolution;
+  rises.erase(rises.begin(), std::upper_bound(rises.begin(), rises.end(), tied));
+  double reached = gap == 0 && !rises.empty() ? rises[0] : list_width;
+  const auto jump = std::find_if(rises.begin(), rises.end(), [&](double rise) {
+    if (rise > reached * kStandInJump) return true;
+    reached = std::max(reached, rise);
+    return false;
+  });
+  rises.erase(jump, rises.end());
+  return {gap, std::max(median(rises), list_width), resolution};
+}
+
+Index count_dear_columns(const Task& task, const Candidates& lists, const Matching& matching,
+                         const std::vector<Index>& cols) {
+  std::vector<double> lowest(cols.size(), kInfinity), highest(cols.size(), -kInfinity), buffer;
+  const Index rows = task.source.rows;
+  for (Index index = 0; index < rows; index += sample_step(rows)) {
+    const Row row = task.source.row(index, buffer);
+    const double best = std::min(lists.best_two(index).best, lists[index].floor);
+    for (std::size_t k = 0; k < cols.size(); ++k) {
+      const double rise = cost_at(row, cols[k]) - matching.price[cols[k]] - best;
+      lowest[k] = std::min(lowest[k], rise);
+      highest[k] = std::max(highest[k], rise);
+    }
+  }
+  Index dear = 0;
+  for (std::size_t k = 0; k < cols.size(); ++k) {
+    dear += lowest[k] > kDearRatio * (highest[k] - lowest[k]);
+  }
+  return dear;
+}
+
+}  // namespace warmlap

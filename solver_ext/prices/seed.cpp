@@ -1,0 +1,183 @@
+#include "prices/seed.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <numeric>
+
+#include "core/stopwatch.hpp"
+#include "sources/surveyor.hpp"
+
+namespace warmlap {
+namespace {
+
+// A seed is judged on a quarter of the rows, within these bounds, so that a poor one costs little.
+constexpr Index kFewestJudged = 16;
+constexpr Index kMostJudged = 128;
+// It is dropped when it looks worse than a cold start by this many standard errors.
+constexpr double kStandardErrors = 3;
+// A pair counts towards the density when it is this close to tight, relative to the prices.
+constexpr double kTightness = 1e-6;
+// A seed may divide the number of ties by this much. A row's ties count up to a cap.
+constexpr double kMostTiesLost = 3;
+constexpr Index kMostCountedTies = 8;
+
+bool is_known(double dual) { return std::abs(dual) < kLargestSafeNumber; }
+
+Index judged_rows(Index rows) {
+  return std::min(std::clamp(rows / 4, kFewestJudged, kMostJudged), rows);
+}
+
+// Unknown duals become minus infinity: a column at that price is nobody's favourite.
+std::vector<double> known_duals(std::vector<double> duals, Index size) {
+  duals.resize(size, -kInfinity);
+  std::replace_if(duals.begin(), duals.end(), std::not_fn(is_known), -kInfinity);
+  return duals;
+}
+
+// v[j] = min over i of C[i, j] - u[i], over the rows whose u is known. Infinity if there is none.
+template <class DualOf>
+std::vector<double> min_trick(const Task& task, DualOf dual_of) {
+  std::vector<double> v(task.source.cols, kInfinity), buffer;
+  task.source.for_each_row(0, task.source.rows, buffer, [&](Index index, const Row& row) {
+    task.count_read(row.size);
+    const double u = dual_of(index, row);
+    if (!is_known(u)) return;
+    if (row.cols) {
+      for_each_allowed(row, [&](Index col, double cost) { v[col] = std::min(v[col], cost - u); });
+    } else {
+      kernels().lower_to_row(row, u, v.data());
+    }
+  });
+  return v;
+}
+
+// The seed's v, with the Min-Trick standing in wherever that is unknown.
+std::vector<double> seed_prices(const Task& task, const Seed& seed, Surveyor& surveyor) {
+  const RowSource& source = task.source;
+  std::vector<double> price = known_duals(seed.v, source.cols);
+  if (std::all_of(price.begin(), price.end(), is_known)) return price;
+
+  std::vector<double> u = known_duals(seed.u, source.rows);
+  const bool knows_u = std::any_of(u.begin(), u.end(), is_known);
+  const std::vector<double> implied = min_trick(task, [&](Index index, const Row& row) {
+    if (knows_u) return u[index];
+    surveyor.survey(row, price, Pass::kLater);
+    return surveyor.lowest_reduced_cost();
+  });
+  for (Index col = 0; col < source.cols; ++col) {
+    if (!is_known(price[col])) price[col] = implied[col];
+  }
+  return price;
+}
+
+// Caps and shifts the prices to put the top at zero, with every column that may be spare on it.
+bool put_top_at_zero(std::vector<double>& price, Index rows) {
+  std::vector<double> known;
+  std::copy_if(price.begin(), price.end(), std::back_inserter(known), is_known);
+  if (known.empty()) return false;
+  const auto top = known.begin() + (std::min<std::size_t>(rows, known.size()) - 1);
+  std::nth_element(known.begin(), top, known.end());
+  for (double& value : price) value = is_known(value) ? std::min(value - *top, 0.0) : 0.0;
+  return true;
+}
+
+struct Judgement {
+  bool is_worse_than_cold;
+  double density;  // Tight pairs per row.
+  double cold_density;
+  double smallest_row_dual;
+};
+
+// The dual objective is the sum of the prices and of the rows' lowest reduced costs. A seed beats
+// a cold start if those rise by more than the prices drop.
+Judgement judge(const Task& task, const std::vector<double>& price, Surveyor& surveyor) {
+  const Index rows = task.source.rows, judged = judged_rows(rows);
+  const double mean_drop = -std::accumulate(price.begin(), price.end(), 0.0) / rows;
+  double gain = 0, squared_gain = 0, tight = 0, cold_tight = 0, smallest_dual = kInfinity;
+  const std::vector<double> no_prices(price.size());
+  std::vector<double> buffer;
+  for (Index k = 0; k < judged; ++k) {
+    const Row row = task.source.row(Index(std::int64_t{k} * rows / judged), buffer);
+    const Survey& survey = surveyor.survey(row, price, Pass::kFirst);
+    task.count_read(row.size);
+    const double best = surveyor.lowest_reduced_cost();
+    const double rise =
+        std::min(best, task.limit) - std::min(survey.summary.lowest_cost, task.limit);
+    if (!std::isfinite(rise)) continue;
+    const double share = mean_drop > 0 ? rise / mean_drop - 1 : 0;
+    gain += share;
+    squared_gain += share * share;
+    smallest_dual = std::min(smallest_dual, std::abs(best));
+    const double tolerance = kTightness * (mean_drop + std::abs(best) * kTightness);
+    tight += surveyor.collect_below(std::nextafter(best + tolerance, kInfinity));
+    const double lowest = survey.summary.lowest_cost;
+    surveyor.survey(row, no_prices, Pass::kLater);
+    cold_tight +=
+        std::min(surveyor.collect_below(std::nextafter(lowest, kInfinity)), kMostCountedTies);
+  }
+  const double variance = (squared_gain - gain * gain / judged) * (1 - double(judged) / rows);
+  const double margin = kStandardErrors * std::sqrt(std::max(variance, 0.0)) + kTightness * judged;
+  return {!(gain + margin >= 0), tight / judged, cold_tight / judged, smallest_dual};
+}
+
+// No path of costs could explain such prices, and they would round the costs away.
+bool dwarfs_the_costs(const Task& task, const std::vector<double>& price) {
+  const Index rows = task.source.rows, judged = judged_rows(rows);
+  const double needed = -*std::min_element(price.begin(), price.end()) / (2.0 * rows);
+  std::vector<double> buffer;
+  for (Index k = 0; k < judged && needed > 0; ++k) {
+    const Row row = task.source.row(Index(std::int64_t{k} * rows / judged), buffer);
+    for (Index at = 0; at < row.size; ++at) {
+      const double cost = std::min(cost_at(row, at), task.limit);
+      if (std::isfinite(cost) && std::abs(cost) >= needed) return false;
+    }
+  }
+  return needed > 0;
+}
+
+}  // namespace
+
+std::vector<double> column_minima(const Task& task) {
+  std::vector<double> price = min_trick(task, [](Index, const Row&) { return 0.0; });
+  // A square needs no top, and shifting its prices would round their ties away.
+  if (!task.may_spare_columns() || !put_top_at_zero(price, task.source.rows)) {
+    for (double& value : price) value = is_known(value) ? value : 0;
+  }
+  return price;
+}
+
+bool has_known_dual(const Seed& seed) {
+  return std::any_of(seed.u.begin(), seed.u.end(), is_known) ||
+         std::any_of(seed.v.begin(), seed.v.end(), is_known);
+}
+
+Verdict gate(const Task& task, const Seed& seed) {
+  Stopwatch watch(task.stats.seed_seconds);
+  Surveyor surveyor(task.source.cols);
+  std::vector<double> price = seed_prices(task, seed, surveyor);
+  if (!put_top_at_zero(price, task.source.rows)) return {{}, Fallback::kInvalidSeed};
+
+  const Judgement judgement = judge(task, price, surveyor);
+  const auto dropped = [&](Fallback reason) { return Verdict{{}, reason, judgement.density}; };
+  if (judgement.is_worse_than_cold) return dropped(Fallback::kLowObjective);
+  if (dwarfs_the_costs(task, price)) return dropped(Fallback::kInvalidSeed);
+  // Ties make a problem easy, and a seed that breaks them makes it hard.
+  const double fewest_tight = std::max(seed.min_density, judgement.cold_density / kMostTiesLost);
+  if (judgement.density < fewest_tight) return dropped(Fallback::kLowDensity);
+
+  // Beside costs like 1e7 + U(0, 1), a price with finer digits than theirs would round every sum.
+  if (const double dual = judgement.smallest_row_dual; is_known(dual)) {
+    for (double& value : price) value = (value - dual) + dual;
+  }
+  return {std::move(price), Fallback::kNone, judgement.density};
+}
+
+std::vector<double> starting_prices(const Task& task, const Seed& seed) {
+  Verdict verdict = gate(task, seed);
+  if (verdict.price.empty()) task.stats.fallback = verdict.fallback;
+  task.stats.seed_density = verdict.density;
+  return std::move(verdict.price);
+}
+
+}  // namespace warmlap

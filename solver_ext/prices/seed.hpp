@@ -1,0 +1,27 @@
+// Where a solve's prices start.
+#pragma once
+
+#include <vector>
+
+#include "sources/task.hpp"
+
+namespace warmlap {
+
+// The prices that the seed u = 0 gives.
+std::vector<double> column_minima(const Task& task);
+
+bool has_known_dual(const Seed& seed);
+
+struct Verdict {
+  std::vector<double> price;  // Empty if the seed would do harm.
+  Fallback fallback;
+  double density = std::numeric_limits<double>::quiet_NaN();
+};
+
+// Turns a seed into prices.
+Verdict gate(const Task& task, const Seed& seed);
+
+// The gate, for the caller's own seed: the verdict goes into the task's stats.
+std::vector<double> starting_prices(const Task& task, const Seed& seed);
+
+}  // namespace warmlap

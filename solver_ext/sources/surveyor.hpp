@@ -1,0 +1,60 @@
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "kernels/kernels.hpp"
+
+namespace warmlap {
+
+// Surveys rows against prices, and owns the memory that this takes. Belongs to one thread.
+class Surveyor {
+ public:
+  explicit Surveyor(Index longest_row)
+      : chunk_minima_(longest_row / kLanes * kPadding),
+        chunk_starts_(longest_row / kLanes),
+        positions_(longest_row + 1) {}
+
+  const Survey& survey(const Row& row, const std::vector<double>& price, Pass pass) {
+    row_ = row;
+    prices_ = price.data();
+    if (row.cols) {
+      gathered_.resize(row.size);
+      for (Index k = 0; k < row.size; ++k) gathered_[k] = price[row.cols[k]];
+      prices_ = gathered_.data();
+    }
+    survey_.chunk_minima = chunk_minima_.data();
+    survey_.chunk_starts = chunk_starts_.data();
+    kernels_->survey(row, prices_, pass, survey_);
+    return survey_;
+  }
+
+  // The rest are about the row last surveyed.
+  double lowest_reduced_cost() const {
+    return *std::min_element(survey_.lane_minima, survey_.lane_minima + kLanes);
+  }
+
+  // These write to positions(), and return how many it holds.
+  Index collect_below(double threshold) {
+    return kernels_->collect_below(row_, prices_, survey_, threshold, positions());
+  }
+  Index fill_with_ties(Index size, Index wanted, double value, Index start) {
+    return size + kernels_->collect_equal(row_, prices_, value, start % row_.size, wanted - size,
+                                          positions() + size);
+  }
+
+  Index* positions() { return positions_.data(); }
+  double price_at(Index position) const { return prices_[position]; }
+
+ private:
+  const Kernels* kernels_ = &kernels();
+  std::vector<double> chunk_minima_;
+  std::vector<Index> chunk_starts_;
+  std::vector<Index> positions_;
+  std::vector<double> gathered_;
+  Row row_{};
+  const double* prices_ = nullptr;
+  Survey survey_{};
+};
+
+}  // namespace warmlap
