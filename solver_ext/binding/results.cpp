@@ -10,7 +10,11 @@
 namespace warmlap {
 namespace {
 
-py::handle result_type, stats_type;
+// A dataclass with slots, and its fields in the order that they are set.
+struct RecordType {
+  py::handle type;
+  std::vector<py::handle> fields;
+} result_type, stats_type;
 
 // Several times faster than array_t's own constructor, which a small frame would notice.
 template <class T, class Fill>
@@ -62,15 +66,26 @@ py::object to_failure(const Solution& solution) {
 // An instance whose fields are then set one by one, which is faster than its __init__.
 class Record {
  public:
-  explicit Record(py::handle type) {
-    auto* const kind = reinterpret_cast<PyTypeObject*>(type.ptr());
+  explicit Record(RecordType& type) : type_(type) {
+    auto* const kind = reinterpret_cast<PyTypeObject*>(type.type.ptr());
     object = py::reinterpret_steal<py::object>(kind->tp_alloc(kind, 0));
     if (!object) throw py::error_already_set();
   }
 
-  void set(py::handle name, py::handle value) { py::setattr(object, name, value); }
+  // Only the first instance looks each name up.
+  void set(const char* name, py::handle value) {
+    if (next_ == type_.fields.size())
+      type_.fields.push_back(py::getattr(type_.type, name).release());
+    PyObject* const field = type_.fields[next_++].ptr();
+    if (Py_TYPE(field)->tp_descr_set(field, object.ptr(), value.ptr()))
+      throw py::error_already_set();
+  }
 
   py::object object;
+
+ private:
+  RecordType& type_;
+  std::size_t next_ = 0;
 };
 
 py::handle step_name(const char* step) {
@@ -101,29 +116,29 @@ py::object to_stats(const Stats& from) {
   py::tuple steps(from.steps.size());
   for (std::size_t k = 0; k < from.steps.size(); ++k) steps[k] = step_name(from.steps[k]);
   Record stats(stats_type);
-  stats.set(WARMLAP_NAME("steps"), steps);
-  stats.set(WARMLAP_NAME("seed_density"), py::float_(from.seed_density));
-  stats.set(WARMLAP_NAME("greedy_share"), py::float_(from.greedy_share));
-  stats.set(WARMLAP_NAME("entries_read"), py::int_(from.entries_read));
-  stats.set(WARMLAP_NAME("bids"), py::int_(from.bids));
-  stats.set(WARMLAP_NAME("augmentations"), py::int_(from.augmentations));
-  stats.set(WARMLAP_NAME("search_steps"), py::int_(from.search_steps));
-  stats.set(WARMLAP_NAME("seed_seconds"), py::float_(from.seed_seconds));
-  stats.set(WARMLAP_NAME("scan_seconds"), py::float_(from.scan_seconds));
-  stats.set(WARMLAP_NAME("auction_seconds"), py::float_(from.auction_seconds));
-  stats.set(WARMLAP_NAME("augment_seconds"), py::float_(from.augment_seconds));
-  stats.set(WARMLAP_NAME("fallback"), fallback_name(from.fallback));
+  stats.set("steps", steps);
+  stats.set("seed_density", py::float_(from.seed_density));
+  stats.set("greedy_share", py::float_(from.greedy_share));
+  stats.set("entries_read", py::int_(from.entries_read));
+  stats.set("bids", py::int_(from.bids));
+  stats.set("augmentations", py::int_(from.augmentations));
+  stats.set("search_steps", py::int_(from.search_steps));
+  stats.set("seed_seconds", py::float_(from.seed_seconds));
+  stats.set("scan_seconds", py::float_(from.scan_seconds));
+  stats.set("auction_seconds", py::float_(from.auction_seconds));
+  stats.set("augment_seconds", py::float_(from.augment_seconds));
+  stats.set("fallback", fallback_name(from.fallback));
   // Python says otherwise where there was a seed.
-  stats.set(WARMLAP_NAME("inference_seconds"), py::float_(0.0));
-  stats.set(WARMLAP_NAME("warm_start"), WARMLAP_NAME("none"));
+  stats.set("inference_seconds", py::float_(0.0));
+  stats.set("warm_start", WARMLAP_NAME("none"));
   return std::move(stats.object);
 }
 
 }  // namespace
 
 void use_result_types(py::type result, py::type stats) {
-  result_type = result.release();
-  stats_type = stats.release();
+  result_type = {result.release(), {}};
+  stats_type = {stats.release(), {}};
 }
 
 py::object to_result(const Solution& solution, py::handle options) {
@@ -131,15 +146,15 @@ py::object to_result(const Solution& solution, py::handle options) {
   const auto &by_row = solution.col_of_row, &by_col = solution.row_of_col;
   const std::size_t pairs = count_pairs(solution);
   Record result(result_type);
-  result.set(WARMLAP_NAME("rows"), positions<true>(by_row, pairs));
-  result.set(WARMLAP_NAME("cols"), matched_cols(solution, pairs));
-  result.set(WARMLAP_NAME("total"), py::float_(solution.total));
-  result.set(WARMLAP_NAME("u"), to_array(solution.u));
-  result.set(WARMLAP_NAME("v"), to_array(solution.v));
-  result.set(WARMLAP_NAME("unmatched_rows"), positions<false>(by_row, by_row.size() - pairs));
-  result.set(WARMLAP_NAME("unmatched_cols"), positions<false>(by_col, by_col.size() - pairs));
-  result.set(WARMLAP_NAME("stats"), to_stats(solution.stats));
-  result.set(WARMLAP_NAME("options"), options);
+  result.set("rows", positions<true>(by_row, pairs));
+  result.set("cols", matched_cols(solution, pairs));
+  result.set("total", py::float_(solution.total));
+  result.set("u", to_array(solution.u));
+  result.set("v", to_array(solution.v));
+  result.set("unmatched_rows", positions<false>(by_row, by_row.size() - pairs));
+  result.set("unmatched_cols", positions<false>(by_col, by_col.size() - pairs));
+  result.set("stats", to_stats(solution.stats));
+  result.set("options", options);
   return std::move(result.object);
 }
 

@@ -31,17 +31,17 @@ class PathSearch {
   // Matches a free row or sends one to the exit, keeping every pair tight. Throws Infeasible.
   void augment(Index root) {
     frontier_ = Number{} - Lists::infinity();
-    shortest_ = horizon(root, 0);
+    shortest_ = Lists::infinity();
     end_col_ = kFree;
     reach(root, Number{});
-    for (int attempt = 1; explore(), end_col_ == kFree; ++attempt) {
-      if (!(shortest_ < Lists::infinity())) throw dead_end();
-      shortest_ = horizon(root, attempt);
-      for (Index id = 0; id < Index(reached_.size()); ++id) offer(id);
-    }
+    explore();
+    if (end_col_ == kFree) throw dead_end();
     if constexpr (std::is_same_v<Number, double>) {
-      if (!(std::abs(shortest_) < kLargestSafeNumber)) throw Overflow{};
-      typical_length_ += (std::max(shortest_ - start_, 0.0) - typical_length_) / 8;
+      const auto is_safe = [&](const Event& settled) {
+        return (shortest_ - settled.distance) - matching_.price[settled.id] < kOverflowing;
+      };
+      if (!(std::abs(shortest_) < kOverflowing)) throw Overflow{};
+      if (!std::all_of(settled_.begin(), settled_.end(), is_safe)) throw Overflow{};
     }
     for (const Event& settled : settled_) {
       matching_.price[settled.id] = matching_.price[settled.id] - (shortest_ - settled.distance);
@@ -53,10 +53,6 @@ class PathSearch {
   }
 
  private:
-  // Each horizon is this many powers of two further out. After the last there is none.
-  static constexpr int kHorizonBits = 3;
-  static constexpr int kHorizons = 3;
-
   // A column, or if negative the floor of reached_[~id].
   struct Event {
     Number distance;
@@ -74,17 +70,6 @@ class PathSearch {
   struct Later {
     bool operator()(const Event& a, const Event& b) const { return b.distance < a.distance; }
   };
-
-  // Most paths are about as short as the last few. Looking no further keeps the heap small.
-  Number horizon(Index root, int attempt) {
-    if constexpr (std::is_same_v<Number, double>) {
-      if (attempt == 0) start_ = std::min(lists_.best_two(root).best, lists_[root].floor);
-      if (attempt < kHorizons && typical_length_ > 0) {
-        return start_ + typical_length_ * (1 << kHorizonBits * (attempt + 1));
-      }
-    }
-    return Lists::infinity();
-  }
 
   void explore() {
     while (frontier_ < shortest_) {
@@ -107,6 +92,7 @@ class PathSearch {
     std::pop_heap(heap_.begin(), heap_.end(), Later{});
     const Event event = heap_.back();
     heap_.pop_back();
+    if (!heap_.empty() && heap_[0].id >= 0) lists_.prefetch(matching_.row_of_col[heap_[0].id]);
     return event;
   }
 
@@ -219,8 +205,6 @@ class PathSearch {
 
   Number frontier_{};
   Number shortest_{};  // To the nearest free column or exit so far. Nothing beyond it matters.
-  double start_ = 0;   // The root's lowest reduced cost.
-  double typical_length_ = 0;  // Of the last few paths, beyond their start.
   Index end_col_ = kFree;
   Arrival end_{};
 };

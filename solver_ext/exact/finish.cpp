@@ -54,8 +54,8 @@ Index Finish::keep_tight_pairs() {
   return tied;
 }
 
-// Gives a free row a free column that is tight for it, or the exit. Returns whether it had a
-// choice.
+// Gives a free row a free column that is tight for it, or the exit.
+// Returns whether it had a choice.
 bool Finish::match_greedily(Index row) {
   const auto& list = lists_[row];
   const BestTwo offer = lists_.best_two(row);
@@ -66,9 +66,9 @@ bool Finish::match_greedily(Index row) {
   if (offer.best > list.floor || offer.best == kInfinity) return false;
   const bool tied = offer.second == offer.best;
   for (Index k = tied ? 0 : offer.position; k < (tied ? list.size : offer.position + 1); ++k) {
-    const Index col = list.cols[k];
-    if (matching_.row_of_col[col] == kFree && list.costs[k] - matching_.price[col] == offer.best) {
-      matching_.pair(row, col, list.costs[k]);
+    const Index col = list.col(k);
+    if (matching_.row_of_col[col] == kFree && list.cost(k) - matching_.price[col] == offer.best) {
+      matching_.pair(row, col, list.cost(k));
       break;
     }
   }

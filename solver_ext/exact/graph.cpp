@@ -74,6 +74,8 @@ class Matcher {
         break;
       }
     }
+    // Most rows will be needed then, and some sources give them faster in order.
+    if (credit <= 0) graph_.read_all();
   }
 
   void pair(Index row, Index col) {

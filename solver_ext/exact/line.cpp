@@ -4,11 +4,16 @@
 #include <cmath>
 #include <utility>
 
+#include "exact/rounding.hpp"
+
 namespace warmlap {
 namespace {
 
 // A sum of k costs is taken to be off by this many roundings, times the root of k.
 constexpr double kRoundings = 4;
+// That is harmless below this share of a typical cost, if it cannot change a whole number either.
+constexpr double kHarmlessShare = 0x1p-32;
+constexpr double kHarmlessToIntegers = 0.25;
 
 // Works on places in the two orders: cost(i, j) is between the i-th row and the j-th column.
 template <class Cost>
@@ -23,8 +28,8 @@ class Line {
         skipped_(rows_),
         price_(cols_) {}
 
-  // Returns whether the prices prove it.
-  bool solve(const std::vector<Index>& rows, const std::vector<Index>& cols, Matching& matching) {
+  // Returns how far off a sum may have been, or infinity if the prices do not prove the pairs.
+  double solve(const std::vector<Index>& rows, const std::vector<Index>& cols, Matching& matching) {
     find_favourites();
     choose_skips(0, rows_, 0, cols_ - rows_);
     for (Index i = 0; i < rows_; ++i) lower_neighbour(i, +1);
@@ -38,7 +43,7 @@ class Line {
       size = std::max(size, std::abs(matching.pair_cost[rows[i]]) - matching.price[cols[j]]);
     }
     for (const double spare : price_) stranded = std::max(stranded, -spare);
-    return stranded <= 2 * noise(size, rows_);
+    return stranded <= 2 * noise(size, rows_) ? noise(size, rows_) : kInfinity;
   }
 
  private:
@@ -127,7 +132,12 @@ bool match_points_on_a_line(const Task& task, Matching& matching) {
     if (points.metric == Metric::kCityblock) return std::abs(delta);
     return points.metric == Metric::kCosine ? square / 2 : square;
   };
-  return Line(task, cost).solve(a.order, b.order, matching);
+  const double noise = Line(task, cost).solve(a.order, b.order, matching);
+  // Points that nearly coincide look to the general test like costs beside a stand-in.
+  const Index i = task.source.rows / 4, j = task.source.cols / 4;
+  const double typical = std::max(cost(i, 3 * j), cost(3 * i, j));
+  if (noise < std::min(kHarmlessShare * typical, kHarmlessToIntegers)) return true;
+  return noise < kInfinity && !rounding_may_have_decided(matching, matching.pair_cost);
 }
 
 void match_in_order(const Task& task, const std::vector<Index>& rows,

@@ -30,7 +30,12 @@ std::vector<const double*> lay_out_rows(const RowSource& source, Index padded_co
   for (Index row = 0; row < in_place; ++row) rows[row] = packed + std::size_t(row) * source.cols;
   std::vector<double> buffer;
   source.for_each_row(in_place, source.rows, buffer, [&](Index index, const Row& row) {
-    kernels().copy_row(row, spare);
+    if (source.full()) {
+      kernels().copy_row(row, spare);
+    } else {
+      std::fill_n(spare, source.cols, kInfinity);
+      for (Index k = 0; k < row.size; ++k) spare[row.cols[k]] = cost_at(row, k);
+    }
     std::fill(spare + source.cols, spare + padded_cols, 0.0);
     rows[index] = std::exchange(spare, spare + padded_cols);
   });
@@ -58,7 +63,7 @@ void match_free_rows(const Task& task, const PlainProblem& problem, Matching& ma
     if (matching.col_of_row[row] != kFree) continue;
     const PlainSearch search = kernel.plain_augment(problem, row);
     if (!search.found) throw dead_end(problem, row, search.steps);
-    if (!(std::abs(search.length) < kLargestSafeNumber)) throw Overflow{};
+    if (!(search.size < kOverflowing)) throw Overflow{};
     ++task.stats.augmentations;
     task.stats.search_steps += search.steps + 1;
     task.interrupt.poll(std::int64_t{search.steps + 1} * problem.cols);

@@ -17,16 +17,22 @@ constexpr int kStandInBinades = 4;
 constexpr double kTopOverDuals = 8;
 constexpr double kSwampedRatio = 1 << kSwampedBits;
 
+bool is_dwarfed(double cost, double centre, double dual) {
+  return (cost != centre) & (std::abs(cost - centre) * kSwampedRatio < dual);
+}
+
 // Whether some costs lie so close to `centre` that duals of size `dual` swamp them, with an empty
 // band between them and the others.
-bool has_swamped_group(const std::vector<double>& costs, double centre, double dual) {
+bool has_swamped_group(const std::vector<double>& costs, double centre, double dual,
+                       Suspicion suspicion) {
   const auto is_swamped = [&](double cost) {
     // A cost that survives being added to the duals has lost nothing.
-    return cost != centre && std::abs(cost - centre) * kSwampedRatio < dual &&
+    return is_dwarfed(cost, centre, dual) &&
            (cost + std::copysign(dual, -cost)) - std::copysign(dual, -cost) != cost;
   };
   const auto swamped = std::find_if(costs.begin(), costs.end(), is_swamped);
   if (swamped == costs.end()) return false;
+  if (suspicion == Suspicion::kAnySwampedCost) return true;
 
   // Bit k is set if some cost is about 2^k times closer to the centre than `dual`.
   std::bitset<2200> seen;
@@ -65,6 +71,19 @@ std::vector<double> usable_prices(const Task& task, std::vector<double> price) {
   return price;
 }
 
+bool is_blocked(const Task& task, const Infeasible& blocked) {
+  std::vector<char> is_named(task.source.cols);
+  for (const Index col : blocked.cols) is_named[col] = true;
+  bool holds = !task.has_exit();
+  std::vector<double> buffer;
+  for (const Index index : blocked.rows) {
+    const Row row = task.source.row(index, buffer);
+    for_each_allowed(row, [&](Index col, double) { holds &= is_named[col]; });
+    task.count_read(row.size);
+  }
+  return holds;
+}
+
 bool top_dwarfs_the_duals(const Matching& matching) {
   const double small = -matching.top / kTopOverDuals;
   for (Index row = 0; row < matching.rows() && small > 0; ++row) {
@@ -77,31 +96,44 @@ bool top_dwarfs_the_duals(const Matching& matching) {
   return small > 0;
 }
 
-bool rounding_may_have_decided(const Matching& matching, const std::vector<double>& row_minima) {
+bool rounding_may_have_decided(const Matching& matching, const std::vector<double>& row_minima,
+                               Suspicion suspicion) {
   // The pairs and the rows' favourites stand for the costs that the answer turns on.
-  std::vector<double> costs;
-  costs.reserve(2 * row_minima.size());
+  const auto for_each_cost = [&](auto visit) {
+    for (Index row = 0; row < matching.rows(); ++row) {
+      if (row_minima[row] == kInfinity) continue;
+      visit(row_minima[row]);
+      const double cost = matching.pair_cost[row];
+      if (matching.col_of_row[row] >= 0 && cost != row_minima[row]) visit(cost);
+    }
+  };
   double dual = std::abs(matching.top), lowest = kInfinity;
   for (Index row = 0; row < matching.rows(); ++row) {
-    if (row_minima[row] == kInfinity) continue;
     lowest = std::min(lowest, row_minima[row]);
-    costs.push_back(row_minima[row]);
-    const Index col = matching.col_of_row[row];
-    if (col < 0) continue;
-    const double cost = matching.pair_cost[row], price = matching.price[col];
-    if (cost != row_minima[row]) costs.push_back(cost);
-    dual = std::max({dual, std::abs(price), std::abs(cost - price)});
+    if (const Index col = matching.col_of_row[row]; col >= 0) {
+      const double price = matching.price[col];
+      dual = std::max({dual, std::abs(price), std::abs(matching.pair_cost[row] - price)});
+    }
   }
-  if (!(dual < kLargestSafeNumber)) return true;
+  if (!(dual < kOverflowing)) return true;
+  const bool has_long_sums = dual * matching.rows() > 0x1p50;
+  bool has_small_costs = false;
+  for_each_cost([&](double cost) {
+    has_small_costs |= is_dwarfed(cost, 0, dual) | is_dwarfed(cost, lowest, dual);
+  });
+  if (!has_long_sums && !has_small_costs) return false;
 
+  std::vector<double> costs;
+  for_each_cost([&](double cost) { costs.push_back(cost); });
   // Between integers, errors that add up to less than one cannot change the answer.
   const auto is_integer = [](double cost) { return cost == std::trunc(cost); };
   const auto counts_units = [](double cost) { return std::abs(cost) <= 0x1p53; };
-  if (dual * matching.rows() > 0x1p50 && std::all_of(costs.begin(), costs.end(), is_integer) &&
+  if (has_long_sums && std::all_of(costs.begin(), costs.end(), is_integer) &&
       std::any_of(costs.begin(), costs.end(), counts_units)) {
     return true;
   }
-  return has_swamped_group(costs, 0, dual) || has_swamped_group(costs, lowest, dual);
+  return has_swamped_group(costs, 0, dual, suspicion) ||
+         has_swamped_group(costs, lowest, dual, suspicion);
 }
 
 }  // namespace warmlap

@@ -73,6 +73,7 @@ class WideCandidates {
   const List& operator[](Index row) const { return lists_[row]; }
 
   static bool is_worn(Index) { return true; }
+  static void prefetch(Index) {}
 
   void rescan(Index index) {
     const Row row = read(index);

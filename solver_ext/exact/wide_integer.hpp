@@ -6,25 +6,10 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
-#include <cstring>
+
+#include "core/binary.hpp"
 
 namespace warmlap {
-
-// A finite double as mantissa * 2^exponent, with the mantissa odd or zero, and its sign left out.
-struct Binary {
-  explicit Binary(double value) {
-    std::uint64_t bits;
-    std::memcpy(&bits, &value, sizeof bits);
-    const int biased = bits >> 52 & 0x7ff;
-    mantissa = (bits & ((1ull << 52) - 1)) | std::uint64_t{biased > 0} << 52;
-    const int zeros = mantissa ? __builtin_ctzll(mantissa) : 0;
-    mantissa >>= zeros;
-    exponent = (biased ? biased : 1) - 1075 + zeros;
-  }
-
-  std::uint64_t mantissa;
-  int exponent;
-};
 
 template <int limbs>
 class Wide {

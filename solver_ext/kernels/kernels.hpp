@@ -38,7 +38,14 @@ struct Survey {
   double* chunk_minima;  // Room for kPadding values a chunk.
   Index* chunk_starts;   // Room for one value a chunk.
   double lane_minima[kLanes];
+  double lowest_reduced_cost;
   RowSummary summary;
+};
+
+// A piece of a candidate list. Unused places cost infinity.
+struct Octet {
+  Index cols[kPadding];
+  double costs[kPadding];
 };
 
 struct BestTwo {
@@ -70,7 +77,7 @@ struct PlainProblem {
 
 struct PlainSearch {
   bool found;
-  double length;
+  double size;  // Of the path's length, or of the lowest price that it left, if that is more.
   Index steps;  // After a failure, the columns reached are the first `steps` values of the scratch.
 };
 
@@ -121,11 +128,11 @@ struct Kernels {
   RowSummary (*mark_below)(const Row&, double threshold, std::uint64_t* words);
   // prices[k] = min(prices[k], cost[k] - u): one row's share of the Min-Trick.
   void (*lower_to_row)(const Row&, double u, double* prices);
-  // Over a padded candidate list, with `prices` indexed by column.
-  BestTwo (*best_two)(const double* costs, const Index* cols, Index size, const double* prices);
+  // Over a candidate list, with `prices` indexed by column.
+  BestTwo (*best_two)(const Octet*, Index size, const double* prices);
   // Bit k is set if candidate k's reduced cost is below `threshold`.
-  std::uint64_t (*candidates_below)(const double* costs, const Index* cols, Index size,
-                                    const double* prices, double threshold);
+  std::uint64_t (*candidates_below)(const Octet*, Index size, const double* prices,
+                                    double threshold);
 
   // Rows of costs for `count` consecutive points, `padded_size` apart in `out`.
   void (*metric_rows)(const PointColumns&, const double* points, Index count, double* out);

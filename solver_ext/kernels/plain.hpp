@@ -112,7 +112,10 @@ PlainSearch plain_augment(const PlainProblem& problem, Index root) {
     offset = length - (problem.rows[row][col] - problem.price[col]);
   }
 
-  for (Index k = 0; k < steps; ++k) problem.price[Index(settled_cols[k])] -= length - settled_at[k];
+  double largest = max(length, -length);
+  for (Index k = 0; k < steps; ++k) {
+    largest = max(largest, -(problem.price[Index(settled_cols[k])] -= length - settled_at[k]));
+  }
   do {
     row = col == kExited ? exit_row : Index(from_row[col]);
     if (col != kExited) problem.row_of_col[col] = row;
@@ -120,7 +123,7 @@ PlainSearch plain_augment(const PlainProblem& problem, Index root) {
     problem.col_of_row[row] = col;
     col = given_up;
   } while (row != root);
-  return {true, length, steps};
+  return {true, largest, steps};
 }
 
 }  // namespace

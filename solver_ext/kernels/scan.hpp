@@ -29,13 +29,16 @@ void survey_entries(Costs costs, Index size, const double* prices, Survey& out) 
     if (summarise) cheapest = min(chunk_cheapest, cheapest), total += chunk_total;
   });
   for (Index w = 0; w < kVectorsPerChunk; ++w) store(out.lane_minima + w * kWidth, lanes[w]);
-  double lowest_cost = lowest(cheapest);
+  for (Index w = 1; w < kVectorsPerChunk; ++w) lanes[0] = min(lanes[w], lanes[0]);
+  double lowest_cost = lowest(cheapest), lowest_reduced = lowest(lanes[0]);
   double checksum = sum(total);
   for (Index lane = 0; k < size; ++k, ++lane) {
     out.lane_minima[lane] = min(costs[k] - prices[k], out.lane_minima[lane]);
+    lowest_reduced = min(out.lane_minima[lane], lowest_reduced);
     lowest_cost = min(costs[k], lowest_cost);
     checksum += costs[k];
   }
+  out.lowest_reduced_cost = lowest_reduced;
   out.summary = {lowest_cost, checksum != checksum};
 }
 
@@ -52,11 +55,11 @@ void survey(const Row& row, const double* prices, Pass pass, Survey& out) {
 }
 
 double ranked(const double* minima, int rank) {
-  Vec not_above[kVectorsPerChunk] = {};
+  // A comparison gives -1 where it holds.
+  decltype(Vec{} < Vec{}) not_above[kVectorsPerChunk] = {};
   for (Index other = 0; other < kLanes; ++other) {
     for (Index w = 0; w < kVectorsPerChunk; ++w) {
-      const Vec own = load(minima + w * kWidth);
-      not_above[w] = splat(minima[other]) <= own ? not_above[w] + 1 : not_above[w];
+      not_above[w] -= splat(minima[other]) <= load(minima + w * kWidth);
     }
   }
   Vec answer = splat(kInfinity);
@@ -162,15 +165,21 @@ void lower_to_row(const Row& row, double u, double* prices) {
   });
 }
 
-BestTwo best_two(const double* costs, const Index* cols, Index size, const double* prices) {
+inline Vec reduced_costs(const Octet& octet, Index first, const double* prices) {
+  return load(octet.costs + first) - gather(prices, octet.cols + first);
+}
+
+BestTwo best_two(const Octet* octet, Index size, const double* prices) {
   Vec best = splat(kInfinity);
   Vec second = best;
-  Vec offset{};
-  for (Index k = 0; k < size; k += kWidth) {
-    const Vec reduced = load(costs + k) - gather(prices, cols + k);
-    offset = reduced < best ? splat(k) : offset;
-    second = min(max(reduced, best), second);
-    best = min(reduced, best);
+  Vec offset{}, here{};
+  for (Index k = 0; k < size; k += kPadding, ++octet) {
+    for (Index w = 0; w < kPadding; w += kWidth, here += kWidth) {
+      const Vec reduced = reduced_costs(*octet, w, prices);
+      offset = reduced < best ? here : offset;
+      second = min(max(reduced, best), second);
+      best = min(reduced, best);
+    }
   }
   const double winner = lowest(best);
   const unsigned winners = bits_equal(best, splat(winner));
@@ -179,12 +188,14 @@ BestTwo best_two(const double* costs, const Index* cols, Index size, const doubl
   return {winner, winners & (winners - 1) ? winner : runner_up, Index(offset[lane]) + lane};
 }
 
-std::uint64_t candidates_below(const double* costs, const Index* cols, Index size,
-                               const double* prices, double threshold) {
+std::uint64_t candidates_below(const Octet* octet, Index size, const double* prices,
+                               double threshold) {
   std::uint64_t bits = 0;
-  for (Index k = 0; k < size; k += kWidth) {
-    const Vec reduced = load(costs + k) - gather(prices, cols + k);
-    bits |= std::uint64_t{bits_below(reduced, splat(threshold))} << k;
+  for (Index k = 0; k < size; k += kPadding, ++octet) {
+    for (Index w = 0; w < kPadding; w += kWidth) {
+      bits |= std::uint64_t{bits_below(reduced_costs(*octet, w, prices), splat(threshold))}
+              << (k + w);
+    }
   }
   return bits;
 }

@@ -13,9 +13,11 @@ namespace {
 // Longer lists need fewer rescans, and make each bid and search step dearer.
 constexpr Index kCapacity = 64;
 // The floor is the lane minimum of this rank, which leaves about 27 columns below it. A row that
-// needs a rescan is likely to need more, and gets about 40.
+// needs a rescan is likely to need more, and gets about 48.
 constexpr int kFirstFloorRank = 18;
-constexpr int kLaterFloorRank = 23;
+constexpr int kLaterFloorRank = 25;
+// The inner candidates lie within this share of the way from the best to the floor.
+constexpr double kInnerShare = 0.75;
 // A list is worn once no more than this share of it is still below the floor.
 constexpr double kWornShare = 0.8;
 // Where ties at the floor leave a list shorter than this, tied columns fill it up.
@@ -32,25 +34,20 @@ std::uint32_t scramble(std::uint32_t x) { return (x * 0x9e3779b97f4a7c15ull) >> 
 }  // namespace
 
 Candidates::Candidates(const Task& task, const Matching& matching)
-    : task_(task), matching_(matching), lists_(task.source.rows), row_minima_(task.source.rows) {
+    : task_(task), matching_(matching), places_(task.source.rows + 1) {
   const RowSource& source = task.source;
-  const auto room = [&](Index row) {
-    return std::min(kCapacity, round_up(source.row_size(row), kPadding));
-  };
-  std::size_t slots = 0;
+  std::int64_t place = 0, entries = 0;
   Index longest = 0;
   for (Index row = 0; row < source.rows; ++row) {
-    slots += room(row);
-    entries_ += source.row_size(row);
-    longest = std::max(longest, source.row_size(row));
+    const Index size = source.row_size(row), room = std::min(kCapacity, round_up(size, kPadding));
+    place += 1 + room / kPadding * sizeof(Octet) / sizeof(List);
+    places_[row + 1] = std::uint32_t(place);
+    entries += size;
+    longest = std::max(longest, size);
   }
-  costs_ = Slab<double>(slots);
-  cols_ = Slab<Index>(slots);
-  slots = 0;
-  for (Index row = 0; row < source.rows; slots += room(row++)) {
-    lists_[row] = {costs_.data() + slots, cols_.data() + slots, 0, -kInfinity};
-  }
-  scratch_.assign(std::clamp<std::int64_t>(entries_ / kEntriesPerThread, 1, task.threads),
+  if (place != places_.back()) throw std::bad_alloc();
+  slab_ = Slab<List>(place + 1);
+  scratch_.assign(std::clamp<std::int64_t>(entries / kEntriesPerThread, 1, task.threads),
                   {Surveyor(longest), {}, {}});
 }
 
@@ -91,6 +88,12 @@ void Candidates::rescan(Index index) {
   task_.count_read(scan_excerpt(index, Pass::kLater, scratch_[0]));
 }
 
+std::vector<double> Candidates::row_minima() const {
+  std::vector<double> minima(matching_.rows());
+  for (Index row = 0; row < matching_.rows(); ++row) minima[row] = (*this)[row].lowest_cost;
+  return minima;
+}
+
 Index Candidates::scan_excerpt(Index index, Pass pass, Scratch& scratch) {
   const Row row = task_.source.excerpt(index, matching_.price, scratch.excerpt);
   scan(index, row, scratch.excerpt.floor, pass, scratch.surveyor);
@@ -98,17 +101,16 @@ Index Candidates::scan_excerpt(Index index, Pass pass, Scratch& scratch) {
 }
 
 bool Candidates::is_worn(Index row) const {
-  const List& list = lists_[row];
-  const std::uint64_t below_floor = kernels_.candidates_below(list.costs, list.cols, list.size,
-                                                              matching_.price.data(), list.floor);
-  return __builtin_popcountll(below_floor) <= list.size * kWornShare;
+  const List& list = (*this)[row];
+  return __builtin_popcountll(below(list, list.floor)) <= list.size * kWornShare;
 }
 
 std::vector<Index> Candidates::unlisted_columns() const {
   std::vector<char> listed(matching_.cols());
   Index unlisted = matching_.cols();
-  for (const List& list : lists_) {
-    for (Index k = 0; k < list.size; ++k) unlisted -= !std::exchange(listed[list.cols[k]], 1);
+  for (Index row = 0; row < matching_.rows(); ++row) {
+    const List& list = (*this)[row];
+    for (Index k = 0; k < list.size; ++k) unlisted -= !std::exchange(listed[list.col(k)], 1);
     if (!unlisted) return {};
   }
   std::vector<Index> cols;
@@ -130,7 +132,7 @@ void Candidates::scan(Index index, const Row& row, double floor, Pass pass, Surv
   const Survey& survey = surveyor.survey(row, matching_.price, pass);
   if (pass != Pass::kLater) {
     task_.check(row, survey.summary);
-    row_minima_[index] = survey.summary.lowest_cost;
+    list_of(index).lowest_cost = survey.summary.lowest_cost;
   }
 
   // No row prefers a column to an exit that costs less.
@@ -155,26 +157,33 @@ void Candidates::scan(Index index, const Row& row, double floor, Pass pass, Surv
     size = surveyor.fill_with_ties(size, kFewestCandidates, floor, start);
   }
 
-  List& list = lists_[index];
+  List& list = list_of(index);
   list.size = size;
   // Unpriced, whatever is above the exit costs the limit or more, and can never be worth a pair.
   list.floor =
       pass == Pass::kFirstUnpriced && matching_.top == 0 && floor == exit ? kInfinity : floor;
+  const double inner_below = floor - (1 - kInnerShare) * (floor - survey.lowest_reduced_cost);
+  std::uint64_t inner = 0;
   for (Index k = 0; k < size; ++k) {
-    list.costs[k] = cost_at(row, positions[k]);
-    list.cols[k] = col_at(row, positions[k]);
+    const Index at = positions[k];
+    const double cost = cost_at(row, at);
+    list.set(k, col_at(row, at), cost);
+    inner |= std::uint64_t{cost - surveyor.price_at(at) < inner_below} << k;
   }
-  for (Index k = size; k % kPadding; ++k) list.costs[k] = kInfinity, list.cols[k] = 0;
+  for (Index k = size; k % kPadding; ++k) list.set(k, 0, kInfinity);
+  list.inner = inner;
 }
 
 bool Candidates::floors_hold() const {
   bool hold = true;
   std::vector<double> buffer;
   task_.source.for_each_row(0, task_.source.rows, buffer, [&](Index index, const Row& row) {
-    const List& list = lists_[index];
+    const List& list = (*this)[index];
     for_each_allowed(row, [&](Index col, double cost) {
       if (cost - matching_.price[col] >= list.floor || cost >= task_.limit) return;
-      hold &= std::find(list.cols, list.cols + list.size, col) != list.cols + list.size;
+      Index k = 0;
+      while (k < list.size && list.col(k) != col) ++k;
+      hold &= k < list.size;
     });
   });
   return hold;

@@ -1,6 +1,7 @@
 // Candidate lists: what each row remembers of its last scan, so that it is rarely read again.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <vector>
 
@@ -11,31 +12,37 @@
 
 namespace warmlap {
 
+// The candidates follow it in memory, so that one prefetch brings all that a bid needs.
+struct alignas(32) List {
+  // No column outside the list has a reduced cost below it. Prices only fall, so that stays true
+  // however old the list is.
+  double floor;
+  double lowest_cost;   // Of the whole row.
+  std::uint64_t inner;  // Bit k is set if candidate k was among the better ones at the scan.
+  Index size;
+
+  const Octet* octets() const { return reinterpret_cast<const Octet*>(this + 1); }
+  Index col(unsigned k) const { return octets()[k / kPadding].cols[k % kPadding]; }
+  double cost(unsigned k) const { return octets()[k / kPadding].costs[k % kPadding]; }
+  void set(unsigned k, Index col, double cost) {
+    Octet& octet = reinterpret_cast<Octet*>(this + 1)[k / kPadding];
+    octet.cols[k % kPadding] = col, octet.costs[k % kPadding] = cost;
+  }
+};
+
 class Candidates {
  public:
   using Number = double;
 
-  // No column outside the list has a reduced cost below the floor. Prices only fall, so that
-  // stays true however old the list is.
-  struct List {
-    double* costs;
-    Index* cols;
-    Index size;
-    double floor;
-  };
-
   Candidates(const Task& task, const Matching& matching);
 
-  const List& operator[](Index row) const { return lists_[row]; }
+  const List& operator[](Index row) const { return slab_.data()[places_[row]]; }
 
   // Scans every row, and checks its costs.
   void scan_all();
   void rescan(Index row);
 
-  // Each row's lowest cost.
-  const std::vector<double>& row_minima() const { return row_minima_; }
-
-  std::int64_t entries() const { return entries_; }
+  std::vector<double> row_minima() const;
 
   // Whether so many candidates have risen past the floor that a rescan would lift it.
   bool is_worn(Index row) const;
@@ -43,25 +50,26 @@ class Candidates {
   std::vector<Index> unlisted_columns() const;
 
   BestTwo best_two(Index row) const {
-    const List& list = lists_[row];
-    return kernels_.best_two(list.costs, list.cols, list.size, matching_.price.data());
+    const List& list = (*this)[row];
+    return kernels_.best_two(list.octets(), list.size, matching_.price.data());
   }
 
   void prefetch(Index row) const {
-    const List& list = lists_[row];
-    for (Index k = 0; k < list.size; k += 8) __builtin_prefetch(list.costs + k);
-    for (Index k = 0; k < list.size; k += 16) __builtin_prefetch(list.cols + k);
+    const List* list = &(*this)[row];
+    const std::uint32_t lists = std::min(places_[row + 1] - places_[row], kPrefetchedLists);
+    for (std::uint32_t k = 0; k <= lists; k += 2) __builtin_prefetch(list + k);
+    // GCC takes a function that only prefetches for one that does nothing, and drops the call.
+    asm volatile("");
   }
 
   // These call visit(col, cost, reduced cost) where the reduced cost is below `threshold`.
   template <class Visit>
   void for_candidates_below(Index row, double threshold, Visit visit) const {
-    const List& list = lists_[row];
+    const List& list = (*this)[row];
     const double* price = matching_.price.data();
-    for (auto bits = kernels_.candidates_below(list.costs, list.cols, list.size, price, threshold);
-         bits; bits &= bits - 1) {
+    for (auto bits = below(list, threshold); bits; bits &= bits - 1) {
       const Index k = __builtin_ctzll(bits);
-      visit(list.cols[k], list.costs[k], list.costs[k] - price[list.cols[k]]);
+      visit(list.col(k), list.cost(k), list.cost(k) - price[list.col(k)]);
     }
   }
 
@@ -85,26 +93,30 @@ class Candidates {
   bool pairs_are_tight() const;
 
  private:
+  // Memory is counted in the size of a List. This much holds a typical one, with its candidates.
+  static constexpr std::uint32_t kPrefetchedLists = 15;
+
   struct alignas(64) Scratch {
     Surveyor surveyor;
     std::vector<double> row;
     Excerpt excerpt;
   };
 
+  std::uint64_t below(const List& list, double threshold) const {
+    return kernels_.candidates_below(list.octets(), list.size, matching_.price.data(), threshold);
+  }
   Row read(Index row);
   // Returns how many entries it read.
   Index scan_excerpt(Index index, Pass pass, Scratch& scratch);
   void scan(Index index, const Row& row, double floor, Pass pass, Surveyor& surveyor);
+  List& list_of(Index row) { return slab_.data()[places_[row]]; }
 
   const Task& task_;
   const Matching& matching_;
   const Kernels& kernels_ = kernels();
-  std::vector<List> lists_;
-  Slab<double> costs_;
-  Slab<Index> cols_;
-  std::vector<double> row_minima_;
+  std::vector<std::uint32_t> places_;  // In the slab, by row.
+  Slab<List> slab_;
   std::vector<Scratch> scratch_;  // One for each thread.
-  std::int64_t entries_ = 0;
   std::uint32_t rereads_ = 0;
 };
 

@@ -15,15 +15,17 @@ class Market {
 
   // A free row takes one of its candidates, whose price falls. Returns who had it, or kFree.
   Index take(Index row, Index candidate, double fall) {
-    const Index col = lists[row].cols[candidate], loser = matching.row_of_col[col];
+    const Index col = lists[row].col(candidate), loser = matching.row_of_col[col];
     if (0 < fall && fall < kLargestSafeNumber) matching_.price[col] -= fall;
-    matching_.pair(row, col, lists[row].costs[candidate]);
+    matching_.pair(row, col, lists[row].cost(candidate));
     if (loser != kFree) matching_.col_of_row[loser] = kFree;
     return loser;
   }
 
   // For a free row.
-  void take_exit(Index row) { matching_.col_of_row[row] = kExited; }
+  void take_exit(Index row) {
+    if (task.has_exit()) matching_.col_of_row[row] = kExited;
+  }
   void release(Index row) { matching_.release(row); }
   void rescan(Index row) { lists_.rescan(row); }
   bool lower_top_to(double level) {

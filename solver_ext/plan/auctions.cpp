@@ -1,5 +1,6 @@
 #include "plan/auctions.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 namespace warmlap {
@@ -9,97 +10,131 @@ using Budget = Auction::Budget;
 
 // The first epsilon of a fine auction, in gaps. Higher ends sooner, but wears the lists out.
 constexpr double kFineStart = 0.5;
-// The first epsilon of a coarse auction, in spreads.
-constexpr double kCoarseStart = 0.15;
+// That of a coarse one, in spreads. A sparse row's own costs say little of how far prices must go.
+constexpr double kCoarseStart = 0.1;
+constexpr double kSparseCoarseStart = 2;
+// Past this many spreads, a larger epsilon is no cure for a price war.
+constexpr double kCoarsest = 100;
 // Epsilon changes by this factor each phase: fewer phases against longer ones.
 constexpr double kScaling = 5;
 // Scaling ends with the phase that changes the mean cost of a pair by less than this many epsilons.
 // Ending sooner leaves more to the exact finish.
 constexpr double kSettled = 0.05;
-// A change of this many is no progress either, but a stand-in for infinity coming or going.
-constexpr double kImplausible = 100;
-constexpr int kMostPhases = 24;
+// The first few are measured against pairs that were far from right, or were missing.
+constexpr int kLeastPhases = 3;
+constexpr int kMostPhases = 32;
 
-// A trial tells whether an epsilon suits the prices. The others only guard against a price war.
-constexpr Budget kColdTrial{12, 0.1, 0.01, 1};
-constexpr Budget kSeededTrial{20, 0.5, 0.002, 0.03};
-constexpr Budget kFirstSeededPhase{60, 40, 0, 1};
-constexpr Budget kLastSeededTrial{60, 5, 0, 1};
-constexpr Budget kFinePhase{40, 2, 0, 1};
-constexpr Budget kHardPhase{400, 40, 0, 1};
+// A trial tells whether an epsilon suits the prices.
+constexpr Budget kTrial{6, 0.1, 0.01};
+// A phase that overruns is in a price war, which a larger epsilon ends sooner. It may take this
+// many bids per row, or in a large problem this many times the root of the rows.
+constexpr Budget kPhase{40, 8};
+constexpr double kBidsPerRoot = 0.6;
+// If it had come down from there, the budget doubles, at most this often.
+constexpr int kMostDoublings = 3;
+// Below this many gaps, the last few rows of a square matrix are left to the exact finish. They
+// have far to go, and by then little to change.
+constexpr double kLateGaps = 0.2;
+constexpr double kLateShare = 0.0005;
 
-// Returns false if a phase overran.
-bool scale_down(ListSolve& solve, Budget first, Budget later) {
+double coarse_epsilon(const ListSolve& solve) {
+  return (solve.task.source.full() ? kCoarseStart : kSparseCoarseStart) *
+         solve.auction->scales.spread;
+}
+
+// In a square it is counted at today's prices, so that it matters little which rows are left free.
+double change_in_cost(const Task& task, const Matching& now, const std::vector<Index>& col_before,
+                      const std::vector<double>& cost_before) {
+  const auto reduced = [&](Index col, double cost) {
+    return col < 0 ? task.limit : task.may_spare_columns() ? cost : cost - now.price[col];
+  };
+  double change = 0;
+  for (Index row = 0; row < now.rows(); ++row) {
+    if (col_before[row] == kFree || now.col_of_row[row] == kFree) continue;
+    change += reduced(now.col_of_row[row], now.pair_cost[row]) -
+              reduced(col_before[row], cost_before[row]);
+  }
+  return std::abs(change);
+}
+
+// Epsilon falls after each phase that ends, and rises after each that overruns. Returns whether the
+// prices settled.
+bool scale(ListSolve& solve, double epsilon, int phases_ended) {
   Auction& auction = *solve.auction;
   const Matching& matching = solve.matching;
-  for (int phase = 0; phase < kMostPhases; ++phase) {
-    const double epsilon = auction.epsilon() / kScaling;
-    if (!(epsilon > auction.scales.resolution)) break;
-    const std::vector<double> cost_before = matching.pair_cost;
+  Budget budget = kPhase;
+  budget.bids = std::max(budget.bids, kBidsPerRoot * std::sqrt(matching.rows()));
+  for (int phase = 0, doublings = 0; phase < kMostPhases; ++phase) {
+    if (!(epsilon > auction.resolution())) return true;
+    const bool is_late = epsilon < kLateGaps * auction.scales.gap;
+    budget.rows_left_free =
+        is_late && solve.task.source.full() && !solve.task.may_spare_columns() ? kLateShare : 0;
     const std::vector<Index> col_before = matching.col_of_row;
-    if (!auction.run_phase(epsilon, phase == 0 ? first : later)) return false;
-    double change = 0;
-    for (Index row = 0; row < matching.rows(); ++row) {
-      // A row at the exit pays the limit, and one that is left free pays nothing that we know.
-      const Index before = col_before[row], after = matching.col_of_row[row];
-      if (before == kFree || after == kFree) continue;
-      change += (after < 0 ? solve.task.limit : matching.pair_cost[row]) -
-                (before < 0 ? solve.task.limit : cost_before[row]);
+    const std::vector<double> cost_before = matching.pair_cost;
+    if (!auction.run_phase(epsilon, budget)) {
+      if ((epsilon *= kScaling) > kCoarsest * auction.scales.spread) return false;
+      // Or a problem whose phases are all long would go up and down for ever.
+      if (phase > 0 && phases_ended > 0) {
+        if (++doublings > kMostDoublings) return false;
+        budget.bids *= 2, budget.rescans *= 2;
+      }
+      phases_ended = 0;
+      continue;
     }
-    // The first phase is measured against a trial, which may have left rows free.
-    const double epsilons = std::abs(change) / (epsilon * matching.rows());
-    if (phase > 0 && !(kSettled < epsilons && epsilons < kImplausible)) break;
+    const double change = change_in_cost(solve.task, matching, col_before, cost_before);
+    if (++phases_ended >= kLeastPhases && change <= kSettled * epsilon * matching.rows())
+      return true;
+    epsilon /= kScaling;
   }
-  return true;
+  return false;
 }
 
-bool run_from_coarse(ListSolve& solve) {
-  const double epsilon = kCoarseStart * solve.auction->scales.spread;
-  return epsilon > 0 && solve.auction->run_phase(epsilon, kHardPhase) &&
-         scale_down(solve, kHardPhase, kHardPhase);
+bool scale_from_coarse(ListSolve& solve) { return scale(solve, coarse_epsilon(solve), 0); }
+
+// A sparse graph's last few rows go much further, and are worth finishing at the trial's epsilon.
+bool scale_on(ListSolve& solve) {
+  return scale(solve, solve.auction->epsilon() / (solve.task.source.full() ? kScaling : 1), 1);
 }
 
-// Many rows that gave up show that the prices are far off for some, however good for the others.
-bool has_hope(const Matching& matching) {
-  return matching.free_rows().size() <= 2 * kSeededTrial.rows_left_free * matching.rows() + 1;
-}
-
-bool climb_and_scale_down(ListSolve& solve) {
-  Auction& auction = *solve.auction;
+bool climb_and_scale(ListSolve& solve) {
+  Auction& auction = solve.auction.emplace(solve.market);
   if (auction.scales.gap == 0) return false;
-  const double coarse = kCoarseStart * auction.scales.spread;
-  for (double trial = kFineStart * auction.scales.gap; trial < coarse; trial *= kScaling) {
-    if (!auction.run_phase(trial, kSeededTrial)) continue;
-    if (!has_hope(solve.matching)) return false;
-    if (scale_down(solve, kFirstSeededPhase, kHardPhase)) return true;
-    if (auction.epsilon() < trial / kScaling) return false;
-    // The few rows that the trial left free had far to go, and started a price war.
-    trial *= kScaling;
+  const double fine = kFineStart * auction.scales.gap;
+  for (double epsilon = fine; 0 < epsilon && epsilon < coarse_epsilon(solve); epsilon *= kScaling) {
+    if (auction.run_phase(epsilon, kTrial)) return scale_on(solve);
   }
-  return auction.run_phase(coarse, kLastSeededTrial) && has_hope(solve.matching) &&
-         scale_down(solve, kHardPhase, kHardPhase);
+  return scale_from_coarse(solve);
 }
 
 }  // namespace
+
+bool has_guessed_prices(ListSolve& solve) {
+  return solve.start == Start::kPrices || solve.start == Start::kPairs;
+}
+
+Outcome climb(ListSolve& solve) {
+  if (!climb_and_scale(solve)) {
+    solve.drop_the_seed(Fallback::kOverBudget);
+    solve.start = Start::kNone;
+    solve.auction.reset();
+  }
+  return Outcome::kGoOn;
+}
+
+bool has_had_no_auction(ListSolve& solve) { return !solve.auction; }
 
 Outcome run_auction(ListSolve& solve) {
   Auction& auction = solve.auction.emplace(solve.market);
   // Among ties augmenting paths are most often short, so they are tried first.
   if (auction.scales.gap == 0) return Outcome::kGoOn;
-  const bool settled = auction.run_phase(kFineStart * auction.scales.gap, kColdTrial) &&
-                       scale_down(solve, kFinePhase, kFinePhase);
-  if (!settled) run_from_coarse(solve);
+  const bool is_near = auction.run_phase(kFineStart * auction.scales.gap, kTrial);
+  is_near ? scale_on(solve) : scale_from_coarse(solve);
   return Outcome::kGoOn;
 }
 
-Outcome climb(ListSolve& solve) {
-  solve.auction.emplace(solve.market);
-  return climb_and_scale_down(solve) ? Outcome::kGoOn : Outcome::kGiveUp;
-}
-
 bool refine(ListSolve& solve) {
-  return solve.auction->epsilon() > 0 ? scale_down(solve, kHardPhase, kHardPhase)
-                                      : run_from_coarse(solve);
+  const double last = solve.auction->epsilon();
+  return last > 0 ? scale(solve, last / kScaling, 1) : scale_from_coarse(solve);
 }
 
 }  // namespace warmlap

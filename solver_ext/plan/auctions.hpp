@@ -6,14 +6,16 @@
 
 namespace warmlap {
 
-// From prices of zero. It starts fine, and if a trial shows that it cannot, coarse.
-Outcome run_auction(ListSolve& solve);
-
-// From prices with an error of unknown size. Epsilon climbs until it matches the error.
+// For prices with an error of unknown size. Epsilon climbs until it matches the error.
+bool has_guessed_prices(ListSolve& solve);
 Outcome climb(ListSolve& solve);
 
-// Goes on to smaller epsilons, for prices that turned out not to have settled. Returns false if
-// that overran.
+// For any prices. It starts fine, and if a trial shows that it cannot, coarse.
+bool has_had_no_auction(ListSolve& solve);
+Outcome run_auction(ListSolve& solve);
+
+// Goes on to smaller epsilons, for prices that turned out not to have settled. Returns whether
+// they now have.
 bool refine(ListSolve& solve);
 
 }  // namespace warmlap

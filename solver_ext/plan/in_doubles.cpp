@@ -1,7 +1,6 @@
 #include "plan/in_doubles.hpp"
 
-#include <algorithm>
-#include <cmath>
+#include <utility>
 
 #include "core/stopwatch.hpp"
 #include "exact/line.hpp"
@@ -9,6 +8,7 @@
 #include "exact/rounding.hpp"
 #include "exact/wide.hpp"
 #include "plan/by_lists.hpp"
+#include "plan/paths.hpp"
 #include "prices/seed.hpp"
 
 namespace warmlap {
@@ -26,15 +26,17 @@ Outcome try_in_doubles(Job& job, Method method) {
   std::vector<double> row_minima;
   try {
     row_minima = method(matching);
-    if (top_dwarfs_the_duals(matching)) polish_by_lists(task, matching);
-    if (!rounding_may_have_decided(matching, row_minima)) {
+    if (top_dwarfs_the_duals(matching)) polish_by_lists(job, matching);
+    const bool is_peeled = job.peeled_scale < kInfinity;
+    const Suspicion suspicion = is_peeled ? Suspicion::kAnySwampedCost : Suspicion::kOrdinary;
+    if (!rounding_may_have_decided(matching, row_minima, suspicion)) {
       job.answer = answer_of(std::move(matching), task.limit);
       return Outcome::kSolved;
     }
+    job.is_rounded_in_full = true;
   } catch (const Overflow&) {
-  } catch (const Infeasible&) {
-    const auto is_safe = [](double price) { return std::abs(price) < kLargestSafeNumber; };
-    if (!job.partial && std::all_of(matching.price.begin(), matching.price.end(), is_safe)) throw;
+  } catch (const Infeasible& blocked) {
+    if (!job.partial && is_blocked(task, blocked)) throw;
   }
   job.rounded = std::move(matching);
   job.row_minima = std::move(row_minima);
@@ -46,8 +48,9 @@ Outcome try_in_doubles(Job& job, Method method) {
 
 bool is_small(Job& job) {
   const RowSource& source = job.task.source;
-  if (job.method != Method::kAuto) return job.method == Method::kPlain && source.full();
-  return source.full() && std::int64_t{source.rows} * source.cols <= kLargestPlainProblem;
+  if (job.has_a_far_limit) return false;
+  if (job.method != Method::kAuto) return job.method == Method::kPlain;
+  return std::int64_t{source.rows} * source.cols <= kLargestPlainProblem;
 }
 
 Outcome solve_small(Job& job) {
@@ -71,10 +74,7 @@ bool is_points_on_a_line(Job& job) {
 Outcome solve_by_sorting(Job& job) {
   Stopwatch watch(job.task.stats.augment_seconds);
   Matching matching(job.task.source.rows, job.task.source.cols);
-  if (!match_points_on_a_line(job.task, matching) ||
-      rounding_may_have_decided(matching, matching.pair_cost)) {
-    return Outcome::kGoOn;
-  }
+  if (!match_points_on_a_line(job.task, matching)) return Outcome::kGoOn;
   job.answer = answer_of(std::move(matching), kInfinity);
   return Outcome::kSolved;
 }

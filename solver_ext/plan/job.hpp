@@ -24,7 +24,10 @@ struct Job {
   const Method method;
   bool partial = false;
   double avoidable = kInfinity;  // Every row is known to have a pair of its own below this cost.
-  int stand_ins_above = 0;       // How many the steps that led here have peeled off.
+  int stand_ins_above = 0;       // How many the steps that led here have dealt with.
+
+  double peeled_scale = kInfinity;  // Of the last peeling that led here.
+  bool has_a_far_limit = false;     // As far as they could tell.
 
   // What the steps have found out.
   std::optional<Sample> known_sample;
@@ -32,6 +35,7 @@ struct Job {
   std::optional<Padding> padding;
   std::optional<Matching> rounded;  // What doubles reached, if it cannot be trusted.
   std::vector<double> row_minima;   // Beside it.
+  bool is_rounded_in_full = false;  // Or did the solve break off?
   bool has_tried_split = false;
   bool has_tried_ceiling = false;
   bool has_tried_taming = false;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <utility>
 
 #include "exact/finish.hpp"
 #include "lists/market.hpp"
@@ -12,6 +13,9 @@
 
 namespace warmlap {
 
+// What the last scan started from.
+enum class Start { kNone, kZero, kPrices, kPairs };
+
 struct ListSolve {
   ListSolve(Job& job, Matching& matching)
       : job(job),
@@ -21,6 +25,13 @@ struct ListSolve {
         finish(task, lists, matching),
         market(task, lists, matching) {}
 
+  bool has_a_guess() const { return !guess.price.empty(); }
+
+  // If that is what the prices came from.
+  void drop_the_seed(Fallback reason) {
+    if (std::exchange(is_seeded, false)) task.stats.fallback = reason;
+  }
+
   Job& job;
   const Task& task;
   Matching& matching;
@@ -28,12 +39,16 @@ struct ListSolve {
   Finish finish;
   Market market;
 
-  Guess guess;                     // For the next scan.
-  Index tied_rows = 0;             // In the last scan.
-  std::optional<Auction> auction;  // Since the last scan.
+  Guess guess;  // For the next scan.
+  bool is_seeded = false;
 
-  std::optional<bool> suits_landmarks;
-  std::optional<Normaliser> smooth_range;
+  // Of the last scan, and since.
+  Start start = Start::kNone;
+  Index tied_rows = 0;
+  bool has_tried_paths = false;
+  std::optional<Auction> auction;
+
+  std::optional<bool> is_crowded;
   std::optional<LandmarkPrices> landmarks;
 };
 

@@ -25,6 +25,7 @@ constexpr Step<Job> kPlan[] = {
     {"ceiling", has_a_ceiling, solve_under_the_ceiling},
     {"tame", has_two_bands, solve_tamed},
 
+    {"peel", can_be_peeled, solve_without_the_largest},
     {"wide", always, solve_exactly},
 };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "exact/ceiling.hpp"
+#include "exact/peel.hpp"
 #include "exact/split.hpp"
 #include "exact/tame.hpp"
 
@@ -15,25 +16,33 @@ constexpr double kFar = 4;
 // A ceiling that is not far must be the cost of this share of the pairs.
 constexpr double kCommon = 0.5;
 // Two bands are worth taming when the gap between them is this many times their widths.
-constexpr double kWideGap = 256;
+constexpr double kWideGap = 1024;
 // The tamed gap starts at this many times the narrowest, and grows by this factor, this often.
 constexpr double kFirstGap = 2;
 constexpr double kGapGrowth = 16;
 constexpr int kGaps = 3;
-// Each level of stand-ins may fail and cost a solve, so only this many are peeled off.
+// Each level of stand-ins may fail and cost a solve, so only this many are dealt with.
 constexpr int kMostStandIns = 3;
+// What is left by a peeling is peeled again only if its scale has shrunk by this factor.
+constexpr double kLeastShrinking = 1 << 20;
 
 bool is_far(double cost, double lowest, double highest) {
   return cost - highest > kFar * (highest - lowest);
 }
 
-bool may_peel(const Job& job) { return job.stand_ins_above < kMostStandIns; }
+bool may_reduce(const Job& job) { return job.stand_ins_above < kMostStandIns; }
+
+Outcome take(std::optional<Answer> answer, Job& job) {
+  if (answer) job.answer = std::move(*answer);
+  return solved_if(answer.has_value());
+}
 
 // The caller sets up what differs, and solves it.
 Job derived(const Job& job, const Task& task, const Seed& seed) {
   Job part(task, seed, job.method);
   part.avoidable = job.avoidable;
   part.stand_ins_above = job.stand_ins_above;
+  part.peeled_scale = job.peeled_scale;
   return part;
 }
 
@@ -84,6 +93,7 @@ bool wants_most_pairs(Job& job) {
   if (!task.has_exit()) {
     return job.partial && (job.rounded || !task.source.full() || job.bands().has_forbidden);
   }
+  if (job.has_a_far_limit) return true;
   const Bands& bands = job.bands();
   return bands.lowest > bands.highest || is_far(task.limit, bands.lowest, bands.highest);
 }
@@ -93,16 +103,13 @@ Outcome solve_in_two_parts(Job& job) {
   Graph graph(job.task, job.task.limit);
   const Parts parts(graph);
   const Answer crowded = solve_block(job, graph, parts.crowded, true);
-  std::optional<Answer> whole =
-      join(job.task, parts, crowded, solve_block(job, graph, parts.roomy, false));
-  if (!whole) return Outcome::kGoOn;
-  job.answer = std::move(*whole);
-  return Outcome::kSolved;
+  const Answer roomy = solve_block(job, graph, parts.roomy, false);
+  return take(join(job.task, parts, crowded, roomy), job);
 }
 
 bool has_a_ceiling(Job& job) {
   const RowSource& source = job.task.source;
-  if (job.has_tried_ceiling || !may_peel(job) || !source.full()) return false;
+  if (job.has_tried_ceiling || !may_reduce(job) || !source.full()) return false;
   // Of computed costs only boxes have one, and a limit is most often below it.
   const std::optional<MetricCosts> points = source.points();
   if (points && (points->metric != Metric::kBoxes || job.task.has_exit())) return false;
@@ -116,13 +123,14 @@ Outcome solve_under_the_ceiling(Job& job) {
   const double ceiling = job.bands().highest;
   Job limited = derived(job, job.task.on(job.task.source, ceiling), job.seed);
   limited.known_sample = job.known_sample;
+  limited.has_a_far_limit = is_far(ceiling, job.bands().lowest, job.bands().second_highest);
   ++limited.stand_ins_above;
   job.answer = solve(limited);
-  return pair_leftovers(job.task, ceiling, job.answer) ? Outcome::kSolved : Outcome::kGoOn;
+  return solved_if(pair_leftovers(job.task, ceiling, job.answer));
 }
 
 bool has_two_bands(Job& job) {
-  if (job.has_tried_taming || !may_peel(job)) return false;
+  if (job.has_tried_taming || !may_reduce(job)) return false;
   if (job.task.has_exit() || job.task.source.points()) return false;
   return job.bands().gap > kWideGap * job.bands().widths;
 }
@@ -145,6 +153,22 @@ Outcome solve_tamed(Job& job) {
     if (taming.widen(gap, job.answer)) return Outcome::kSolved;
   }
   return Outcome::kGoOn;
+}
+
+bool can_be_peeled(Job& job) { return job.is_rounded_in_full; }
+
+Outcome solve_without_the_largest(Job& job) {
+  Peeling peeling(job.task, *job.rounded);
+  if (!peeling || peeling.scale() > job.peeled_scale / kLeastShrinking) return Outcome::kGoOn;
+  Answer rest;
+  if (const std::unique_ptr<RowSource> source = peeling.open_rest()) {
+    const Seed cold;
+    Job part = derived(job, job.task.on(*source, job.task.limit), cold);
+    part.stand_ins_above = kMostStandIns;
+    part.peeled_scale = peeling.scale();
+    rest = solve(part);
+  }
+  return take(peeling.join(rest), job);
 }
 
 }  // namespace warmlap

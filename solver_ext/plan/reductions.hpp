@@ -18,4 +18,7 @@ Outcome solve_under_the_ceiling(Job& job);
 bool has_two_bands(Job& job);
 Outcome solve_tamed(Job& job);
 
+bool can_be_peeled(Job& job);
+Outcome solve_without_the_largest(Job& job);
+
 }  // namespace warmlap

@@ -5,7 +5,6 @@
 
 #include "core/stopwatch.hpp"
 #include "exact/line.hpp"
-#include "prices/landmarks/smoothness.hpp"
 #include "prices/order.hpp"
 #include "prices/rivals.hpp"
 #include "prices/seed.hpp"
@@ -22,10 +21,14 @@ constexpr Index kMostGroups = 256;
 // With no more rivals than this, nearly every row gets its favourite column.
 constexpr double kEasyRivals = 0.45;
 
-// With fewer rows, the landmarks take about as long as they save.
+// With fewer rows, landmarks take about as long as they save.
 constexpr Index kFewestLandmarkRows = 512;
-// With this many rivals for a column, no fine auction will do.
+// With this many rivals for a column, no fine auction will do. They are counted only if the sample
+// shows more than chance would.
+constexpr double kCrowdedSample = 1.6;
 constexpr double kCrowded = 8;
+// Where more than this share of swaps change nothing, the work is in ties, and no prices save it.
+constexpr double kMostTiedSwaps = 0.1;
 // A seed is worse than the landmarks if it leaves this many times as many rivals, which shows
 // noise, or is this many of their expected errors away from them, which shows a bias.
 constexpr double kMostRivalsRatio = 2;
@@ -33,20 +36,32 @@ constexpr double kMostErrors = 8;
 
 Outcome go_on_from(Guess guess, ListSolve& solve) {
   solve.guess = std::move(guess);
-  return solve.guess.price.empty() ? Outcome::kGiveUp : Outcome::kGoOn;
+  return Outcome::kGoOn;
 }
 
 double cold_rivals(const Task& task, Look look, double enough) {
   return count_rivals(task, std::vector<double>(task.source.cols), look, enough);
 }
 
+bool is_large_and_crowded(ListSolve& solve) {
+  const Task& task = solve.task;
+  if (task.source.rows < kFewestLandmarkRows || task.has_exit() || !task.source.full())
+    return false;
+  if (!solve.is_crowded) {
+    solve.is_crowded = count_rivals(solve.job.sample()) > kCrowdedSample &&
+                       share_of_tied_swaps(solve.job.sample()) < kMostTiedSwaps &&
+                       cold_rivals(task, Look::kQuick, kCrowded) > kCrowded;
+  }
+  return *solve.is_crowded;
+}
+
 const LandmarkPrices& landmarks(ListSolve& solve) {
-  if (!solve.landmarks) solve.landmarks.emplace(solve.task, *solve.smooth_range);
+  if (!solve.landmarks) solve.landmarks.emplace(solve.task, solve.job.sample());
   return *solve.landmarks;
 }
 
 bool landmarks_beat(const std::vector<double>& price, ListSolve& solve) {
-  if (solve.job.seed.is_from_landmarks || !is_smooth_and_crowded(solve)) return false;
+  if (solve.job.seed.is_from_landmarks || !is_large_and_crowded(solve)) return false;
   const double rivals = count_rivals(solve.task, price, Look::kClose, kInfinity);
   if (rivals <= kEasyRivals || landmarks(solve).price.empty()) return false;
   if (landmarks(solve).errors_from(price) > kMostErrors) return true;
@@ -69,9 +84,10 @@ Outcome guess_along_the_line(ListSolve& solve) {
   return go_on_from({std::move(in_order.price), std::move(in_order.col_of_row)}, solve);
 }
 
-// A tracker's limit leaves no time for a sample, and nothing to fight over.
+// A sample of points would take as long as a tracker's whole frame.
 bool looks_like_twins(ListSolve& solve) {
-  return !(solve.task.source.points() && solve.task.has_exit()) && has_twins(solve.job.sample());
+  if (solve.has_a_guess() || (solve.task.source.points() && solve.task.has_exit())) return false;
+  return has_twins(solve.job.sample());
 }
 
 Outcome guess_by_groups(ListSolve& solve) {
@@ -85,7 +101,7 @@ bool looks_easy_without_its_seed(ListSolve& solve) {
   return solve.job.seed && cold_rivals(solve.task, Look::kClose, kEasyRivals) <= kEasyRivals;
 }
 
-bool has_a_seed(ListSolve& solve) { return bool(solve.job.seed); }
+bool has_a_seed(ListSolve& solve) { return solve.job.seed && !solve.has_a_guess(); }
 
 Outcome judge_the_seed(ListSolve& solve) {
   std::vector<double> price = starting_prices(solve.task, solve.job.seed);
@@ -93,19 +109,12 @@ Outcome judge_the_seed(ListSolve& solve) {
     solve.task.stats.fallback = Fallback::kLowObjective;
     price.clear();
   }
+  solve.is_seeded = !price.empty();
   return go_on_from({std::move(price), {}}, solve);
 }
 
-bool is_smooth_and_crowded(ListSolve& solve) {
-  const Task& task = solve.task;
-  if (!solve.suits_landmarks) {
-    if (task.source.rows >= kFewestLandmarkRows && !task.has_exit()) {
-      solve.smooth_range = range_if_smooth(solve.job.sample());
-    }
-    solve.suits_landmarks =
-        solve.smooth_range && cold_rivals(task, Look::kQuick, kCrowded) > kCrowded;
-  }
-  return *solve.suits_landmarks;
+bool suits_landmarks(ListSolve& solve) {
+  return !solve.has_a_guess() && is_large_and_crowded(solve);
 }
 
 Outcome guess_from_landmarks(ListSolve& solve) {
@@ -123,6 +132,7 @@ bool has_dear_columns(ListSolve& solve) {
 }
 
 Outcome guess_column_minima(ListSolve& solve) {
+  solve.drop_the_seed(Fallback::kLowObjective);
   return go_on_from({column_minima(solve.task), {}}, solve);
 }
 

@@ -1,5 +1,5 @@
-// The steps that guess where the prices should start. Each leaves its guess for the next scan, or
-// gives up.
+// The steps that guess where the prices should start. Each leaves its guess, if it finds one, for
+// the next scan.
 #pragma once
 
 #include "plan/list_solve.hpp"
@@ -17,7 +17,7 @@ bool looks_easy_without_its_seed(ListSolve& solve);
 bool has_a_seed(ListSolve& solve);
 Outcome judge_the_seed(ListSolve& solve);
 
-bool is_smooth_and_crowded(ListSolve& solve);
+bool suits_landmarks(ListSolve& solve);
 Outcome guess_from_landmarks(ListSolve& solve);
 
 bool has_dear_columns(ListSolve& solve);

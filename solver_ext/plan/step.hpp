@@ -5,11 +5,9 @@
 
 namespace warmlap {
 
-enum class Outcome {
-  kSolved,
-  kGoOn,    // To the next step.
-  kGiveUp,  // On the rest of this list.
-};
+enum class Outcome { kSolved, kGoOn };
+
+inline Outcome solved_if(bool is_solved) { return is_solved ? Outcome::kSolved : Outcome::kGoOn; }
 
 template <class State>
 struct Step {
@@ -23,16 +21,14 @@ bool always(State&) {
   return true;
 }
 
-// Returns whether a step solved it.
+// The last step must solve it.
 template <class State, std::size_t count>
-bool follow(const Step<State> (&steps)[count], State& state) {
+void follow(const Step<State> (&steps)[count], State& state) {
   for (const Step<State>& step : steps) {
     if (!step.applies(state)) continue;
     state.task.stats.steps.push_back(step.name);
-    const Outcome outcome = step.run(state);
-    if (outcome != Outcome::kGoOn) return outcome == Outcome::kSolved;
+    if (step.run(state) == Outcome::kSolved) return;
   }
-  return false;
 }
 
 }  // namespace warmlap

@@ -18,8 +18,7 @@ class Auction {
   struct Budget {
     double bids;
     double rescans;
-    double rows_left_free;   // The phase is done when no more than these are free.
-    double rows_free_early;  // It has failed if more than these still are, early on.
+    double rows_left_free = 0;  // The phase is done when no more than these are free.
   };
 
   explicit Auction(Market& market);
@@ -28,19 +27,24 @@ class Auction {
   bool run_phase(double epsilon, Budget budget);
   // Of the last phase, or zero.
   double epsilon() const { return epsilon_; }
+  // A smaller one would be lost to rounding.
+  double resolution() const;
 
   const Scales scales;
 
  private:
+  bool run_round(std::vector<Index>& bidders);
   bool lower_top(double step);
   void release_unhappy_rows();
+  bool is_stale(const List& list, const BestTwo& offer, double paid) const;
   Index bid(Index row);
 
   Market& market_;
   const Task& task_;
   const Candidates& lists_;
   const Matching& matching_;
-  const double hopeless_rise_;  // Over a row's lowest cost.
+  const double deepest_start_;  // Of the prices, below the top.
+  double reach_;
   double epsilon_ = 0;
   std::int64_t rescans_left_ = 0;
 };

@@ -2,13 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <tuple>
 #include <utility>
 
 namespace warmlap {
 namespace {
 
-// Crossing may gain this share of the costs' range, which lets float32 through.
+// Crossing may gain this share of the costs, which lets float32 through.
 constexpr double kNoise = 1e-6;
 
 // From near one place towards the other, given the costs from both. Beyond the two, a difference of
@@ -21,16 +21,17 @@ std::vector<Index> order_between(Index size, From from, To to) {
     const auto [a, b] = costs[k] = {from(k), to(k)};
     lowest = std::min({lowest, a, b}), highest = std::max({highest, a, b});
   }
-  std::vector<std::pair<double, Index>> keys(size);
+  std::vector<std::tuple<double, double, Index>> keys(size);
   const double range = highest - lowest;
   for (Index k = 0; k < size; ++k) {
     const auto [a, b] = costs[k];
-    const double key = (a - b) / range * (2 + (a - lowest) / range + (b - lowest) / range);
-    keys[k] = {std::isnan(key) ? 0 : key, k};
+    const double key = (a - b) * (2 + (a - lowest) / range + (b - lowest) / range);
+    keys[k] = {std::isnan(key) ? 0 : key, std::isnan(a) ? 0 : a, k};
   }
   std::sort(keys.begin(), keys.end());
   std::vector<Index> order(size);
-  std::transform(keys.begin(), keys.end(), order.begin(), [](auto key) { return key.second; });
+  std::transform(keys.begin(), keys.end(), order.begin(),
+                 [](auto key) { return std::get<Index>(key); });
   return order;
 }
 
@@ -68,11 +69,12 @@ bool lies_along_a_line(const Sample& sample) {
   const auto at = [&](Index i, Index j) { return sample.at(order.rows[i], order.cols[j]); };
   const Index last = sample.side() - 1;
   const auto [lowest, highest] = std::minmax({at(0, 0), at(0, last), at(last, 0), at(last, last)});
-  const double noise = kNoise * (highest - lowest);
+  const double range = highest - lowest;
   for (Index i = 0; i < last; ++i) {
     for (Index j = 0; j < last; ++j) {
       const double gain = (at(i, j) - at(i, j + 1)) + (at(i + 1, j + 1) - at(i + 1, j));
-      if (!(gain <= noise && noise < kInfinity)) return false;
+      const double size = std::abs(at(i, j)) + std::abs(at(i + 1, j + 1));
+      if (!(gain <= kNoise * std::min(range, size) && range < kInfinity)) return false;
     }
   }
   return true;

@@ -24,8 +24,7 @@ double count_rivals(const Task& task, const std::vector<double>& price, Look loo
   for (Index k = 0; k < sampled && rivals <= enough; ++k) {
     std::swap(order[k], order[k + random() % (source.rows - k)]);
     const Row row = source.row(order[k], buffer);
-    surveyor.survey(row, price, Pass::kLater);
-    const double best = surveyor.lowest_reduced_cost();
+    const double best = surveyor.survey(row, price, Pass::kLater).lowest_reduced_cost;
     task.count_read(row.size);
     if (best < task.limit && surveyor.collect_below(std::nextafter(best, kInfinity)) == 1) {
       const Index clashes = admirers[col_at(row, *surveyor.positions())]++;
@@ -33,6 +32,14 @@ double count_rivals(const Task& task, const std::vector<double>& price, Look loo
     }
   }
   return rivals;
+}
+
+double count_rivals(const Sample& sample) {
+  Index admirers[kSampleSide] = {}, clashes = 0;
+  for (auto row = sample.costs.begin(); row != sample.costs.end(); row += sample.side()) {
+    clashes += admirers[std::min_element(row, row + sample.side()) - row]++;
+  }
+  return clashes ? 2.0 * clashes / sample.side() : 0;
 }
 
 }  // namespace warmlap

@@ -1,24 +1,38 @@
 #include "prices/sample.hpp"
 
 #include <algorithm>
+#include <bitset>
 #include <cmath>
 #include <random>
+
+#include "core/binary.hpp"
 
 namespace warmlap {
 namespace {
 
-// A smaller problem gets a smaller sample, or looking would outlast solving.
+// A smaller problem gets a smaller sample, or looking would outlast solving. One with a limit most
+// often takes a single read.
 constexpr double kEntriesPerSampled = 100;
+constexpr double kEntriesPerSampledUnderALimit = 1600;
 constexpr Index kLeastSide = 12;
-// Of a matrix, one row in this many gives its lowest cost, and at most this many do.
-constexpr Index kRowsPerMinimum = 32;
-constexpr Index kMostMinima = 12;
+// For this many rows of the sample, one whole row gives its lowest and highest cost.
+constexpr Index kSampledPerWhole = 4;
+// Differences that agree to this share are the same.
+constexpr double kTied = 1e-5;
+// Costs span many decades if they are found in this many ranges of eight powers of two.
+constexpr std::size_t kManyRanges = 12;
+
+double entries_per_sampled(const Task& task) {
+  return task.has_exit() ? kEntriesPerSampledUnderALimit : kEntriesPerSampled;
+}
 
 }  // namespace
 
-Sample::Sample(const RowSource& source) {
+Sample::Sample(const Task& task) {
+  const RowSource& source = task.source;
   if (!source.full()) return;
-  const double affordable = std::sqrt(double(source.rows) * source.cols / kEntriesPerSampled);
+  const double affordable =
+      std::sqrt(double(source.rows) * source.cols / entries_per_sampled(task));
   const Index side = Index(std::clamp<double>(affordable, kLeastSide, kSampleSide));
   std::minstd_rand random;
   for (Index k = 0; k < side; ++k) {
@@ -30,7 +44,29 @@ Sample::Sample(const RowSource& source) {
     source.full()->pick(rows[k], cols.data(), side, &costs[k * side]);
 }
 
-std::vector<double> typical_costs(const RowSource& source, const Sample& sample) {
+double share_of_tied_swaps(const Sample& sample) {
+  double tied = 0;
+  for (Index i = 1; i < sample.side(); ++i) {
+    for (Index j = 1; j < sample.side(); ++j) {
+      const double above = sample.at(i - 1, j) - sample.at(i - 1, j - 1);
+      const double below = sample.at(i, j) - sample.at(i, j - 1);
+      tied += std::abs(above - below) <= kTied * std::abs(above);
+    }
+  }
+  return tied / ((sample.side() - 1) * (sample.side() - 1));
+}
+
+bool spans_many_decades(const Sample& sample) {
+  std::bitset<256> seen;  // Each stands for eight powers of two.
+  for (const double cost : sample.costs) {
+    // Costs that are all negative are decided by the largest, and the tiny ones matter to nobody.
+    if (cost > 0) seen[biased_exponent(cost) / 8] = true;
+  }
+  return seen.count() > kManyRanges;
+}
+
+std::vector<double> typical_costs(const Task& task, const Sample& sample) {
+  const RowSource& source = task.source;
   std::vector<double> costs = sample.costs, buffer;
   if (!source.full()) {
     for (Index index = 0; index < source.rows; index += source.rows / kSampleSide + 1) {
@@ -42,12 +78,22 @@ std::vector<double> typical_costs(const RowSource& source, const Sample& sample)
     return costs;
   }
   // Neighbours, since a strided matrix gives a strip of them for the price of one.
-  const Index count = std::min(source.rows / kRowsPerMinimum + 1, kMostMinima);
+  const Index count = std::min(sample.side() / kSampledPerWhole, source.rows / kStripRows + 1);
   const Index first = (source.rows - count) / 2;
   std::vector<std::uint64_t> unused(source.cols / 64 + 1);
-  source.for_each_row(first, first + count, buffer, [&](Index, const Row& row) {
+  source.for_each_row(first, first + count, buffer, [&](Index, Row row) {
     costs.push_back(kernels().mark_below(row, 0, unused.data()).lowest_cost);
+    row.sign = -row.sign;
+    costs.push_back(-kernels().mark_below(row, 0, unused.data()).lowest_cost);
   });
+  if (task.has_exit()) return costs;
+  std::pair<double, Index> dearest{-kInfinity, 0};
+  for (Index row = 0; row < source.rows; ++row) {
+    const double cost = source.full()->cost(row, 0);
+    if (dearest.first < cost && cost < kInfinity) dearest = {cost, row};
+  }
+  costs.push_back(dearest.first);
+  costs.push_back(source.full()->cost(dearest.second, source.cols - 1));
   return costs;
 }
 

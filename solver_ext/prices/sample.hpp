@@ -12,8 +12,7 @@ inline constexpr Index kSampleSide = 48;
 
 // Where some random rows and columns cross. It is empty for sparse costs.
 struct Sample {
-  Sample() = default;
-  explicit Sample(const RowSource& source);
+  explicit Sample(const Task& task);
 
   Index side() const { return Index(rows.size()); }
   double at(Index row, Index col) const { return costs[row * side() + col]; }
@@ -23,9 +22,15 @@ struct Sample {
   std::vector<double> costs;
 };
 
-// The sample's costs, and the lowest of a few rows, which may be too rare for it. For sparse costs,
-// a few rows.
-std::vector<double> typical_costs(const RowSource& source, const Sample& sample);
+// The share of exchanges between two pairs that change nothing.
+double share_of_tied_swaps(const Sample& sample);
+
+// Whether the costs spread evenly over so many powers of two that no epsilon could suit them all.
+bool spans_many_decades(const Sample& sample);
+
+// The sample's costs, and what may be too rare for it: the ends of a few rows' ranges, and the
+// highest cost of a column. For sparse costs, a few rows.
+std::vector<double> typical_costs(const Task& task, const Sample& sample);
 
 // How some costs lie, leaving out those from `limit` up.
 struct Bands {

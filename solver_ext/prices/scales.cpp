@@ -1,7 +1,10 @@
 #include "prices/scales.hpp"
 
 #include <algorithm>
+#include <bitset>
 #include <cmath>
+
+#include "core/binary.hpp"
 
 namespace warmlap {
 namespace {
@@ -10,8 +13,8 @@ constexpr Index kSampledRows = 32;
 constexpr Index kSampledColumns = 32;
 // The gap is averaged over this many of a row's best candidates.
 constexpr std::size_t kGapCandidates = 8;
-// Whatever lies beyond a jump by this factor is taken for a stand-in for infinity.
-constexpr double kStandInJump = 1024;
+// Whatever lies beyond a jump by this many powers of two is taken for a stand-in.
+constexpr int kStandInJump = 10;
 // Differences of this many roundings are noise.
 constexpr double kRoundings = 2;
 // A cost within this many such differences of a row's best ties with it, and says nothing of scale.
@@ -29,6 +32,18 @@ double median(std::vector<double>& values) {
   return *middle;
 }
 
+// Going up from `start`, or if that is zero from the lowest of these positive numbers.
+double first_jump(const std::vector<double>& values, double start) {
+  std::bitset<2048> seen;
+  for (const double value : values) seen[biased_exponent(value)] = true;
+  int last = biased_exponent(start);
+  while (start == 0 && last < 2047 && !seen[last]) ++last;
+  for (int exponent = last; exponent < 2047 && exponent <= last + kStandInJump; ++exponent) {
+    if (seen[exponent]) last = exponent;
+  }
+  return std::ldexp(1, last - 1022);
+}
+
 }  // namespace
 
 Scales measure_scales(const Task& task, const Candidates& lists, const Matching& matching) {
@@ -41,7 +56,7 @@ Scales measure_scales(const Task& task, const Candidates& lists, const Matching&
     if (best.empty()) best.push_back(lists[index].floor);
     if (!std::isfinite(best[0])) continue;
     std::sort(best.begin(), best.end());
-    sizes.push_back(std::max(std::abs(best[0]), std::abs(lists.row_minima()[index])));
+    sizes.push_back(std::max(std::abs(best[0]), std::abs(lists[index].lowest_cost)));
     const std::size_t last = std::min(best.size() - 1, kGapCandidates);
     if (best[last] > best[0]) gaps.push_back((best[last] - best[0]) / last);
 
@@ -55,16 +70,12 @@ Scales measure_scales(const Task& task, const Candidates& lists, const Matching&
   const double typical_gap = median(gaps), gap = typical_gap > resolution ? typical_gap : 0;
   const double list_width = gap * kGapCandidates;
 
-  std::sort(rises.begin(), rises.end());
   const double tied = kTiedResolutions * resolution;
-  rises.erase(rises.begin(), std::upper_bound(rises.begin(), rises.end(), tied));
-  double reached = gap == 0 && !rises.empty() ? rises[0] : list_width;
-  const auto jump = std::find_if(rises.begin(), rises.end(), [&](double rise) {
-    if (rise > reached * kStandInJump) return true;
-    reached = std::max(reached, rise);
-    return false;
-  });
-  rises.erase(jump, rises.end());
+  const auto is_tied = [&](double rise) { return !(rise > tied); };
+  rises.erase(std::remove_if(rises.begin(), rises.end(), is_tied), rises.end());
+  const double stand_in = first_jump(rises, list_width);
+  const auto is_stand_in = [&](double rise) { return rise >= stand_in; };
+  rises.erase(std::remove_if(rises.begin(), rises.end(), is_stand_in), rises.end());
   return {gap, std::max(median(rises), list_width), resolution};
 }
 

@@ -61,9 +61,7 @@ std::vector<double> seed_prices(const Task& task, const Seed& seed, Surveyor& su
   std::vector<double> u = known_duals(seed.u, source.rows);
   const bool knows_u = std::any_of(u.begin(), u.end(), is_known);
   const std::vector<double> implied = min_trick(task, [&](Index index, const Row& row) {
-    if (knows_u) return u[index];
-    surveyor.survey(row, price, Pass::kLater);
-    return surveyor.lowest_reduced_cost();
+    return knows_u ? u[index] : surveyor.survey(row, price, Pass::kLater).lowest_reduced_cost;
   });
   for (Index col = 0; col < source.cols; ++col) {
     if (!is_known(price[col])) price[col] = implied[col];
@@ -101,7 +99,7 @@ Judgement judge(const Task& task, const std::vector<double>& price, Surveyor& su
     const Row row = task.source.row(Index(std::int64_t{k} * rows / judged), buffer);
     const Survey& survey = surveyor.survey(row, price, Pass::kFirst);
     task.count_read(row.size);
-    const double best = surveyor.lowest_reduced_cost();
+    const double best = survey.lowest_reduced_cost;
     const double rise =
         std::min(best, task.limit) - std::min(survey.summary.lowest_cost, task.limit);
     if (!std::isfinite(rise)) continue;

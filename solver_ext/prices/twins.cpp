@@ -1,40 +1,45 @@
 #include "prices/twins.hpp"
 
 #include <algorithm>
-#include <array>
-#include <cstring>
-#include <map>
 #include <random>
+#include <unordered_map>
+#include <utility>
 
+#include "core/binary.hpp"
 #include "prices/transport.hpp"
 
 namespace warmlap {
 namespace {
 
-// Twins are told by this many costs, and must then agree in as many others.
-constexpr Index kTelling = 16;
+// Twins are told by this many costs, and then by as many again, until that tells no more apart.
+constexpr Index kFirstProbes = 16;
+constexpr Index kMostProbes = 512;
 
 using Groups = std::vector<std::vector<Index>>;
 
+std::uint64_t mix(std::uint64_t bits) { return (bits ^ bits >> 29) * 0x9e3779b97f4a7c15; }
+
 // cost(member, other) is between the two sides. Empty if there are too many groups.
 template <class Cost>
-Groups find_groups(Index members, Index others, Index most, Cost cost) {
+Groups find_groups(const Task& task, Index members, Index others, Index most, Cost cost) {
   std::minstd_rand random(2);
-  Index probes[2 * kTelling];
-  for (Index& probe : probes) probe = random() % others;
-  using Marks = std::array<std::uint64_t, kTelling>;
-  std::map<Marks, std::pair<Index, Marks>> seen;
+  std::vector<std::uint64_t> marks(members);
   Groups groups;
-  for (Index member = 0; member < members; ++member) {
-    Marks marks[2];
-    for (Index k = 0; k < 2 * kTelling; ++k) {
-      const double value = cost(member, probes[k]);
-      std::memcpy(&marks[k / kTelling][k % kTelling], &value, sizeof value);
+  for (Index done = 0, wanted = kFirstProbes; wanted <= kMostProbes; wanted *= 2) {
+    for (; done < wanted; ++done) {
+      const Index other = random() % others;
+      for (Index k = 0; k < members; ++k) marks[k] = mix(marks[k] ^ bits_of(cost(k, other)));
+      task.count_read(members);
     }
-    const auto [found, is_new] = seen.try_emplace(marks[0], Index(groups.size()), marks[1]);
-    if (is_new) groups.emplace_back();
-    if (Index(groups.size()) > most || found->second.second != marks[1]) return {};
-    groups[found->second.first].push_back(member);
+    const std::size_t before = std::exchange(groups, {}).size();
+    std::unordered_map<std::uint64_t, Index> group_of;
+    for (Index member = 0; member < members; ++member) {
+      const auto [found, is_new] = group_of.try_emplace(marks[member], Index(groups.size()));
+      if (is_new) groups.emplace_back();
+      if (Index(groups.size()) > most) return {};
+      groups[found->second].push_back(member);
+    }
+    if (groups.size() == before) break;
   }
   return groups;
 }
@@ -103,6 +108,10 @@ Guess from_twin_rows(const Task& task, Groups groups) {
 bool has_twins(const Sample& sample) {
   const auto any_two_agree = [&](const std::vector<Index>& members, auto cost) {
     for (Index a = 1; a < sample.side(); ++a) {
+      // In a nearly empty matrix, those that show only one cost all look alike.
+      Index same = 1;
+      while (same < sample.side() && cost(a, same) == cost(a, 0)) ++same;
+      if (same == sample.side()) continue;
       for (Index b = 0; b < a; ++b) {
         Index k = 0;
         while (k < sample.side() && cost(a, k) == cost(b, k)) ++k;
@@ -117,10 +126,10 @@ bool has_twins(const Sample& sample) {
 
 Guess guess_from_twins(const Task& task, Index most_groups) {
   const FullRows& source = *task.source.full();
-  Groups cols = find_groups(source.cols, source.rows, most_groups,
+  Groups cols = find_groups(task, source.cols, source.rows, most_groups,
                             [&](Index col, Index row) { return source.cost(row, col); });
   if (!cols.empty()) return from_twin_columns(task, std::move(cols));
-  Groups rows = find_groups(source.rows, source.cols, most_groups,
+  Groups rows = find_groups(task, source.rows, source.cols, most_groups,
                             [&](Index row, Index col) { return source.cost(row, col); });
   return rows.empty() ? Guess{} : from_twin_rows(task, std::move(rows));
 }

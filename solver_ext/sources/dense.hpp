@@ -101,6 +101,7 @@ class StridedRows final : public FullRows {
   void prefetch(const Stored* tile, Index k, Index count) const {
     __builtin_prefetch(tile + k % kTile * col_stride_ + (k - k % kTile) * row_stride_);
     if (k < kTile) __builtin_prefetch(tile + k * col_stride_ + (count - 1) * row_stride_);
+    asm volatile("");
   }
 
   const Stored* data_;

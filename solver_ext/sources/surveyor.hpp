@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <vector>
 
 #include "kernels/kernels.hpp"
@@ -29,12 +28,7 @@ class Surveyor {
     return survey_;
   }
 
-  // The rest are about the row last surveyed.
-  double lowest_reduced_cost() const {
-    return *std::min_element(survey_.lane_minima, survey_.lane_minima + kLanes);
-  }
-
-  // These write to positions(), and return how many it holds.
+  // These are about the row last surveyed. They write to positions(), and return how many it holds.
   Index collect_below(double threshold) {
     return kernels_->collect_below(row_, prices_, survey_, threshold, positions());
   }

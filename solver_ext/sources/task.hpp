@@ -18,7 +18,9 @@ struct Infeasible {
 };
 struct Overflow {};
 
-// Past this, sums of doubles could overflow and pass for forbidden pairs.
+// A solve in doubles stops at a path or a price of this size. A few of them still add up.
+inline constexpr double kOverflowing = 0x1p1016;
+// A guess may be no larger than this, which leaves room for sums over whole sides.
 inline constexpr double kLargestSafeNumber = 1e285;
 
 struct Task {

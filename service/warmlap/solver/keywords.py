@@ -11,6 +11,7 @@ from warmlap.solver.problem import Problem, WarmStart, check
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
+_NO_OPTIONS = Options()
 _DEFAULTS = Options._field_defaults | {"warm_start": "auto", "threads": None}
 
 
@@ -27,14 +28,14 @@ class BatchKeywords(OptionKeywords, total=False):
 def prepare(cost: CostsLike, keywords: SolveKeywords) -> tuple[Problem, int | None]:
     """The checked problem, and `threads` as it was given. It uses `keywords` up."""
     warm_start, threads = keywords.pop("warm_start", "auto"), keywords.pop("threads", None)
-    return check(cost, check_options(**keywords), warm_start), threads
+    return check(cost, _options(keywords) if keywords else _NO_OPTIONS, warm_start), threads
 
 
 def prepare_batch(
     costs: Iterable[CostsLike], keywords: BatchKeywords, return_exceptions: bool
 ) -> tuple[list[Problem | Exception], int | None]:
     warm_start, threads = keywords.pop("warm_start", "auto"), keywords.pop("threads", None)
-    return check_each(costs, check_options(**keywords), warm_start, return_exceptions), threads
+    return check_each(costs, _options(keywords), warm_start, return_exceptions), threads
 
 
 def spelled_out(keywords: type) -> Callable[[_Function], _Function]:
@@ -56,3 +57,12 @@ def spelled_out(keywords: type) -> Callable[[_Function], _Function]:
         return function
 
     return spell_out
+
+
+def _options(keywords: OptionKeywords) -> Options:
+    try:
+        return check_options(**keywords)
+    except TypeError:
+        pass
+    # The cache's own complaint about a value that it cannot hash names no option.
+    return check_options.__wrapped__(**keywords)

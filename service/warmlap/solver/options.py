@@ -27,16 +27,9 @@ class OptionKeywords(TypedDict, total=False):
     nan_policy: NanPolicy
 
 
+# A tracker passes the same options with every frame, and would notice the time.
+@lru_cache(maxsize=64)
 def check_options(*by_position: Any, **by_name: Any) -> Options:
-    try:
-        return _check_again(*by_position, **by_name)
-    except TypeError:
-        pass
-    # The cache's own complaint about a value that it cannot hash names no option.
-    return _check(*by_position, **by_name)
-
-
-def _check(*by_position: Any, **by_name: Any) -> Options:
     if unknown := by_name.keys() - Options._fields:
         raise TypeError(f"got an unexpected keyword argument {min(unknown)!r}")
     given = Options(*by_position, **by_name)
@@ -49,10 +42,6 @@ def _check(*by_position: Any, **by_name: Any) -> Options:
         partial=_check_flag(given.partial, "partial"),
         nan_policy=given.nan_policy,
     )
-
-
-# A tracker passes the same options with every frame, and would notice the time.
-_check_again = lru_cache(maxsize=64)(_check)
 
 
 def _check_flag(flag: object, name: str) -> bool:

@@ -12,10 +12,17 @@ namespace {
 
 // The coldest that is still soft. It suits more kinds of costs than any other.
 constexpr int kRung = Ladder::kRungs - 2;
+// Costs are clamped at this many times the sample's range, which keeps stand-ins out.
+constexpr double kClamp = 16;
 
 }  // namespace
 
-LandmarkPrices::LandmarkPrices(const Task& task, const Normaliser& range) {
+LandmarkPrices::LandmarkPrices(const Task& task, const Sample& sample) {
+  const Bands bands(sample.costs, kInfinity);
+  const double width = bands.highest - bands.lowest;
+  if (bands.has_forbidden || bands.gap > bands.widths) return;
+  if (!(1 / kLargestSafeNumber < width && width < kLargestSafeNumber)) return;
+  const Normaliser range{bands.lowest, 1 / width, -kClamp, kClamp};
   Seed seed;
   {
     Stopwatch watch(task.stats.seed_seconds);

@@ -3,19 +3,19 @@
 
 #include <vector>
 
-#include "sources/task.hpp"
+#include "prices/sample.hpp"
 
 namespace warmlap {
 
 struct LandmarkPrices {
-  // For full rows with no limit. `range` is that of their costs.
-  LandmarkPrices(const Task& task, const Normaliser& range);
+  // For full rows with no limit.
+  LandmarkPrices(const Task& task, const Sample& sample);
 
   // How many times their own expected error these are away from `other`.
   double errors_from(const std::vector<double>& other) const;
 
-  std::vector<double> price;  // Empty if they fail the gate.
-  double expected_error;
+  std::vector<double> price;  // Empty if the sample has odd costs, or they fail the gate.
+  double expected_error = 0;
 };
 
 }  // namespace warmlap

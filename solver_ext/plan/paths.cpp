@@ -1,0 +1,79 @@
+#include "plan/paths.hpp"
+
+#include <utility>
+
+#include "exact/level.hpp"
+#include "plan/auctions.hpp"
+
+namespace warmlap {
+namespace {
+
+// With this share of the rows tied, paths are most often short, and an auction only breaks the
+// ties.
+constexpr double kTiedShare = 0.3;
+// A try at paths may take this many search steps per row, which is about what an auction would.
+constexpr double kTriedSteps = 8;
+// The auction is taken up again at most this often.
+constexpr int kMostRefinements = 4;
+
+}  // namespace
+
+bool needs_a_scan(ListSolve& solve) { return solve.has_a_guess() || solve.start == Start::kNone; }
+
+Outcome scan(ListSolve& solve) {
+  solve.start = !solve.has_a_guess()             ? Start::kZero
+                : solve.guess.col_of_row.empty() ? Start::kPrices
+                                                 : Start::kPairs;
+  Guess guess = std::exchange(solve.guess, {});
+  solve.finish.scan(std::move(guess.price));
+  solve.finish.adopt_pairs(guess.col_of_row);
+  solve.tied_rows = solve.start == Start::kPairs ? 0 : solve.finish.keep_tight_pairs();
+  solve.has_tried_paths = false;
+  solve.task.stats.greedy_share = solve.matching.matched_share();
+  return Outcome::kGoOn;
+}
+
+bool has_guessed_pairs(ListSolve& solve) { return solve.start == Start::kPairs; }
+
+Outcome level(ListSolve& solve) {
+  const bool is_level = level_prices(solve.task, solve.lists, solve.matching);
+  if (is_level && solve.finish.augment(kTriedSteps)) return Outcome::kSolved;
+  solve.finish.keep_tight_pairs();
+  return Outcome::kGoOn;
+}
+
+bool is_easy(ListSolve& solve) {
+  if (solve.start == Start::kNone || solve.has_tried_paths) return false;
+  return solve.matching.matched_share() >= kEasyShare ||
+         solve.tied_rows > kTiedShare * solve.matching.rows();
+}
+
+Outcome try_easy_paths(ListSolve& solve) {
+  solve.has_tried_paths = true;
+  return solved_if(solve.finish.augment(kTriedSteps));
+}
+
+bool spans_too_many_decades(ListSolve& solve) { return spans_many_decades(solve.job.sample()); }
+
+Outcome try_paths(ListSolve& solve) {
+  solve.finish.keep_tight_pairs();
+  return solved_if(solve.finish.augment(kTriedSteps));
+}
+
+// Where a vast number of answers tie, the auction's pairs are optimal long before they are tight.
+Outcome refine_and_try_paths(ListSolve& solve) {
+  for (int round = 0; round < kMostRefinements; ++round) {
+    if (!(refine(solve) && level_prices(solve.task, solve.lists, solve.matching))) {
+      solve.finish.keep_tight_pairs();
+    }
+    if (solve.finish.augment(kTriedSteps)) return Outcome::kSolved;
+  }
+  return Outcome::kGoOn;
+}
+
+Outcome finish_by_paths(ListSolve& solve) {
+  solve.finish.keep_tight_pairs();
+  return solved_if(solve.finish.augment(kInfinity));
+}
+
+}  // namespace warmlap
