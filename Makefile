@@ -23,8 +23,8 @@ test: $(VENV)/built
 	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal \
 		--ignore tests/deploy --ignore tests/install
 
-bench: $(VENV)/built
-	$(BIN)/python -m benchmarks
+bench: $(VENV)/built $(VENV)/peers
+	PYTHONPATH=$(VENV)/peers OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks $(PARTS)
 
 reproduce: $(VENV)/built
 	$(BIN)/python -m benchmarks.paper
@@ -53,7 +53,9 @@ lint: $(VENV)/built $(VENV)/protoc
 	mypy
 	lint-imports
 	clang-format --dry-run --Werror $(CXX_FILES)
+	$(BIN)/python -m tests.floors
 	buf lint proto
+	buf breaking proto --against tests/released/proto.binpb
 	$(MAKE) stubs STUBS=build/stubs
 	for stub in build/stubs/*; do cmp $$stub $(STUBS)/$$(basename $$stub) || exit 1; done
 
@@ -76,6 +78,11 @@ $(VENV)/sanitized: pyproject.toml CMakeLists.txt $(CXX_FILES) \
 		$(shell find service model_store -type f -not -name '*.pyc') | $(BIN)/python
 	$(PIP) --no-deps --upgrade --target build/sanitized . -C build-dir=build/sanitized-objects \
 		-C cmake.define.WARMLAP_SANITIZE=ON -C cmake.define.WARMLAP_WERROR=ON
+	touch $@
+
+# Apart from the tests' packages, and with none of their own: OR-Tools would hold protobuf at 6.
+$(VENV)/peers: constraints.txt | $(BIN)/python
+	$(PIP) --no-deps --upgrade --target $@ ortools pot py-lap-solver
 	touch $@
 
 # Stubs from a newer generator would refuse to run on protobuf 5 and 6.

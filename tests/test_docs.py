@@ -64,3 +64,10 @@ def test_every_flag_metric_and_reason_is_listed(server):
     }
     for page, listed in names.items():
         assert [name for name in listed if name not in (ROOT / "docs" / page).read_text()] == []
+
+
+def test_every_step_of_the_plan_is_explained():
+    plans = "".join(path.read_text() for path in (ROOT / "solver_ext" / "plan").rglob("*.cpp"))
+    steps = set(re.findall(r'{"(\w+)", \w+, \w+}', plans)) - {"rubbish"}
+    explained = re.findall(r"^\| `(\w+)` \|", (ROOT / "docs" / "engine.md").read_text(), re.M)
+    assert steps == set(explained)

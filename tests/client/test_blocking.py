@@ -60,6 +60,7 @@ def test_the_result_is_the_librarys(solve, cost):
     for name in ("rows", "cols", "unmatched_rows", "unmatched_cols"):
         np.testing.assert_array_equal(getattr(remote, name), getattr(local, name), strict=True)
     assert remote.total == pytest.approx(local.total, rel=1e-14)
+    assert remote.stats.steps == local.stats.steps
     warmlap.verify(cost, solve(cost, warm_start=remote))
 
 

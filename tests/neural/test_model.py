@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ import warmlap
 from benchmarks.families import FAMILIES
 from tests.problems import as_sparse, random_problem
 from tests.reference import assert_solves
+from warmlap.neural import seeding
 from warmlap.neural.min_trick import min_trick
 from warmlap.neural.model import Model
 from warmlap.neural.store import Store
@@ -162,6 +164,15 @@ def test_a_forked_child_can_use_the_network_after_its_parent():
     )
     without_gpu = os.environ | {"CUDA_VISIBLE_DEVICES": ""}
     assert subprocess.check_output([sys.executable, "-c", script], env=without_gpu) == b"neural\n"
+
+
+def test_the_stores_pointer_is_read_once_a_second_and_not_on_every_call(monkeypatch):
+    looks, current = [], Store.current
+    monkeypatch.setattr(Store, "current", lambda store: looks.append(1) or current(store))
+    for now in (-9.9, -9.5, -9.1, -8.9):
+        monkeypatch.setattr(seeding, "time", SimpleNamespace(monotonic=partial(float, now)))
+        warmlap.solve(COST[:9], warm_start="neural")
+    assert len(looks) == 2
 
 
 def test_sparse_costs_fall_back_and_points_do_not():
