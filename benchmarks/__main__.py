@@ -1,12 +1,15 @@
 """`python -m benchmarks [PART ...]` measures, and rewrites those parts of docs/benchmarks.md."""
 
-from benchmarks import dense, frames, special
+from benchmarks import dense, frames, peers, sparse, special
 from benchmarks.report import run_parts
 
 PARTS = {
     "dense": dense.publish_table,
+    "habits": dense.publish_habits,
+    "sparse": sparse.publish_table,
     "frames": frames.publish_table,
     "special": special.publish_table,
     "plot": dense.publish_plot,
 }
+peers.load_all()
 run_parts(__doc__, PARTS)

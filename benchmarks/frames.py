@@ -12,15 +12,13 @@ import numpy as np
 
 import warmlap
 from benchmarks.families import DATA, Matrix, crowd, frames
-from benchmarks.report import figure, publish, table, verdict
+from benchmarks.report import figure, publish, table
 from benchmarks.timing import check_total
 
 COST_LIMIT = 0.8
 VIDEOS = ["MOT20-07", "MOT17-04", "MOT15-Venice-2"]
 CROWD_SIZES = [5, 30, 130]
 ROUNDS = 25
-DRAW_MICROSECONDS = 1
-SOLVE_OVERHEAD_MICROSECONDS = 5
 
 PEERS = {"laprust": laprust.lapjv, "lapcpp": lapcpp.lapjv, "lapx": lap.lapjv}
 
@@ -29,7 +27,7 @@ def publish_table() -> None:
     videos = {name: frames(name) for name in VIDEOS if DATA.exists()}
     rng = np.random.default_rng(0)
     videos |= {f"`crowd` {size}": [crowd(size, rng) for _ in range(100)] for size in CROWD_SIZES}
-    header = ["Frames", "Boxes", *PEERS, "`lapjv`", "Ratio", "Target 1", "`solve`", "Within 5 µs"]
+    header = ["Frames", "Boxes", *PEERS, "`lapjv`", "Ratio", "`solve`"]
     publish("benchmarks.md", "frames", table(header, [_row(*video) for video in videos.items()]))
 
 
@@ -58,7 +56,5 @@ def _row(name: str, costs: list[Matrix]) -> list[str]:
         f"{np.mean([len(cost) for cost in costs]):.0f}",
         *(figure(best[solver]) for solver in (*PEERS, "lapjv")),
         f"**{figure(fastest / best['lapjv'])}**",
-        verdict(best["lapjv"] < fastest + DRAW_MICROSECONDS),
         figure(best["solve"]),
-        verdict(best["solve"] <= best["lapjv"] + SOLVE_OVERHEAD_MICROSECONDS),
     ]

@@ -44,10 +44,6 @@ def figure(value: float) -> str:
     return f"{value:,.{min(max(decimals, 0), 3)}f}"
 
 
-def verdict(met: bool) -> str:
-    return "met" if met else "**missed**"
-
-
 def machine() -> str:
     info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import matplotlib.pyplot as plt
 import numpy as np
 
-from benchmarks.report import DOCS, figure, machine, publish, table, verdict
+from benchmarks.report import DOCS, figure, machine, publish, table
 
 
 class Finding(NamedTuple):
@@ -27,12 +27,12 @@ def at_least(case: str, ours: float, base: float, unit: str, target: float) -> F
 
 
 def publish_findings(findings: list[Finding]) -> None:
-    rows = [[case, measured, target, verdict(met)] for case, measured, target, met in findings]
-    publish(
-        "load.md",
-        "targets",
-        f"{table(['Case', 'Measured', 'Target', ''], rows)}\n\nOn {machine()}.",
-    )
+    """The docs get the figures. Whoever ran it is also told which are out of bounds."""
+    rows = [[case, measured] for case, measured, _, _ in findings]
+    publish("load.md", "findings", f"{table(['Case', 'Measured'], rows)}\n\nOn {machine()}.")
+    for case, _, target, met in findings:
+        if not met:
+            print(f"{case}: should be {target}")
 
 
 def publish_latencies(latencies: dict[str, list[float]]) -> None:

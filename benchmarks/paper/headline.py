@@ -14,7 +14,8 @@ from benchmarks.paper.study import (
     shipped,
     timed_solve,
 )
-from benchmarks.timing import PEERS, best_time, best_time_in_child
+from benchmarks.peers import DENSE
+from benchmarks.timing import best_time, best_time_in_child
 from warmlap.neural.features import fused_statistics
 from warmlap.neural.view import view_of
 from warmlap.solver.options import Options
@@ -46,7 +47,7 @@ def _race(cost: Matrix, study: Study, stages: list[Study]) -> None:
     size, cap = len(cost), CAP_SECONDS.get(len(cost), CAP_SECONDS[4096])
     peers = {}
     for peer in ("SciPy", "lapx"):
-        seconds = best_time_in_child(partial(PEERS[peer], cost), cap, repeat_seconds=0.05).seconds
+        seconds = best_time_in_child(partial(DENSE[peer], cost), cap, repeat_seconds=0.05).seconds
         peers[peer] = seconds if math.isfinite(seconds) else cap
     runs = {
         solver: timed_solve(cost, partial(predict, shipped(model), cost), method)

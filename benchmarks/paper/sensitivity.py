@@ -17,7 +17,8 @@ from benchmarks.paper.study import (
     shipped,
     timed_solve,
 )
-from benchmarks.timing import PEERS, best_time
+from benchmarks.peers import DENSE
+from benchmarks.timing import best_time
 from warmlap.neural import datasets, training
 from warmlap.neural.manifest import PaperArchitecture
 from warmlap.neural.model import Model
@@ -40,7 +41,7 @@ def sparsity() -> Study:
         for seed in range(INSTANCES):
             cost = instance("uniform", SIZE, seed)
             cost[100 * instance("uniform", SIZE, 100 + seed) < percent] = np.inf
-            theirs = best_time(partial(PEERS["SciPy"], cost), 0).seconds
+            theirs = best_time(partial(DENSE["SciPy"], cost), 0).seconds
             for solver, method in SOLVERS.items():
                 seconds, _ = timed_solve(cost, partial(predict, shipped("paper-1"), cost), method)
                 study.add(percent, f"neural {solver}", theirs / seconds)
@@ -83,7 +84,7 @@ def variation() -> Study:
         for cost in (instance(family, SIZE, 8 * group + seed) for seed in range(8)):
             neural = partial(predict, shipped("paper-1"), cost)
             seconds = {
-                peer: best_time(partial(PEERS[peer], cost), 0).seconds for peer in ("SciPy", "lapx")
+                peer: best_time(partial(DENSE[peer], cost), 0).seconds for peer in ("SciPy", "lapx")
             }
             seconds |= {
                 f"neural {k}": timed_solve(cost, neural, method, 0)[0]

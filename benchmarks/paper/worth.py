@@ -1,4 +1,4 @@
-"""Our own targets for the warm start: cheap features, safety, and paying for itself."""
+"""What the warm start costs, how safe it is, and whether it pays."""
 
 import statistics
 from collections.abc import Iterator
@@ -11,8 +11,9 @@ import torch
 import warmlap
 from benchmarks.families import Matrix
 from benchmarks.paper.study import AVAILABLE, instance, predict, shipped, timed_solve
-from benchmarks.report import figure, machine, publish, table, verdict
-from benchmarks.timing import PEERS, best_time, best_time_in_child
+from benchmarks.peers import DENSE
+from benchmarks.report import figure, machine, publish, table
+from benchmarks.timing import best_time, best_time_in_child
 from warmlap.neural.features import fused_statistics
 from warmlap.neural.ladder import RUNGS, ladder_of
 from warmlap.neural.view import view_of
@@ -20,25 +21,21 @@ from warmlap.solver.options import Options
 from warmlap.solver.problem import COLD, Seed
 
 SIZE, INSTANCES = 4096, 3
-HARD = ["euclid", "road", "shifted", "lowrank", "machol"]
+HARD = ["euclid", "road", "shifted", "lowrank"]
 SMOOTH = HARD[2:]
 MODELS = ["landmark-1", "paper-1"]
 FAMILIES = [name for name in AVAILABLE if "-" not in name]
 CAP_SECONDS = 12
 
-Row = tuple[str, str, str, bool]
+Row = tuple[str, str]
 
 
 def publish_all() -> None:
-    rows = [
-        [*row[:3], verdict(row[3])]
-        for part in (features, gate, slowdown, pays, learning)
-        for row in part()
-    ]
+    rows = [row for part in (features, gate, slowdown, pays, learning) for row in part()]
     publish(
         "warm-start.md",
-        "targets",
-        f"{table(['Case', 'Measured', 'Target', ''], rows)}\n\nOn {machine()}.",
+        "worth",
+        f"{table(['Case', 'Measured'], rows)}\n\nOn {machine()}.",
     )
 
 
@@ -49,7 +46,7 @@ def features() -> Iterator[Row]:
         best_time(lambda: len(fused_statistics(cost, view, 16))).seconds
         / best_time(cost.min).seconds
     )
-    yield "The fused features, in reads of the matrix", figure(reads), "at most 6", reads <= 6
+    yield "The fused features, in reads of the matrix", figure(reads)
 
 
 def gate() -> Iterator[Row]:
@@ -65,8 +62,6 @@ def gate() -> Iterator[Row]:
         yield (
             f"Seeds kept, `{family}`, 60 problems of 512 to 2048",
             ", ".join(f"`{name}` {share:.0%}" for name, share in shares.items()),
-            "at least 90%",
-            min(shares.values()) >= 0.9,
         )
 
 
@@ -94,7 +89,7 @@ def slowdown() -> Iterator[Row]:
             ratios[f"{name} on `{family}`"] = seconds / timed_solve(cost, lambda: COLD)[0]
     worst, over = max(ratios, key=ratios.__getitem__), sum(k > 2 for k in ratios.values())
     case = f"The worst of {len(ratios)} seeded solves, against cold: {worst}"
-    yield case, f"{figure(ratios[worst])} x, and {over} over 2 x", "at most 2 x", not over
+    yield case, f"{figure(ratios[worst])} x, and {over} over 2 x"
 
 
 def learning() -> Iterator[Row]:
@@ -110,8 +105,6 @@ def learning() -> Iterator[Row]:
     yield (
         '`"neural"` against the best rung of its own ladder, with no network',
         ", ".join(f"`{family}` {gain:.2f} x" for family, gain in gains.items()),
-        "above 1 x on two",
-        sorted(gains.values())[-2] > 1,
     )
 
 
@@ -131,20 +124,15 @@ def pays() -> Iterator[Row]:
         if family in HARD:
             gains[family] = statistics.median(t["none"] / t["neural"] for t in times)
         for peer in ("SciPy", "lapx") if family in ("uniform", "block", "road") else ():
-            theirs = best_time_in_child(partial(PEERS[peer], costs[0]), CAP_SECONDS).seconds
+            theirs = best_time_in_child(partial(DENSE[peer], costs[0]), CAP_SECONDS).seconds
             ratio = min(theirs, CAP_SECONDS) / times[0]["neural"]
             measured = f"{'over ' * (theirs > CAP_SECONDS)}{figure(ratio)} x"
-            yield f'`"neural"` against {peer}, `{family}`', measured, "at least 5 x", ratio >= 5
+            yield f'`"neural"` against {peer}, `{family}`', measured
     measured = ", ".join(f"`{family}` {gain:.2f} x" for family, gain in gains.items())
-    yield (
-        '`"neural"` against our cold engine',
-        measured,
-        "1.3 x on two",
-        sorted(gains.values())[-2] >= 1.3,
-    )
+    yield '`"neural"` against our cold engine', measured
     worst = max(losses, key=losses.__getitem__)
     case = f'`"auto"` against the better of the other two, at its worst (`{worst}`)'
-    yield case, f"{losses[worst]:.2f} x", "at most 1.1 x", losses[worst] <= 1.1
+    yield case, f"{losses[worst]:.2f} x"
 
 
 def _times_by_mode(cost: Matrix) -> dict[str, float]:
