@@ -1,12 +1,15 @@
 """`python -m benchmarks [PART ...]` measures, and rewrites those parts of docs/benchmarks.md."""
 
-from benchmarks import dense, frames, peers, sparse, special
+from benchmarks import dense, dispatch, frames, peers, sparse, special
 from benchmarks.report import run_parts
 
 PARTS = {
     "dense": dense.publish_table,
     "habits": dense.publish_habits,
     "sparse": sparse.publish_table,
+    "capacities": dispatch.publish_capacities,
+    "routes": dispatch.publish_routes,
+    "scale": dispatch.publish_scale,
     "frames": frames.publish_table,
     "special": special.publish_table,
     "plot": dense.publish_plot,

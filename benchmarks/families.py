@@ -16,6 +16,7 @@ Matrix = NDArray[np.float64]
 Family = Callable[[int, np.random.Generator], Matrix]
 
 DATA = Path(os.environ.get("WARMLAP_DATA", Path(__file__).parents[2] / "shared" / "data"))
+NEARLY_ZERO = 1e-300
 MIN_DETECTION_SCORE = 0.1
 
 
@@ -84,7 +85,7 @@ def crowd(n: int, rng: np.random.Generator) -> Matrix:
 
 
 def road(n: int, rng: np.random.Generator, city: str = "chengdu") -> Matrix:
-    graph = _largest_component(city)
+    graph = largest_component(city)
     sources, targets = rng.choice(graph.shape[0], (2, n), replace=False)
     blocks = np.array_split(sources, max(n // 256, 1))
     return np.ascontiguousarray(
@@ -140,7 +141,7 @@ def detections(video: str) -> list[Matrix]:
 
 
 @cache
-def _largest_component(city: str) -> "csr_array[np.float64]":
+def largest_component(city: str) -> "csr_array[np.float64]":
     with np.load(DATA / "roads" / f"{city}.npz") as edges:
         tail, head, length = edges["tail"], edges["head"], edges["length"].astype(np.float64)
     # SciPy would add up parallel edges and could drop those of length zero.
@@ -148,7 +149,7 @@ def _largest_component(city: str) -> "csr_array[np.float64]":
     _, first = np.unique(np.c_[tail, head][by_length], axis=0, return_index=True)
     kept = by_length[first]
     size = max(tail.max(), head.max()) + 1
-    graph = csr_array((length[kept].clip(1e-300), (tail[kept], head[kept])), shape=(size, size))
+    graph = csr_array((length[kept].clip(NEARLY_ZERO), (tail[kept], head[kept])), shape=(size, size))
     _, component = connected_components(graph, connection="strong")
     nodes = np.flatnonzero(component == np.bincount(component).argmax())
     return graph[nodes][:, nodes]

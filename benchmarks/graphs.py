@@ -1,13 +1,14 @@
 """Sparse workloads. docs/benchmarks.md defines each."""
 
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
-from benchmarks.families import Matrix
+import warmlap
+from benchmarks.families import NEARLY_ZERO, Matrix
 
 Graph: TypeAlias = "csr_array[np.float64]"
 
@@ -48,3 +49,33 @@ def _graph(cols: NDArray[np.int64], costs: Matrix) -> Graph:
     n = len(cols)
     pairs, first = np.unique(np.arange(n)[:, None] * n + cols, return_index=True)
     return csr_array((costs.ravel()[first], np.divmod(pairs, n)), shape=(n, n))
+
+
+class Trips(NamedTuple):
+    """Rows and columns at the nodes of a list of edges."""
+
+    a: NDArray[np.int64]
+    b: NDArray[np.int64]
+    tail: NDArray[np.int32]
+    head: NDArray[np.int32]
+    length: NDArray[np.float64]
+    nodes: int
+
+    def routes(self) -> warmlap.Routes:
+        return warmlap.Routes(self.a, self.b, warmlap.Roads(self.tail, self.head, self.length))
+
+
+def trips_on(roads: Graph, pairs: int, rng: np.random.Generator) -> Trips:
+    edges, nodes = roads.tocoo(), roads.shape[0]
+    a, b = rng.integers(nodes, size=(2, pairs))
+    length = np.where(edges.data > NEARLY_ZERO, edges.data, 0)
+    return Trips(a, b, edges.row.astype(np.int32), edges.col.astype(np.int32), length, nodes)
+
+
+def trips_on_a_grid(side: int, pairs: int, rng: np.random.Generator) -> Trips:
+    nodes = np.arange(side**2, dtype=np.int32).reshape(side, side)
+    near = np.concatenate([nodes[:-1], nodes[:, :-1]], axis=None)
+    far = np.concatenate([nodes[1:], nodes[:, 1:]], axis=None)
+    length = np.tile(rng.uniform(0.5, 1.5, len(near)), 2)
+    a, b = rng.integers(side**2, size=(2, pairs))
+    return Trips(a, b, np.r_[near, far], np.r_[far, near], length, side**2)

@@ -27,9 +27,11 @@ os.environ["POT_BACKEND_DISABLE_PYTORCH"] = "1"
 
 def load_all() -> None:
     """So that no child process spends its time on an import."""
-    import ortools.graph.python.linear_sum_assignment  # noqa: F401
+    import ortools.graph.python.linear_sum_assignment
+    import ortools.graph.python.min_cost_flow  # noqa: F401
     import ot  # noqa: F401
     import py_lap_solver.solvers  # noqa: F401
+    import pylmcf  # noqa: F401
 
 
 def _lap1015(cost: Matrix) -> float:

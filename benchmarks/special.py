@@ -1,9 +1,6 @@
 """Kernels, threads, seeds, points, memory and files."""
 
-import os
 import statistics
-import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -13,7 +10,7 @@ from scipy.spatial.distance import cdist
 
 import warmlap
 from benchmarks.report import figure, publish, table
-from benchmarks.timing import best_time
+from benchmarks.timing import best_time, run_fresh
 from warmlap import _core
 from warmlap.cli.files import read_costs
 from warmlap.cli.files.reading import Reading
@@ -41,7 +38,9 @@ def kernels() -> Iterator[Measure]:
     )
     ratio = None
     if "avx512" in _core.SUPPORTED_KERNELS:
-        ratio = _run(script, WARMLAP_KERNELS="avx2") / _run(script, WARMLAP_KERNELS="avx512")
+        ratio = run_fresh(script, WARMLAP_KERNELS="avx2") / run_fresh(
+            script, WARMLAP_KERNELS="avx512"
+        )
     yield Measure("Time of the AVX2 kernels over the AVX-512 ones", ratio)
 
 
@@ -83,18 +82,14 @@ def points() -> Iterator[Measure]:
 
 
 def memory() -> Iterator[Measure]:
-    prelude = (
-        "import re, numpy as np, warmlap; rng = np.random.default_rng(0)\n"
-        r"peak = lambda: int(re.search(r'VmHWM:\s*(\d+)', open('/proc/self/status').read())[1])"
-    )
     script = "warmlap.solve(warmlap.Points(*rng.random((2, 50_000, 2)))); print(peak() * 1024e-6)"
-    peak = _run(f"{prelude}\n{script}")
+    peak = run_fresh(script)
     yield Measure("Peak memory of the whole process, `Points` 50,000", peak, "MB")
     script = (
         "cost = rng.random((16384, 16384)); before = peak(); warmlap.solve(cost)\n"
         "print(100 * 1024 * (peak() - before) / cost.nbytes)"
     )
-    extra = _run(f"{prelude}\n{script}")
+    extra = run_fresh(script)
     yield Measure("Memory beyond the matrix, `uniform` 16,384", extra, "%")
 
 
@@ -109,12 +104,6 @@ def reading() -> Iterator[Measure]:
 def _seconds(cost: Any, threads: int = 1, **options: Any) -> float:
     warmlap.verify(cost, warmlap.solve(cost, threads=threads, **options))
     return best_time(lambda: warmlap.solve(cost, threads=threads, **options).total).seconds
-
-
-def _run(script: str, **environment: str) -> float:
-    return float(
-        subprocess.check_output([sys.executable, "-c", script], env=os.environ | environment)
-    )
 
 
 def _row(measure: Measure) -> list[str]:

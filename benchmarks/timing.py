@@ -2,6 +2,9 @@
 
 import math
 import multiprocessing
+import os
+import subprocess
+import sys
 import time
 from collections.abc import Callable
 from multiprocessing.connection import Connection
@@ -48,6 +51,16 @@ def best_time_in_child(
     child.kill()
     child.join()
     return timing
+
+
+def run_fresh(script: str, **environment: str) -> float:
+    """What it prints, in a new process that has np, warmlap, rng, and peak() in KiB."""
+    prelude = (
+        "import re, numpy as np, warmlap; rng = np.random.default_rng(0)\n"
+        r"peak = lambda: int(re.search(r'VmHWM:\s*(\d+)', open('/proc/self/status').read())[1])"
+    )
+    command = [sys.executable, "-c", f"{prelude}\n{script}"]
+    return float(subprocess.check_output(command, env=os.environ | environment))
 
 
 def check_total(name: str, total: float, reference: float) -> None:

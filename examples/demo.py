@@ -9,13 +9,15 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
-from scipy.spatial.distance import cdist
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
 
 import warmlap
 from examples.local_server import LocalServer
+from examples.streets import street_grid
 
 PEOPLE, FRAMES = 80, 200
-CITIES, COURIERS = 4, 2500
+CITIES, BLOCKS, COURIERS, ORDERS, ORDERS_EACH = 4, 60, 700, 2000, 3
 COUNTERS = r"warmlap_(requests|solves|fallbacks)_total|warmlap_inference_batch_size_(count|sum)"
 
 
@@ -43,18 +45,34 @@ def track_a_crowd(client: warmlap.Client, rng: np.random.Generator) -> None:
 
 
 def dispatch(client: warmlap.Client, rng: np.random.Generator) -> None:
-    print(f"\nDispatching {COURIERS:,} couriers to as many orders, in each of {CITIES} cities")
-    costs: list[NDArray[np.float64]] = [cdist(*rng.random((2, COURIERS, 2))) for _ in range(CITIES)]
-    with timed("warmlap over gRPC, cold", CITIES, "city"):
-        cold = client.solve_batch(costs, warm_start="none")
-    with timed("warmlap over gRPC, neural seed", CITIES, "city"):
-        seeded = client.solve_batch(costs, warm_start="neural")
-    with timed("SciPy, in process", CITIES, "city"):
-        totals = [cost[linear_sum_assignment(cost)].sum() for cost in costs]
-    for cost, total, result in zip(costs * 2, totals * 2, cold + seeded, strict=True):
+    print(f"\nDispatching {ORDERS:,} orders to {COURIERS} couriers who take {ORDERS_EACH} each,")
+    print(f"on the streets of each of {CITIES} cities")
+    cities = []
+    for _ in range(CITIES):
+        _, roads = street_grid(BLOCKS, rng)
+        couriers, orders = (rng.integers(roads.nodes, size=size) for size in (COURIERS, ORDERS))
+        cities.append(warmlap.Routes(couriers, orders, roads))
+    with timed("warmlap over gRPC, on the streets", CITIES, "city"):
+        results = client.solve_batch(cities, row_capacity=ORDERS_EACH)
+    with timed("SciPy, to make the matrix", CITIES, "city"):
+        matrices = [np.repeat(distances(city), ORDERS_EACH, axis=0) for city in cities]
+    with timed("SciPy, to solve it", CITIES, "city"):
+        totals = [matrix[linear_sum_assignment(matrix)].sum() for matrix in matrices]
+    with timed("warmlap over gRPC, to solve it", CITIES, "city"):
+        cold = client.solve_batch(matrices, warm_start="none")
+    with timed("  and from a neural seed", CITIES, "city"):
+        seeded = client.solve_batch(matrices, warm_start="neural")
+    problems: list[warmlap.Routes | NDArray[np.float64]] = [*cities, *matrices, *matrices]
+    for cost, total, result in zip(problems, totals * 3, results + cold + seeded, strict=True):
         warmlap.verify(cost, result)
         np.testing.assert_allclose(result.total, total, rtol=1e-12)
     print("  Every answer is verified, and has SciPy's total.")
+
+
+def distances(routes: warmlap.Routes) -> NDArray[np.float64]:
+    roads = routes.roads
+    graph = csr_array((roads.length, (roads.tail, roads.head)), shape=(roads.nodes, roads.nodes))
+    return dijkstra(graph, indices=routes.a)[:, routes.b]
 
 
 def main() -> None:

@@ -1,7 +1,8 @@
-"""Matches couriers to orders by latitude and longitude, and again each time that they move."""
+"""Gives orders to couriers who carry several, along streets, and again in each new round."""
 
 import argparse
 import time
+from contextlib import ExitStack
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -9,40 +10,50 @@ import numpy as np
 from matplotlib.collections import LineCollection
 
 import warmlap
+from examples.local_server import LocalServer
+from examples.streets import street_grid
 
-COURIERS, ORDERS, ROUNDS = 2000, 1900, 4
-CENTRE = np.array([48.86, 2.35])
-SPREAD = np.array([0.025, 0.04])  # Degrees.
+BLOCKS, COURIERS, ORDERS, ROUNDS = 50, 300, 600, 4
+FARTHEST = 1500  # Metres.
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("picture", type=Path)
-picture = parser.parse_args().picture
+parser.add_argument("--server", help="host:port. Without it, a server is started.")
+arguments = parser.parse_args()
 
 rng = np.random.default_rng(0)
-couriers = rng.normal(CENTRE, SPREAD, (COURIERS, 2))
-orders = rng.normal(CENTRE, SPREAD, (ORDERS, 2))
+places, roads = street_grid(BLOCKS, rng)
+couriers, orders = (rng.integers(roads.nodes, size=size) for size in (COURIERS, ORDERS))
+bags = rng.integers(1, 5, COURIERS)
 
-earlier = None
-for _ in range(ROUNDS):
-    couriers += rng.normal(0, SPREAD / 200, couriers.shape)
-    metres = warmlap.Points(couriers, orders, metric="haversine")
-    start = time.perf_counter()
-    result = warmlap.solve(metres, warm_start=earlier or "none")
-    milliseconds = 1000 * (time.perf_counter() - start)
-    warmlap.verify(metres, result)
-    how = "from the last result" if earlier else "cold"
-    print(f"{result.total / ORDERS:.0f} m an order, in {milliseconds:.0f} ms, {how}")
-    earlier = result
+with ExitStack() as stack:
+    address = arguments.server or stack.enter_context(LocalServer()).address
+    client = stack.enter_context(warmlap.Client(address))
+    earlier = None
+    for _ in range(ROUNDS):
+        arrivals = rng.integers(roads.nodes, size=rng.poisson(ORDERS / 10))
+        orders = np.concatenate([orders[ORDERS // 10 :], arrivals])
+        routes = warmlap.Routes(couriers, orders, roads)
+        start = time.perf_counter()
+        result = client.solve(
+            routes, row_capacity=bags, cutoff=FARTHEST, partial=True, warm_start=earlier or "none"
+        )
+        milliseconds = 1000 * (time.perf_counter() - start)
+        warmlap.verify(routes, result)
+        served, how = len(result.cols), "from the last result" if earlier else "cold"
+        print(
+            f"{served} of {len(orders)} orders, {result.total / served:.0f} m each, "
+            f"in {milliseconds:.0f} ms, {how}"
+        )
+        earlier = result
 
 axes = plt.figure(figsize=(7, 7), layout="constrained").subplots()
-trips = np.stack([couriers[result.rows], orders[result.cols]], axis=1)[..., ::-1]
-axes.add_collection(LineCollection(list(trips), colors="0.5", linewidths=0.6))
-for label, places in [
-    ("couriers", couriers[result.rows]),
-    ("orders", orders),
-    ("idle couriers", couriers[result.unmatched_rows]),
-]:
-    axes.scatter(places[:, 1], places[:, 0], s=4, label=label)
-axes.set(xlabel="longitude", ylabel="latitude", aspect=1 / np.cos(np.radians(CENTRE[0])))
-axes.legend(markerscale=3)
-plt.savefig(picture)
+streets = np.stack([places[roads.tail], places[roads.head]], axis=1)
+trips = np.stack([places[couriers[result.rows]], places[orders[result.cols]]], axis=1)
+axes.add_collection(LineCollection(list(streets), colors="0.9", linewidths=0.6))
+axes.add_collection(LineCollection(list(trips), colors="0.4", linewidths=0.8))
+axes.scatter(places[couriers, 0], places[couriers, 1], s=6 * bags, label="couriers, by capacity")
+axes.scatter(places[orders, 0], places[orders, 1], s=4, label="orders")
+axes.set(xlabel="metres", ylabel="metres", aspect=1)
+axes.legend(markerscale=2)
+plt.savefig(arguments.picture)

@@ -43,11 +43,9 @@ def test_the_tracker_follows_each_person_through_missed_detections(server, tmp_p
     assert (tmp_path / "tracks.png").stat().st_size
 
 
-def test_the_dispatcher(tmp_path):
-    assert (
-        run("python", "examples/dispatcher.py", tmp_path / "map.png").count("from the last result")
-        == 3
-    )
+def test_the_dispatcher(server, tmp_path):
+    command = "python", "-m", "examples.dispatcher", tmp_path / "map.png"
+    assert run(*command, "--server", server.address).count("from the last result") == 3
     assert (tmp_path / "map.png").stat().st_size
 
 

@@ -4,11 +4,12 @@ from typing import TYPE_CHECKING
 
 from warmlap.api import solve, solve_batch
 from warmlap.compat import lapjv, linear_sum_assignment
-from warmlap.solver.certificate import verify
 from warmlap.solver.errors import InfeasibleError, InvalidCostError, VerificationError
 from warmlap.solver.geometry import Boxes, Points
 from warmlap.solver.problem import Duals
+from warmlap.solver.proof.certificate import verify
 from warmlap.solver.result import Result, Stats
+from warmlap.solver.roads import Roads, Routes
 
 if TYPE_CHECKING:
     from warmlap.client import AsyncClient, Client, ServiceError
@@ -23,6 +24,8 @@ __all__ = [
     "InvalidCostError",
     "Points",
     "Result",
+    "Roads",
+    "Routes",
     "ServiceError",
     "Stats",
     "VerificationError",

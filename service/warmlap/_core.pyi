@@ -10,12 +10,15 @@ from warmlap.solver.result import Result, Stats
 
 _Floats: TypeAlias = NDArray[np.float64]
 _Indices: TypeAlias = NDArray[np.int64]
+_Nodes: TypeAlias = NDArray[np.int32]
 _Matrix: TypeAlias = NDArray[np.float32 | np.float64]
 
 LADDER_RUNGS: int
 KERNELS: str
 SUPPORTED_KERNELS: list[str]
 LONGEST_SIDE: int
+MOST_NODES: int
+MOST_EDGES: int
 
 class Cancelled(Exception): ...
 
@@ -28,12 +31,18 @@ class Failure:
     is_infeasible: bool
     rows: list[int]
     cols: list[int]
+    are_rows_short: bool
+    room: int
+
+class PreparedRoads:
+    def __init__(self, nodes: int, tail: _Nodes, head: _Nodes, length: _Floats, /) -> None: ...
 
 def is_readable_in_place(cost: object, /) -> TypeGuard[_Matrix]: ...
 def sparse_costs(
     cols: int, row_starts: _Indices, entry_cols: NDArray[np.int32], values: _Floats, /
 ) -> HeldCosts: ...
 def metric_costs(a: _Floats, b: _Floats, metric: int, /) -> HeldCosts: ...
+def route_costs(roads: PreparedRoads, a: _Nodes, b: _Nodes, /) -> HeldCosts: ...
 def row_statistics(
     costs: _Matrix | HeldCosts,
     transposed: bool,

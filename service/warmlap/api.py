@@ -27,19 +27,24 @@ def solve(cost: CostsLike, **keywords: "Unpack[SolveKeywords]") -> Result:
     """Pairs rows with columns at the lowest total cost, exactly.
 
     Args:
-        cost: A 2-D array-like, a SciPy sparse matrix, `Points` or `Boxes`. +inf forbids a pair.
+        cost: A 2-D array-like, a SciPy sparse matrix, `Points`, `Boxes` or `Routes`. +inf forbids
+            a pair.
         maximize: Find the highest total. Then -inf forbids a pair.
         cost_limit: Minimise the sum of (cost - limit) over any number of pairs. A pair at or above
             the limit is never made. Mirrored under `maximize`.
-        partial: Make as many pairs as possible, if the smaller side cannot be matched in full.
+        partial: Make as many pairs as possible, if the smaller side cannot be filled.
         nan_policy: "forbid" treats NaN as a forbidden pair.
+        cutoff: Forbid every pair that is worse than this.
+        row_capacity: How many partners a row may have: one whole number, or one for each row. A
+            pair is made at most once, and the side with the smaller total is filled.
+        col_capacity: The same, for columns.
         warm_start: "auto", "none", "neural", an earlier result, or `Duals`. It changes the time,
             never the total.
         threads: At most this many. None uses the cores that the process may use.
 
     Raises:
         InvalidCostError: The costs have a wrong shape, type or value.
-        InfeasibleError: The smaller side cannot be matched in full.
+        InfeasibleError: The smaller side cannot be filled.
     """
     problem, threads = prepare(cost, keywords)
     return engine.solve(problem, choose_seed(problem), check_threads(threads))
@@ -65,8 +70,9 @@ def solve_batch(
 ) -> list[Result] | list[Result | Exception]:
     """Solves a list of problems, or a 3-D array of them, on native threads.
 
-    The options are those of `solve`. `warm_start` may also be a list, with one for each problem.
-    The first failure is raised, unless `return_exceptions` keeps each failure in its place.
+    The options are those of `solve`. To give each problem its own, make `warm_start` a list, or a
+    capacity a list of lists. The first failure is raised, unless `return_exceptions` keeps each
+    failure in its place.
     """
     checked, threads = prepare_batch(costs, keywords, return_exceptions)
     threads = check_threads(threads)

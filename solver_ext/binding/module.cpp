@@ -20,7 +20,8 @@ constexpr std::int64_t kEntriesWorthTheGil = 128 * 128;
 Solution run(const Costs& costs, Options options, const CancelFlag* cancel) {
   const auto* metric = std::get_if<MetricCosts>(&costs.form);
   const double entries = (costs.rows + 1.0) * (costs.cols + 1.0);
-  if (entries * (metric ? 1 + metric->dimensions / 8 : 1) < kEntriesWorthTheGil) {
+  if (entries * (metric ? 1 + metric->dimensions / 8 : 1) < kEntriesWorthTheGil &&
+      !std::holds_alternative<RouteCosts>(costs.form)) {
     Interrupt never;
     return solve(costs, std::move(options), never);
   }
@@ -88,6 +89,8 @@ PYBIND11_MODULE(_core, module) {
   module.attr("KERNELS") = kernels().name;
   module.attr("SUPPORTED_KERNELS") = supported_kernels();
   module.attr("LONGEST_SIDE") = kLongestSide;
+  module.attr("MOST_NODES") = kMostNodes;
+  module.attr("MOST_EDGES") = kMostEdges;
   py::register_exception<Interrupted>(module, "Cancelled");
   py::class_<CancelFlag>(module, "CancelFlag").def(py::init()).def("set", [](CancelFlag& flag) {
     flag.is_set = true;
@@ -96,10 +99,14 @@ PYBIND11_MODULE(_core, module) {
   py::class_<Failure>(module, "Failure")
       .def_readonly("is_infeasible", &Failure::is_infeasible)
       .def_readonly("rows", &Failure::rows)
-      .def_readonly("cols", &Failure::cols);
+      .def_readonly("cols", &Failure::cols)
+      .def_readonly("are_rows_short", &Failure::are_rows_short)
+      .def_readonly("room", &Failure::room);
+  py::class_<Roads>(module, "PreparedRoads").def(py::init(&prepare_roads));
   module.def("is_readable_in_place", is_readable_in_place);
   module.def("sparse_costs", sparse_costs);
   module.def("metric_costs", metric_costs);
+  module.def("route_costs", route_costs);
   module.def("use_result_types", use_result_types);
   module.def("solve", solve_one);
   module.def("solve_batch", solve_batch);

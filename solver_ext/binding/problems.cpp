@@ -2,21 +2,36 @@
 
 #include <algorithm>
 
+#include "binding/gil.hpp"
 #include "binding/names.hpp"
 
 namespace warmlap {
 namespace {
 
-std::vector<double> to_duals(const py::object& duals) {
-  if (duals.is_none()) return {};
-  const auto array = duals.cast<Array<double>>();
+template <class T>
+std::vector<T> to_vector(const py::object& values) {
+  if (values.is_none()) return {};
+  const auto array = values.cast<Array<T>>();
   return {array.data(), array.data() + array.size()};
 }
 
 Seed to_seed(py::handle seed) {
-  return {to_duals(seed.attr(WARMLAP_NAME("u"))), to_duals(seed.attr(WARMLAP_NAME("v"))),
+  return {to_vector<double>(seed.attr(WARMLAP_NAME("u"))),
+          to_vector<double>(seed.attr(WARMLAP_NAME("v"))),
           seed.attr(WARMLAP_NAME("min_density")).cast<double>(),
-          seed.attr(WARMLAP_NAME("is_from_landmarks")).cast<bool>()};
+          seed.attr(WARMLAP_NAME("is_from_landmarks")).cast<bool>(),
+          to_vector<Index>(seed.attr(WARMLAP_NAME("nodes")))};
+}
+
+std::vector<Count> to_capacities(const py::object& given) {
+  if (!PyLong_Check(given.ptr())) return to_vector<Count>(given);
+  const Count all = PyLong_AsLongLong(given.ptr());
+  return std::vector<Count>(all != 1, all);
+}
+
+// Either limit, as the engine minimises.
+double to_bound(const py::object& given, bool maximize) {
+  return given.is_none() ? kInfinity : maximize ? -given.cast<double>() : given.cast<double>();
 }
 
 }  // namespace
@@ -31,6 +46,21 @@ HeldCosts sparse_costs(Index cols, const Array<std::int64_t>& row_starts,
 HeldCosts metric_costs(const Array<double>& a, const Array<double>& b, int metric) {
   const MetricCosts form{a.data(), b.data(), Index(a.shape(1)), Metric(metric)};
   return {{Index(a.shape(0)), Index(b.shape(0)), form}, py::make_tuple(a, b)};
+}
+
+HeldCosts route_costs(const py::object& roads, const Array<Index>& a, const Array<Index>& b) {
+  const RouteCosts form{roads.cast<const Roads*>(), a.data(), b.data()};
+  return {{Index(a.size()), Index(b.size()), form}, py::make_tuple(roads, a, b)};
+}
+
+std::unique_ptr<Roads> prepare_roads(Index nodes, const Array<Index>& tail,
+                                     const Array<Index>& head, const Array<double>& length) {
+  std::unique_ptr<Roads> roads;
+  without_gil(nullptr, [&](Interrupt&) {
+    roads =
+        std::make_unique<Roads>(nodes, Index(tail.size()), tail.data(), head.data(), length.data());
+  });
+  return roads;
 }
 
 bool is_readable_in_place(py::handle cost) {
@@ -56,9 +86,10 @@ Options to_options(py::handle from, py::handle seed, int threads) {
   options.partial = from.attr(WARMLAP_NAME("partial")).cast<bool>();
   const py::object nan_policy = from.attr(WARMLAP_NAME("nan_policy"));
   options.forbid_nan = PyUnicode_CompareWithASCIIString(nan_policy.ptr(), "forbid") == 0;
-  if (const py::object limit = from.attr(WARMLAP_NAME("cost_limit")); !limit.is_none()) {
-    options.cost_limit = options.maximize ? -limit.cast<double>() : limit.cast<double>();
-  }
+  options.cost_limit = to_bound(from.attr(WARMLAP_NAME("cost_limit")), options.maximize);
+  options.cutoff = to_bound(from.attr(WARMLAP_NAME("cutoff")), options.maximize);
+  options.capacities = {to_capacities(from.attr(WARMLAP_NAME("row_capacity"))),
+                        to_capacities(from.attr(WARMLAP_NAME("col_capacity")))};
   if (!seed.is_none()) options.seed = to_seed(seed);
   options.threads = threads;
   return options;

@@ -4,6 +4,7 @@
 #include <pybind11/numpy.h>
 
 #include "core/costs.hpp"
+#include "sources/roads.hpp"
 
 namespace warmlap {
 
@@ -21,6 +22,10 @@ struct HeldCosts {
 HeldCosts sparse_costs(Index cols, const Array<std::int64_t>& row_starts,
                        const Array<Index>& entry_cols, const Array<double>& values);
 HeldCosts metric_costs(const Array<double>& a, const Array<double>& b, int metric);
+HeldCosts route_costs(const py::object& roads, const Array<Index>& a, const Array<Index>& b);
+
+std::unique_ptr<Roads> prepare_roads(Index nodes, const Array<Index>& tail,
+                                     const Array<Index>& head, const Array<double>& length);
 
 bool is_readable_in_place(py::handle cost);
 // From such an array, or from HeldCosts.

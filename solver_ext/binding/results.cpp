@@ -37,8 +37,8 @@ py::object to_array(const std::vector<T>& values) {
 
 bool is_matched(Index partner) { return partner >= 0; }
 
-std::size_t count_pairs(const Solution& solution) {
-  return std::count_if(solution.col_of_row.begin(), solution.col_of_row.end(), is_matched);
+std::size_t count_matched(const std::vector<Index>& partners) {
+  return std::count_if(partners.begin(), partners.end(), is_matched);
 }
 
 // The `count` rows or columns that are matched, or that are not.
@@ -58,9 +58,14 @@ py::object matched_cols(const Solution& solution, std::size_t pairs) {
   });
 }
 
+py::object side_of(const std::vector<Pair>& pairs, Index Pair::* side) {
+  return make_array<std::int64_t>(pairs.size(), [&](std::int64_t* out) {
+    for (const Pair& pair : pairs) *out++ = pair.*side;
+  });
+}
+
 py::object to_failure(const Solution& solution) {
-  return py::cast(Failure{solution.status == Status::kInfeasible, solution.blocked_rows,
-                          solution.blocked_cols});
+  return py::cast(Failure{solution.shortage, solution.status == Status::kInfeasible});
 }
 
 // An instance whose fields are then set one by one, which is faster than its __init__.
@@ -144,23 +149,25 @@ void use_result_types(py::type result, py::type stats) {
 py::object to_result(const Solution& solution, py::handle options) {
   if (solution.status != Status::kOptimal) return to_failure(solution);
   const auto &by_row = solution.col_of_row, &by_col = solution.row_of_col;
-  const std::size_t pairs = count_pairs(solution);
+  const auto& pairs = solution.pairs;
+  const std::size_t rows = count_matched(by_row), cols = pairs ? count_matched(by_col) : rows;
   Record result(result_type);
-  result.set("rows", positions<true>(by_row, pairs));
-  result.set("cols", matched_cols(solution, pairs));
+  result.set("rows", pairs ? side_of(*pairs, &Pair::row) : positions<true>(by_row, rows));
+  result.set("cols", pairs ? side_of(*pairs, &Pair::col) : matched_cols(solution, rows));
   result.set("total", py::float_(solution.total));
   result.set("u", to_array(solution.u));
   result.set("v", to_array(solution.v));
-  result.set("unmatched_rows", positions<false>(by_row, by_row.size() - pairs));
-  result.set("unmatched_cols", positions<false>(by_col, by_col.size() - pairs));
+  result.set("unmatched_rows", positions<false>(by_row, by_row.size() - rows));
+  result.set("unmatched_cols", positions<false>(by_col, by_col.size() - cols));
   result.set("stats", to_stats(solution.stats));
   result.set("options", options);
+  result.set("_col_nodes", Py_None);
   return std::move(result.object);
 }
 
 py::object to_rows_and_cols(const Solution& solution) {
   if (solution.status != Status::kOptimal) return to_failure(solution);
-  const std::size_t pairs = count_pairs(solution);
+  const std::size_t pairs = count_matched(solution.col_of_row);
   return py::make_tuple(positions<true>(solution.col_of_row, pairs), matched_cols(solution, pairs));
 }
 

@@ -11,10 +11,8 @@ namespace warmlap {
 
 namespace py = pybind11;
 
-struct Failure {
+struct Failure : Shortage {
   bool is_infeasible;
-  std::vector<Index> rows;
-  std::vector<Index> cols;
 };
 
 // The dataclasses that to_result fills in.

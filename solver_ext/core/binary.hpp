@@ -1,6 +1,8 @@
 // The bits of a double.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <cstring>
 
@@ -27,6 +29,21 @@ struct Binary {
 
   std::uint64_t mantissa;
   int exponent;
+};
+
+// Of some finite numbers: each is a multiple of 2^unit, and none is larger than `largest`.
+struct Digits {
+  void include(double value) {
+    if (value == 0) return;
+    unit = std::min(unit, Binary(value).exponent);
+    largest = std::max(largest, std::abs(value));
+  }
+
+  // How many it takes to write any of them in that unit.
+  int count() const { return largest == 0 ? 0 : std::ilogb(largest) - unit + 1; }
+
+  int unit = 1023;
+  double largest = 0;
 };
 
 }  // namespace warmlap

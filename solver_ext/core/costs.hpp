@@ -40,10 +40,19 @@ struct MetricCosts {
   Metric metric;
 };
 
+class Roads;
+
+// One node for each row and one for each column.
+struct RouteCosts {
+  const Roads* roads;
+  const Index* row_nodes;
+  const Index* col_nodes;
+};
+
 struct Costs {
   Index rows;
   Index cols;
-  std::variant<DenseCosts, SparseCosts, MetricCosts> form;
+  std::variant<DenseCosts, SparseCosts, MetricCosts, RouteCosts> form;
 };
 
 }  // namespace warmlap

@@ -75,6 +75,7 @@ struct BasicMatching {
 
   std::vector<Number> price;
   Number top{};
+  double highest_start = 0;  // With no column to spare, a guessed price may lie above the top.
   std::vector<Index> row_of_col;
   std::vector<Index> col_of_row;
   std::vector<double> pair_cost;  // By row.

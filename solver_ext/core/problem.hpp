@@ -12,11 +12,15 @@
 //   seed          Duals from outside, which give a guess at the prices.
 //   landmark      A row or column that stands for a group of others like it.
 //   stand-in      A huge cost that is written in the place of infinity.
+//   capacity      How many partners a row or column may have. What is left of it is its room.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <numeric>
+#include <optional>
 #include <vector>
 
 #include "core/stats.hpp"
@@ -24,6 +28,7 @@
 namespace warmlap {
 
 using Index = std::int32_t;
+using Count = std::int64_t;
 
 // Leaves an Index room for padding.
 inline constexpr Index kLongestSide = 1 << 30;
@@ -34,12 +39,24 @@ inline constexpr double kRounding = std::numeric_limits<double>::epsilon();
 inline constexpr Index kFree = -1;
 inline constexpr Index kExited = -2;
 
+struct Pair {
+  Index row;
+  Index col;
+  double cost;
+};
+
+inline void transpose(std::vector<Pair>& pairs) {
+  for (Pair& pair : pairs) std::swap(pair.row, pair.col);
+}
+
 // Either side may be empty. A value that is not finite means "unknown".
 struct Seed {
   std::vector<double> u;
   std::vector<double> v;
   double min_density = 0;
   bool is_from_landmarks = false;
+  std::vector<Index> nodes = {};  // On roads, where each of v was. If empty, at the columns.
+  std::vector<Pair> pairs = {};   // If the duals are those of a looser problem, its pairs.
 
   explicit operator bool() const { return !u.empty() || !v.empty(); }
 };
@@ -53,11 +70,31 @@ enum class Method {
   kRubbish,    // As kLists, with rubbish in the place of every guess.
 };
 
+// For each row and each column. In Options, a side may also have one for all, or none for ones.
+struct Capacities {
+  std::vector<Count> rows;
+  std::vector<Count> cols;
+
+  static Count total(const std::vector<Count>& side) {
+    return std::accumulate(side.begin(), side.end(), Count{0});
+  }
+  Count most_pairs() const { return std::min(total(rows), total(cols)); }
+
+  // Then no pair could be made twice.
+  bool has_a_side_of_singles() const {
+    const auto is_single = [](Count capacity) { return capacity <= 1; };
+    return std::all_of(rows.begin(), rows.end(), is_single) ||
+           std::all_of(cols.begin(), cols.end(), is_single);
+  }
+};
+
 struct Options {
   bool maximize = false;
   bool partial = false;
   bool forbid_nan = false;
   double cost_limit = kInfinity;  // Already negated under `maximize`.
+  double cutoff = kInfinity;      // Likewise.
+  Capacities capacities;
   Seed seed;
   int threads = 1;
   bool may_copy = true;  // Whether there is memory for a copy of a large part of the matrix.
@@ -83,14 +120,32 @@ struct Answer {
   }
 };
 
+// As Answer, for rows and columns that may have several partners.
+struct Allocation {
+  std::vector<Pair> pairs;  // In no order.
+  std::vector<double> u;
+  std::vector<double> v;
+};
+
+// Why the side that must be filled cannot be: some of its members can only pair with some of the
+// other's, and those have too little room for them.
+struct Shortage {
+  std::vector<Index> rows;
+  std::vector<Index> cols;
+  bool are_rows_short = true;
+  Count room = 0;
+
+  void transpose() { rows.swap(cols), are_rows_short = !are_rows_short; }
+};
+
 enum class Status { kOptimal, kInvalidCost, kInfeasible };
 
 struct Solution : Answer {
   Status status = Status::kOptimal;
   double total = 0;
-  // When infeasible: the longer list can only pair with the shorter one.
-  std::vector<Index> blocked_rows;
-  std::vector<Index> blocked_cols;
+  // If set, these are the pairs, by row and column, and each partner above is just one of several.
+  std::optional<std::vector<Pair>> pairs;
+  Shortage shortage;
   Stats stats;
 };
 

@@ -32,4 +32,21 @@ bool pair_leftovers(const Task& task, double ceiling, Answer& answer) {
   return true;
 }
 
+bool pair_leftovers(const Task& task, Capacities room, double ceiling, std::vector<Pair>& pairs) {
+  const std::size_t due = room.most_pairs();
+  for (const Pair& pair : pairs) --room.rows[pair.row], --room.cols[pair.col];
+  std::vector<double> buffer;
+  for (Index index = 0; index < task.source.rows && pairs.size() < due; ++index) {
+    if (room.rows[index] == 0) continue;
+    const Row row = task.source.row(index, buffer);
+    task.count_read(row);
+    for_each_allowed(row, [&](Index col, double cost) {
+      if (cost != ceiling || room.rows[index] == 0 || room.cols[col] == 0) return;
+      pairs.push_back({index, col, cost});
+      --room.rows[index], --room.cols[col];
+    });
+  }
+  return pairs.size() == due;
+}
+
 }  // namespace warmlap

@@ -21,9 +21,7 @@ constexpr std::int64_t kEntriesPerStep = 512;
 
 void Finish::scan(std::vector<double> price) {
   Stopwatch watch(task_.stats.scan_seconds);
-  matching_.price = usable_prices(task_, std::move(price));
-  matching_.top = 0;
-  matching_.release_all();
+  start_from(task_, std::move(price), matching_);
   lists_.scan_all();
 }
 

@@ -6,14 +6,11 @@
 #include <utility>
 
 #include "core/stopwatch.hpp"
+#include "exact/rounding.hpp"
 
 namespace warmlap {
 namespace {
 
-// Sums that tie in theory may differ by this many roundings. Chasing that would never end.
-constexpr double kRoundings = 4;
-// All rows together forgive less than this, so that whole numbers stay exact.
-constexpr double kMostForgiven = 0.25;
 // Per row. Optimal pairs take about two reads, and others would take for ever.
 constexpr std::int64_t kMostReads = 6;
 constexpr std::int64_t kMostVisits = 32;
@@ -79,7 +76,7 @@ class Leveller {
   }
 
   double rounding(double size) const {
-    return std::min(kRoundings * kRounding * size, kMostForgiven / matching_.rows());
+    return std::min(kForgivenRoundings * kRounding * size, kMostForgiven / matching_.rows());
   }
 
   const Task& task_;

@@ -116,8 +116,7 @@ void solve_plain(const Task& task, PlainRows& rows, std::vector<double> price, M
   PlainProblem& problem = rows.problem;
   const bool is_priced = !price.empty();
   if (is_priced) {
-    matching.price = usable_prices(task, std::move(price));
-    matching.release_all();
+    start_from(task, std::move(price), matching);
     match_greedily(task, problem, matching);
   }
   task.stats.greedy_share = matching.matched_share();

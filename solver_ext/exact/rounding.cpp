@@ -13,8 +13,8 @@ constexpr int kSwampedBits = 26;
 constexpr int kEmptyBits = 12;
 // Stand-ins are a few fixed numbers, so they fall into at most this many powers of two.
 constexpr int kStandInBinades = 4;
-// A top this many times the size of the duals costs them three bits.
-constexpr double kTopOverDuals = 8;
+// A fall this many times the size of the duals costs them three bits.
+constexpr double kFallOverDuals = 8;
 constexpr double kSwampedRatio = 1 << kSwampedBits;
 
 bool is_dwarfed(double cost, double centre, double dual) {
@@ -60,15 +60,42 @@ bool has_swamped_group(const std::vector<double>& costs, double centre, double d
   return false;
 }
 
+template <class ForEachCost>
+bool may_have_decided(ForEachCost for_each_cost, double lowest, double dual, double pairs,
+                      Suspicion suspicion) {
+  if (!(dual < kOverflowing)) return true;
+  const bool has_long_sums = dual * pairs > 0x1p50;
+  bool has_small_costs = false;
+  for_each_cost([&](double cost) {
+    has_small_costs |= is_dwarfed(cost, 0, dual) | is_dwarfed(cost, lowest, dual);
+  });
+  if (!has_long_sums && !has_small_costs) return false;
+
+  std::vector<double> costs;
+  for_each_cost([&](double cost) { costs.push_back(cost); });
+  // Between integers, errors that add up to less than one cannot change the answer.
+  const auto is_integer = [](double cost) { return cost == std::trunc(cost); };
+  const auto counts_units = [](double cost) { return std::abs(cost) <= 0x1p53; };
+  if (has_long_sums && std::all_of(costs.begin(), costs.end(), is_integer) &&
+      std::any_of(costs.begin(), costs.end(), counts_units)) {
+    return true;
+  }
+  return has_swamped_group(costs, 0, dual, suspicion) ||
+         has_swamped_group(costs, lowest, dual, suspicion);
+}
+
 }  // namespace
 
-std::vector<double> usable_prices(const Task& task, std::vector<double> price) {
+void start_from(const Task& task, std::vector<double> price, Matching& matching) {
   price.resize(task.source.cols);
+  matching.top = matching.highest_start = 0;
   for (double& each : price) {
     const bool is_above_top = task.may_spare_columns() && each > 0;
     if (is_above_top || !(std::abs(each) < kLargestSafeNumber)) each = 0;
+    matching.highest_start = std::max(matching.highest_start, each);
   }
-  return price;
+  matching.price = std::move(price);
+  matching.release_all();
 }
 
 bool is_blocked(const Task& task, const Infeasible& blocked) {
@@ -84,12 +111,12 @@ bool is_blocked(const Task& task, const Infeasible& blocked) {
   return holds;
 }
 
-bool top_dwarfs_the_duals(const Matching& matching) {
-  const double small = -matching.top / kTopOverDuals;
+bool fall_dwarfs_the_duals(const Matching& matching) {
+  const double small = std::max(-matching.top, matching.highest_start) / kFallOverDuals;
   for (Index row = 0; row < matching.rows() && small > 0; ++row) {
     const Index col = matching.col_of_row[row];
     if (col >= 0 &&
-        std::abs(matching.pair_cost[row]) + (matching.top - matching.price[col]) > small) {
+        std::abs(matching.pair_cost[row]) + std::abs(matching.top - matching.price[col]) > small) {
       return false;
     }
   }
@@ -115,25 +142,21 @@ bool rounding_may_have_decided(const Matching& matching, const std::vector<doubl
       dual = std::max({dual, std::abs(price), std::abs(matching.pair_cost[row] - price)});
     }
   }
-  if (!(dual < kOverflowing)) return true;
-  const bool has_long_sums = dual * matching.rows() > 0x1p50;
-  bool has_small_costs = false;
-  for_each_cost([&](double cost) {
-    has_small_costs |= is_dwarfed(cost, 0, dual) | is_dwarfed(cost, lowest, dual);
-  });
-  if (!has_long_sums && !has_small_costs) return false;
+  return may_have_decided(for_each_cost, lowest, dual, matching.rows(), suspicion);
+}
 
-  std::vector<double> costs;
-  for_each_cost([&](double cost) { costs.push_back(cost); });
-  // Between integers, errors that add up to less than one cannot change the answer.
-  const auto is_integer = [](double cost) { return cost == std::trunc(cost); };
-  const auto counts_units = [](double cost) { return std::abs(cost) <= 0x1p53; };
-  if (has_long_sums && std::all_of(costs.begin(), costs.end(), is_integer) &&
-      std::any_of(costs.begin(), costs.end(), counts_units)) {
-    return true;
-  }
-  return has_swamped_group(costs, 0, dual, suspicion) ||
-         has_swamped_group(costs, lowest, dual, suspicion);
+bool rounding_may_have_decided(const std::vector<Pair>& pairs,
+                               const std::vector<double>& row_minima, double dual) {
+  const auto for_each_cost = [&](auto visit) {
+    for (const double cost : row_minima) {
+      if (cost < kInfinity) visit(cost);
+    }
+    for (const Pair& pair : pairs) {
+      if (pair.cost != row_minima[pair.row]) visit(pair.cost);
+    }
+  };
+  const double lowest = *std::min_element(row_minima.begin(), row_minima.end());
+  return may_have_decided(for_each_cost, lowest, dual, pairs.size(), Suspicion::kOrdinary);
 }
 
 }  // namespace warmlap

@@ -8,8 +8,14 @@
 
 namespace warmlap {
 
-// A guess's prices, with the top at zero. One that is missing or could overflow becomes the top.
-std::vector<double> usable_prices(const Task& task, std::vector<double> price);
+// Sums that tie in theory may differ by this many roundings. Chasing that would never end.
+inline constexpr double kForgivenRoundings = 4;
+// All pairs together forgive less than this, so that whole numbers stay exact.
+inline constexpr double kMostForgiven = 0.25;
+
+// Starts afresh from a guess's prices, with the top at zero. One that is missing or could overflow
+// becomes the top.
+void start_from(const Task& task, std::vector<double> price, Matching& matching);
 
 // Costs that merely range widely are ordinarily left to rounding, unless it is known to matter.
 enum class Suspicion { kOrdinary, kAnySwampedCost };
@@ -19,10 +25,14 @@ enum class Suspicion { kOrdinary, kAnySwampedCost };
 bool rounding_may_have_decided(const Matching& matching, const std::vector<double>& row_minima,
                                Suspicion suspicion = Suspicion::kOrdinary);
 
+// The same with capacities, for duals up to this size.
+bool rounding_may_have_decided(const std::vector<Pair>& pairs,
+                               const std::vector<double>& row_minima, double dual);
+
 // Whether the rows really can take no other columns. A sum that overflowed looks forbidden too.
 bool is_blocked(const Task& task, const Infeasible& blocked);
 
-// Whether the top has come down so far that the duals, measured from it, show its rounding.
-bool top_dwarfs_the_duals(const Matching& matching);
+// Whether the top, or a price above it, has come down so far that the duals show its rounding.
+bool fall_dwarfs_the_duals(const Matching& matching);
 
 }  // namespace warmlap

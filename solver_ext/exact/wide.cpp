@@ -1,7 +1,6 @@
 #include "exact/wide.hpp"
 
 #include <algorithm>
-#include <climits>
 
 #include "exact/augment.hpp"
 #include "exact/wide_integer.hpp"
@@ -11,34 +10,6 @@ namespace {
 
 constexpr std::size_t kListSize = 24;
 constexpr int kUsefulPriceBits = 42;
-
-// Every cost is a multiple of 2^unit. No sum along a path reaches 2^(unit + bits).
-struct BitRange {
-  int unit;
-  int bits;
-};
-
-BitRange bit_range(const Task& task) {
-  int unit = INT_MAX;
-  double largest = 0;
-  const auto include = [&](Index, double cost) {
-    if (cost == 0) return;
-    unit = std::min(unit, Binary(cost).exponent);
-    largest = std::max(largest, std::abs(cost));
-  };
-  if (task.has_exit()) include(0, task.limit);
-  std::vector<double> buffer;
-  task.source.for_each_row(0, task.source.rows, buffer, [&](Index, const Row& row) {
-    task.check(row, {0, true});
-    for (Index k = 0; k < row.size; ++k) {
-      if (cost_at(row, k) == -kInfinity) throw InvalidCost{};
-    }
-    for_each_allowed(row, include);
-    task.interrupt.poll(8 * std::int64_t{row.size});
-  });
-  if (largest == 0) return {0, 1};
-  return {unit, std::ilogb(largest) - unit + std::ilogb(task.source.rows) + 4};
-}
 
 // A deeper price has rounded the ordinary costs away, and would only mislead.
 double deepest_useful_price(const Matching& rounded) {
@@ -53,10 +24,10 @@ double deepest_useful_price(const Matching& rounded) {
 }
 
 // What Candidates is to doubles, without the vector kernels.
-template <int limbs>
+template <class Integer>
 class WideCandidates {
  public:
-  using Number = Wide<limbs>;
+  using Number = Integer;
 
   struct Candidate {
     Index col;
@@ -113,7 +84,7 @@ class WideCandidates {
   }
 
   Number number(double cost) const { return Number(cost, unit_); }
-  static Number infinity() { return Number::power_of_two(64 * limbs - 3); }
+  static Number infinity() { return Number::power_of_two(8 * sizeof(Number) - 3); }
   const Number& limit() const { return limit_; }
 
  private:
@@ -124,7 +95,7 @@ class WideCandidates {
   Row read(Index index) {
     const Row row = task_.source.row(index, buffer_);
     task_.stats.entries_read += row.size;
-    task_.interrupt.poll(std::int64_t{row.size} * 4 * limbs);
+    task_.interrupt.poll(std::int64_t{row.size} * sizeof(Number) / 2);
     return row;
   }
 
@@ -137,9 +108,14 @@ class WideCandidates {
   std::vector<double> buffer_;
 };
 
-template <int limbs>
-Answer solve_in_limbs(const Task& task, BitRange range, const Matching& rounded) {
-  using Number = Wide<limbs>;
+// Every cost is a multiple of 2^unit. No sum along a path reaches 2^(unit + bits).
+struct BitRange {
+  int unit;
+  int bits;
+};
+
+template <class Number>
+Answer solve_in(const Task& task, BitRange range, const Matching& rounded) {
   const Number limit = task.has_exit() ? Number(task.limit, range.unit) : Number{};
 
   BasicMatching<Number> matching(task.source.rows, task.source.cols);
@@ -150,12 +126,15 @@ Answer solve_in_limbs(const Task& task, BitRange range, const Matching& rounded)
     const bool is_spare = task.may_spare_columns() && rounded.row_of_col[col] == kFree;
     if (!is_spare && 0 < depth && depth < deepest) matching.price[col] = Number(-depth, range.unit);
   }
-  WideCandidates<limbs> lists(task, matching, range.unit, limit);
-  PathSearch<WideCandidates<limbs>> search(task, lists, matching);
+  WideCandidates<Number> lists(task, matching, range.unit, limit);
+  PathSearch<WideCandidates<Number>> search(task, lists, matching);
   for (Index row = 0; row < matching.rows(); ++row) lists.rescan(row);
   do {
     for (const Index row : matching.free_rows()) search.augment(row);
   } while (task.may_spare_columns() && matching.lower_top_to(matching.lowest_spare_price()));
+  // Doubles have the most digits near zero.
+  if (!task.may_spare_columns())
+    matching.top = *std::max_element(matching.price.begin(), matching.price.end());
   matching.put_top_at_zero();
 
   Answer answer;
@@ -173,15 +152,28 @@ Answer solve_in_limbs(const Task& task, BitRange range, const Matching& rounded)
 
 }  // namespace
 
+Digits digits_of_the_costs(const Task& task) {
+  Digits digits;
+  if (task.has_exit()) digits.include(task.limit);
+  std::vector<double> buffer;
+  task.source.for_each_row(0, task.source.rows, buffer, [&](Index, const Row& row) {
+    task.check(row, {0, true});
+    for (Index k = 0; k < row.size; ++k) {
+      if (cost_at(row, k) == -kInfinity) throw InvalidCost{};
+    }
+    for_each_allowed(row, [&](Index, double cost) { digits.include(cost); });
+    task.interrupt.poll(8 * std::int64_t{row.size} + task.source.hidden_work());
+  });
+  return digits;
+}
+
 Answer solve_in_wide_integers(const Task& task, const Matching& rounded) {
   constexpr int kSpareBits = 8;  // For the sign, infinity, and sums of a few path lengths.
-  const BitRange range = bit_range(task);
+  const Digits digits = digits_of_the_costs(task);
+  const BitRange range{digits.unit, digits.count() + std::ilogb(task.source.rows) + 3};
   task.source.expect_rereads();
-  const int limbs = (range.bits + kSpareBits + 63) / 64;
-  if (limbs <= 2) return solve_in_limbs<2>(task, range, rounded);
-  if (limbs <= 4) return solve_in_limbs<4>(task, range, rounded);
-  if (limbs <= 18) return solve_in_limbs<18>(task, range, rounded);
-  return solve_in_limbs<34>(task, range, rounded);
+  return with_bits(range.bits + kSpareBits,
+                   [&](auto zero) { return solve_in<decltype(zero)>(task, range, rounded); });
 }
 
 }  // namespace warmlap

@@ -128,6 +128,8 @@ struct Kernels {
   RowSummary (*mark_below)(const Row&, double threshold, std::uint64_t* words);
   // prices[k] = min(prices[k], cost[k] - u): one row's share of the Min-Trick.
   void (*lower_to_row)(const Row&, double u, double* prices);
+  // Of a whole row's reduced costs.
+  BestTwo (*best_two_of_row)(const Row&, const double* prices, RowSummary&);
   // Over a candidate list, with `prices` indexed by column.
   BestTwo (*best_two)(const Octet*, Index size, const double* prices);
   // Bit k is set if candidate k's reduced cost is below `threshold`.

@@ -169,23 +169,57 @@ inline Vec reduced_costs(const Octet& octet, Index first, const double* prices) 
   return load(octet.costs + first) - gather(prices, octet.cols + first);
 }
 
-BestTwo best_two(const Octet* octet, Index size, const double* prices) {
+// The best two in each lane, of the vectors seen so far.
+struct LaneLeaders {
   Vec best = splat(kInfinity);
   Vec second = best;
   Vec offset{}, here{};
-  for (Index k = 0; k < size; k += kPadding, ++octet) {
-    for (Index w = 0; w < kPadding; w += kWidth, here += kWidth) {
-      const Vec reduced = reduced_costs(*octet, w, prices);
-      offset = reduced < best ? here : offset;
-      second = min(max(reduced, best), second);
-      best = min(reduced, best);
-    }
+
+  void see(Vec reduced) {
+    offset = reduced < best ? here : offset;
+    second = min(max(best, reduced), second);
+    best = min(reduced, best);
+    here += kWidth;
   }
-  const double winner = lowest(best);
-  const unsigned winners = bits_equal(best, splat(winner));
-  const Index lane = __builtin_ctz(winners | 1u << (kWidth - 1));
-  const double runner_up = lowest(best == winner ? second : best);
-  return {winner, winners & (winners - 1) ? winner : runner_up, Index(offset[lane]) + lane};
+
+  BestTwo overall() const {
+    const double winner = lowest(best);
+    const unsigned winners = bits_equal(best, splat(winner));
+    const Index lane = __builtin_ctz(winners | 1u << (kWidth - 1));
+    const double runner_up = lowest(best == winner ? second : best);
+    return {winner, winners & (winners - 1) ? winner : runner_up, Index(offset[lane]) + lane};
+  }
+};
+
+BestTwo best_two_of_row(const Row& row, const double* prices, RowSummary& summary) {
+  return with_entries(row, [&, size = row.size](auto costs) {
+    LaneLeaders leaders;
+    Vec cheapest = splat(kInfinity), total{};  // A NaN survives addition.
+    const auto see = [&](Vec cost, Vec price) {
+      leaders.see(cost - price);
+      cheapest = min(cost, cheapest), total += cost;
+    };
+    Index k = 0;
+    for (; k + kWidth <= size; k += kWidth) see(costs.vector(k), load(prices + k));
+    if (k < size) {
+      Vec cost, price;
+      for (Index w = 0; w < kWidth; ++w) {
+        cost[w] = k + w < size ? costs[k + w] : kInfinity;
+        price[w] = k + w < size ? prices[k + w] : 0;
+      }
+      see(cost, price);
+    }
+    summary = {lowest(cheapest), sum(total) != sum(total)};
+    return leaders.overall();
+  });
+}
+
+BestTwo best_two(const Octet* octet, Index size, const double* prices) {
+  LaneLeaders leaders;
+  for (Index k = 0; k < size; k += kPadding, ++octet) {
+    for (Index w = 0; w < kPadding; w += kWidth) leaders.see(reduced_costs(*octet, w, prices));
+  }
+  return leaders.overall();
 }
 
 std::uint64_t candidates_below(const Octet* octet, Index size, const double* prices,

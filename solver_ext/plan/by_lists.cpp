@@ -62,13 +62,13 @@ std::vector<double> solve_by_lists(Job& job, Matching& matching) {
   ListSolve solve(job, matching);
   switch (job.method) {
     case Method::kNoGuesses:
-      follow(kWithNoGuesses, solve);
+      follow(kWithNoGuesses, solve, job.task.stats);
       break;
     case Method::kRubbish:
-      follow(kFromRubbish, solve);
+      follow(kFromRubbish, solve, job.task.stats);
       break;
     default:
-      follow(kByLists, solve);
+      follow(kByLists, solve, job.task.stats);
   }
   assert(solve.lists.floors_hold() && solve.lists.pairs_are_tight());
   return solve.lists.row_minima();
@@ -80,7 +80,7 @@ void polish_by_lists(Job& job, Matching& matching) {
   ListSolve solve(job, matching);
   matching.put_top_at_zero();
   solve.guess.price = matching.price;
-  follow(kPolish, solve);
+  follow(kPolish, solve, job.task.stats);
 }
 
 }  // namespace warmlap

@@ -26,7 +26,7 @@ Outcome try_in_doubles(Job& job, Method method) {
   std::vector<double> row_minima;
   try {
     row_minima = method(matching);
-    if (top_dwarfs_the_duals(matching)) polish_by_lists(job, matching);
+    if (fall_dwarfs_the_duals(matching)) polish_by_lists(job, matching);
     const bool is_peeled = job.peeled_scale < kInfinity;
     const Suspicion suspicion = is_peeled ? Suspicion::kAnySwampedCost : Suspicion::kOrdinary;
     if (!rounding_may_have_decided(matching, row_minima, suspicion)) {

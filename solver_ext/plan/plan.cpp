@@ -32,7 +32,7 @@ constexpr Step<Job> kPlan[] = {
 }  // namespace
 
 Answer solve(Job& job) {
-  follow(kPlan, job);
+  follow(kPlan, job, job.task.stats);
   return std::move(job.answer);
 }
 

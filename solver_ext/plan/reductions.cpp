@@ -10,9 +10,6 @@
 namespace warmlap {
 namespace {
 
-// A limit or a ceiling is far when it is this many times the other costs' range above them. A
-// nearer one often leaves rows out that could be matched, and is reached by few bids anyway.
-constexpr double kFar = 4;
 // A ceiling that is not far must be the cost of this share of the pairs.
 constexpr double kCommon = 0.5;
 // Two bands are worth taming when the gap between them is this many times their widths.
@@ -25,10 +22,6 @@ constexpr int kGaps = 3;
 constexpr int kMostStandIns = 3;
 // What is left by a peeling is peeled again only if its scale has shrunk by this factor.
 constexpr double kLeastShrinking = 1 << 20;
-
-bool is_far(double cost, double lowest, double highest) {
-  return cost - highest > kFar * (highest - lowest);
-}
 
 bool may_reduce(const Job& job) { return job.stand_ins_above < kMostStandIns; }
 
@@ -114,8 +107,7 @@ bool has_a_ceiling(Job& job) {
   const std::optional<MetricCosts> points = source.points();
   if (points && (points->metric != Metric::kBoxes || job.task.has_exit())) return false;
   const Bands& bands = job.bands();
-  return bands.share_at_highest >= kCommon ||
-         (bands.repeats_highest && is_far(bands.highest, bands.lowest, bands.second_highest));
+  return bands.share_at_highest >= kCommon || bands.has_a_far_ceiling();
 }
 
 Outcome solve_under_the_ceiling(Job& job) {

@@ -3,6 +3,8 @@
 
 #include <cstddef>
 
+#include "core/stats.hpp"
+
 namespace warmlap {
 
 enum class Outcome { kSolved, kGoOn };
@@ -11,7 +13,7 @@ inline Outcome solved_if(bool is_solved) { return is_solved ? Outcome::kSolved :
 
 template <class State>
 struct Step {
-  const char* name;
+  const char* name;  // Null for one that only leads to another list.
   bool (*applies)(State&);
   Outcome (*run)(State&);
 };
@@ -23,10 +25,10 @@ bool always(State&) {
 
 // The last step must solve it.
 template <class State, std::size_t count>
-void follow(const Step<State> (&steps)[count], State& state) {
+void follow(const Step<State> (&steps)[count], State& state, Stats& stats) {
   for (const Step<State>& step : steps) {
     if (!step.applies(state)) continue;
-    state.task.stats.steps.push_back(step.name);
+    if (step.name) stats.steps.push_back(step.name);
     if (step.run(state) == Outcome::kSolved) return;
   }
 }

@@ -23,6 +23,15 @@ Guess Rubbish::guess() {
   return guess;
 }
 
+Outlook Rubbish::outlook() {
+  Outlook outlook{guess().price, any_number(), {0}, {}};
+  for (Index row = 0; row < task_.source.rows; ++row) {
+    while (coin()) outlook.cols.push_back(random_() % task_.source.cols);
+    outlook.starts.push_back(Index(outlook.cols.size()));
+  }
+  return outlook;
+}
+
 void Rubbish::trade(Market& market) {
   for (Index turn = 0; turn < 2 * task_.source.rows; ++turn) {
     const Index row = random_() % task_.source.rows;

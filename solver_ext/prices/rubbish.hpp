@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "lists/market.hpp"
+#include "lists/outlook.hpp"
 #include "prices/guess.hpp"
 
 namespace warmlap {
@@ -17,6 +18,7 @@ class Rubbish {
   // In the place of typical costs.
   std::vector<double> costs();
   Guess guess();
+  Outlook outlook();
   // In the place of an auction.
   void trade(Market& market);
 

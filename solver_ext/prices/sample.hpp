@@ -32,9 +32,21 @@ bool spans_many_decades(const Sample& sample);
 // highest cost of a column. For sparse costs, a few rows.
 std::vector<double> typical_costs(const Task& task, const Sample& sample);
 
+// A limit or a ceiling is far when it is this many times the other costs' range above them. A
+// nearer one often leaves rows out that could be matched, and is reached by few bids anyway.
+inline constexpr double kFar = 4;
+
+inline bool is_far(double cost, double lowest, double highest) {
+  return cost - highest > kFar * (highest - lowest);
+}
+
 // How some costs lie, leaving out those from `limit` up.
 struct Bands {
   Bands(const std::vector<double>& costs, double limit);
+
+  bool has_a_far_ceiling() const {
+    return repeats_highest && is_far(highest, lowest, second_highest);
+  }
 
   bool has_forbidden = false;
   double lowest = kInfinity;

@@ -25,6 +25,8 @@ constexpr double kDearRatio = 2;
 // A small problem gets a smaller sample, or measuring would outlast solving.
 Index sample_step(Index rows) { return std::max(std::min(rows / 4 + 1, 16), rows / kSampledRows); }
 
+}  // namespace
+
 double median(std::vector<double>& values) {
   if (values.empty()) return 0;
   const auto middle = values.begin() + values.size() / 2;
@@ -32,7 +34,6 @@ double median(std::vector<double>& values) {
   return *middle;
 }
 
-// Going up from `start`, or if that is zero from the lowest of these positive numbers.
 double first_jump(const std::vector<double>& values, double start) {
   std::bitset<2048> seen;
   for (const double value : values) seen[biased_exponent(value)] = true;
@@ -43,8 +44,6 @@ double first_jump(const std::vector<double>& values, double start) {
   }
   return std::ldexp(1, last - 1022);
 }
-
-}  // namespace
 
 Scales measure_scales(const Task& task, const Candidates& lists, const Matching& matching) {
   std::vector<double> gaps, sizes, rises, best, buffer;

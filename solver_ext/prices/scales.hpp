@@ -16,6 +16,12 @@ struct Scales {
 
 Scales measure_scales(const Task& task, const Candidates& lists, const Matching& matching);
 
+// Where stand-ins begin among these positive numbers: going up from `start`, or if that is zero
+// from the lowest.
+double first_jump(const std::vector<double>& values, double start);
+// This reorders them.
+double median(std::vector<double>& values);
+
 // Those of `cols` that are far dearer than the rows' favourites, and about as much so for each row.
 Index count_dear_columns(const Task& task, const Candidates& lists, const Matching& matching,
                          const std::vector<Index>& cols);

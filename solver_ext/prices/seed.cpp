@@ -40,7 +40,7 @@ template <class DualOf>
 std::vector<double> min_trick(const Task& task, DualOf dual_of) {
   std::vector<double> v(task.source.cols, kInfinity), buffer;
   task.source.for_each_row(0, task.source.rows, buffer, [&](Index index, const Row& row) {
-    task.count_read(row.size);
+    task.count_read(row);
     const double u = dual_of(index, row);
     if (!is_known(u)) return;
     if (row.cols) {
@@ -50,23 +50,6 @@ std::vector<double> min_trick(const Task& task, DualOf dual_of) {
     }
   });
   return v;
-}
-
-// The seed's v, with the Min-Trick standing in wherever that is unknown.
-std::vector<double> seed_prices(const Task& task, const Seed& seed, Surveyor& surveyor) {
-  const RowSource& source = task.source;
-  std::vector<double> price = known_duals(seed.v, source.cols);
-  if (std::all_of(price.begin(), price.end(), is_known)) return price;
-
-  std::vector<double> u = known_duals(seed.u, source.rows);
-  const bool knows_u = std::any_of(u.begin(), u.end(), is_known);
-  const std::vector<double> implied = min_trick(task, [&](Index index, const Row& row) {
-    return knows_u ? u[index] : surveyor.survey(row, price, Pass::kLater).lowest_reduced_cost;
-  });
-  for (Index col = 0; col < source.cols; ++col) {
-    if (!is_known(price[col])) price[col] = implied[col];
-  }
-  return price;
 }
 
 // Caps and shifts the prices to put the top at zero, with every column that may be spare on it.
@@ -145,6 +128,23 @@ std::vector<double> column_minima(const Task& task) {
   return price;
 }
 
+std::vector<double> seed_prices(const Task& task, const Seed& seed) {
+  const RowSource& source = task.source;
+  std::vector<double> price = known_duals(seed.v, source.cols);
+  if (std::all_of(price.begin(), price.end(), is_known)) return price;
+
+  std::vector<double> u = known_duals(seed.u, source.rows);
+  Surveyor surveyor(source.cols);
+  const bool knows_u = std::any_of(u.begin(), u.end(), is_known);
+  const std::vector<double> implied = min_trick(task, [&](Index index, const Row& row) {
+    return knows_u ? u[index] : surveyor.survey(row, price, Pass::kLater).lowest_reduced_cost;
+  });
+  for (Index col = 0; col < source.cols; ++col) {
+    if (!is_known(price[col])) price[col] = implied[col];
+  }
+  return price;
+}
+
 bool has_known_dual(const Seed& seed) {
   return std::any_of(seed.u.begin(), seed.u.end(), is_known) ||
          std::any_of(seed.v.begin(), seed.v.end(), is_known);
@@ -153,7 +153,7 @@ bool has_known_dual(const Seed& seed) {
 Verdict gate(const Task& task, const Seed& seed) {
   Stopwatch watch(task.stats.seed_seconds);
   Surveyor surveyor(task.source.cols);
-  std::vector<double> price = seed_prices(task, seed, surveyor);
+  std::vector<double> price = seed_prices(task, seed);
   if (!put_top_at_zero(price, task.source.rows)) return {{}, Fallback::kInvalidSeed};
 
   const Judgement judgement = judge(task, price, surveyor);

@@ -12,6 +12,9 @@ std::vector<double> column_minima(const Task& task);
 
 bool has_known_dual(const Seed& seed);
 
+// The seed's v, with the Min-Trick standing in wherever that is unknown. Infinite if neither tells.
+std::vector<double> seed_prices(const Task& task, const Seed& seed);
+
 struct Verdict {
   std::vector<double> price;  // Empty if the seed would do harm.
   Fallback fallback;

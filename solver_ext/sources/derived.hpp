@@ -1,4 +1,4 @@
-// Dense sources that are made from another: a block of it, or its costs changed one by one.
+// Sources that are made from another: a block of it, some rows, or its costs changed one by one.
 #pragma once
 
 #include <algorithm>
@@ -121,6 +121,32 @@ class ChangedRows final : public DerivedRows {
   }
 
   const Change change_;
+};
+
+class SomeRows final : public RowSource {
+ public:
+  SomeRows(RowSource& parent, std::vector<Index> chosen)
+      : RowSource(Index(chosen.size()), parent.cols, parent.sign),
+        parent_(parent),
+        chosen_(std::move(chosen)) {}
+
+  // One at a time, as each may need the whole buffer.
+  void read(Index first, Index, std::vector<double>& buffer, Row* out) const override {
+    parent_.read(chosen_[first], 1, buffer, out);
+  }
+  Index strip_rows() const override { return 1; }
+  std::int64_t hidden_work() const override { return parent_.hidden_work(); }
+
+  bool has_excerpts() const override { return parent_.has_excerpts(); }
+  Index most_from_an_excerpt() const override { return parent_.most_from_an_excerpt(); }
+  void note_prices(const std::vector<double>& price) override { parent_.note_prices(price); }
+  Row excerpt(Index row, const std::vector<double>& price, Excerpt& out) const override {
+    return parent_.excerpt(chosen_[row], price, out);
+  }
+
+ private:
+  RowSource& parent_;
+  const std::vector<Index> chosen_;
 };
 
 }  // namespace warmlap

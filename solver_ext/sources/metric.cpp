@@ -15,8 +15,8 @@ constexpr int kProbeRank = 23;
 
 }  // namespace
 
-MetricRows::MetricRows(Index rows, Index cols, double sign, MetricCosts costs)
-    : FullRows(rows, cols, sign), costs_(costs) {
+MetricRows::MetricRows(Index rows, Index cols, double sign, MetricCosts costs, double cutoff)
+    : FullRows(rows, cols, sign), costs_(costs), cutoff_(cutoff) {
   std::vector<Index> order(cols);
   std::iota(order.begin(), order.end(), 0);
   coordinates_ = in_chunks(order);
@@ -28,10 +28,9 @@ MetricRows::MetricRows(Index rows, Index cols, double sign, MetricCosts costs)
 }
 
 void MetricRows::read(Index first, Index count, std::vector<double>& buffer, Row* out) const {
-  const PointColumns columns = view(coordinates_.data(), cols);
-  const std::size_t size = columns.padded_size;
+  const std::size_t size = round_up(cols, kLanes);
   buffer.resize(std::max(buffer.size(), count * size));
-  kernels().metric_rows(columns, row_point(first), count, buffer.data());
+  compute(coordinates_.data(), cols, first, count, buffer.data());
   for (Index k = 0; k < count; ++k) out[k] = {&buffer[k * size], nullptr, cols, false, sign};
 }
 
@@ -39,8 +38,7 @@ void MetricRows::pick(Index row, const Index* wanted, Index count, double* out) 
   double costs[kLanes];
   for (Index k = 0; k < count; ++k) {
     const std::size_t first = wanted[k] / kLanes * kLanes;
-    kernels().metric_rows(view(&coordinates_[first * costs_.dimensions], kLanes), row_point(row), 1,
-                          costs);
+    compute(&coordinates_[first * costs_.dimensions], kLanes, row, 1, costs);
     out[k] = sign * costs[wanted[k] % kLanes];
   }
 }
@@ -61,27 +59,48 @@ Row MetricRows::excerpt(Index row, const std::vector<double>& price, Excerpt& ou
   out.cols.resize(cols);
   double* const bound = &out.costs[round_up(cols, kLanes)];
   kernel.metric_bounds(view(bounding_boxes_.data(), cells), row_point(row), bound);
-  for (Index cell = 0; cell < cells; ++cell) bound[cell] -= highest_price_[cell];
+  for (Index cell = 0; cell < cells; ++cell) {
+    bound[cell] = (bound[cell] > cutoff_ ? kInfinity : bound[cell]) - highest_price_[cell];
+  }
 
   Index size = 0;
   const auto take = [&](Index cell) {
     const double* chunk = &cell_coordinates_[std::size_t(cell) * kLanes * costs_.dimensions];
-    kernel.metric_rows(view(chunk, kLanes), row_point(row), 1, &out.costs[size]);
+    compute(chunk, kLanes, row, 1, &out.costs[size]);
     std::copy_n(&by_cell_[cell * kLanes], cell_size(cell), &out.cols[size]);
     size += cell_size(cell);
     bound[cell] = kInfinity;
   };
-  for (Index k = 0; k < kProbedCells; ++k) take(std::min_element(bound, bound + cells) - bound);
-  double lane_minima[kLanes];
-  std::fill_n(lane_minima, kLanes, kInfinity);
-  for (Index k = 0; k < size; ++k) {
-    lane_minima[k % kLanes] = std::min(lane_minima[k % kLanes], out.costs[k] - price[out.cols[k]]);
+  out.floor = out.reach;
+  if (out.reach == -kInfinity) {
+    for (Index k = 0; k < kProbedCells; ++k) {
+      const double* const best = std::min_element(bound, bound + cells);
+      if (*best < kInfinity) take(best - bound);
+    }
+    double lane_minima[kLanes];
+    std::fill_n(lane_minima, kLanes, kInfinity);
+    for (Index k = 0; k < size; ++k) {
+      lane_minima[k % kLanes] =
+          std::min(lane_minima[k % kLanes], out.costs[k] - price[out.cols[k]]);
+    }
+    out.floor = kernel.ranked(lane_minima, kProbeRank);
   }
-  out.floor = kernel.ranked(lane_minima, kProbeRank);
+  const double furthest = std::min(out.floor, std::numeric_limits<double>::max());
   for (Index cell = 0; cell < cells; ++cell) {
-    if (bound[cell] <= out.floor) take(cell);
+    if (bound[cell] <= furthest) take(cell);
   }
   return {out.costs.data(), out.cols.data(), size, false, sign};
+}
+
+// Rows from `first` on, against `size` columns in chunks.
+void MetricRows::compute(const double* coordinates, Index size, Index first, Index count,
+                         double* out) const {
+  kernels().metric_rows(view(coordinates, size), row_point(first), count, out);
+  if (cutoff_ == kInfinity) return;
+  const double sense = sign, cutoff = cutoff_;
+  for (std::size_t k = 0, end = std::size_t(count) * round_up(size, kLanes); k < end; ++k) {
+    out[k] = sense * out[k] > cutoff ? sense * kInfinity : out[k];
+  }
 }
 
 void MetricRows::make_cells() {

@@ -4,6 +4,7 @@
 
 #include "sources/dense.hpp"
 #include "sources/metric.hpp"
+#include "sources/routes.hpp"
 #include "sources/sparse.hpp"
 
 namespace warmlap {
@@ -21,7 +22,8 @@ std::unique_ptr<RowSource> open_dense(Index rows, Index cols, double sign, Dense
 
 }  // namespace
 
-std::unique_ptr<RowSource> open_rows(const Costs& costs, bool transposed, double sign) {
+std::unique_ptr<RowSource> open_rows(const Costs& costs, bool transposed, double sign,
+                                     double cutoff) {
   const Index rows = transposed ? costs.cols : costs.rows;
   const Index cols = transposed ? costs.rows : costs.cols;
   if (const auto* sparse = std::get_if<SparseCosts>(&costs.form)) {
@@ -31,7 +33,10 @@ std::unique_ptr<RowSource> open_rows(const Costs& costs, bool transposed, double
   if (const auto* metric = std::get_if<MetricCosts>(&costs.form)) {
     MetricCosts points = *metric;
     if (transposed) std::swap(points.row_points, points.col_points);
-    return std::make_unique<MetricRows>(rows, cols, sign, points);
+    return std::make_unique<MetricRows>(rows, cols, sign, points, cutoff);
+  }
+  if (const auto* routes = std::get_if<RouteCosts>(&costs.form)) {
+    return std::make_unique<RouteRows>(rows, cols, *routes, transposed, cutoff);
   }
   DenseCosts dense = std::get<DenseCosts>(costs.form);
   if (transposed) std::swap(dense.row_stride, dense.col_stride);

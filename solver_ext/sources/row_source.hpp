@@ -13,6 +13,8 @@ namespace warmlap {
 
 // Sources that must build their rows build this many at once for a sweep.
 inline constexpr Index kStripRows = 16;
+// An excerpt can always be asked for this many of the best columns.
+inline constexpr Index kMostFromAnExcerpt = 20;
 
 inline constexpr Index round_up(Index size, Index unit) { return (size + unit - 1) / unit * unit; }
 
@@ -38,6 +40,10 @@ struct Excerpt {
   std::vector<double> costs;
   std::vector<Index> cols;
   double floor;  // No column left out has a reduced cost below it.
+  // The floor leaves this many columns below it. It may be at most most_from_an_excerpt().
+  Index wanted = 0;
+  // Or else the caller asks for a floor above this.
+  double reach = -kInfinity;
 };
 
 class FullRows;
@@ -47,9 +53,10 @@ class RowSource {
   RowSource(Index rows, Index cols, double sign) : rows(rows), cols(cols), sign(sign) {}
   virtual ~RowSource() = default;
 
-  // Points out[0..count) at the rows from `first` on, with count <= kStripRows. They are valid
+  // Points out[0..count) at the rows from `first` on, with count <= strip_rows(). They are valid
   // until `buffer` is used again. Safe to call from many threads.
   virtual void read(Index first, Index count, std::vector<double>& buffer, Row* out) const = 0;
+  virtual Index strip_rows() const { return kStripRows; }
   virtual Index row_size(Index /*row*/) const { return cols; }
   // Null if the costs are sparse.
   virtual const FullRows* full() const { return nullptr; }
@@ -59,9 +66,15 @@ class RowSource {
   // Says that rows will now be read often and singly.
   virtual void expect_rereads() {}
 
+  // Lets a row leave out columns that earlier reads from now on gave, and be wrong in its costs.
+  virtual void skip_columns_read() {}
+  // What reading has cost beyond the entries that it gave, since this was last asked, in entries.
+  virtual std::int64_t hidden_work() const { return 0; }
+
   // Some sources can tell where a row's low reduced costs are, and give those columns alone. They
   // must be told the prices before the first excerpt, after any rise, and now and then.
   virtual bool has_excerpts() const { return false; }
+  virtual Index most_from_an_excerpt() const { return kMostFromAnExcerpt; }
   virtual void note_prices(const std::vector<double>& /*price*/) {}
   virtual Row excerpt(Index /*row*/, const std::vector<double>& /*price*/, Excerpt&) const {
     return {};
@@ -77,8 +90,8 @@ class RowSource {
   template <class Visit>
   void for_each_row(Index begin, Index end, std::vector<double>& buffer, Visit visit) const {
     Row strip[kStripRows];
-    for (Index first = begin; first < end; first += kStripRows) {
-      const Index count = std::min(kStripRows, end - first);
+    for (Index first = begin, step = strip_rows(); first < end; first += step) {
+      const Index count = std::min(step, end - first);
       read(first, count, buffer, strip);
       for (Index k = 0; k < count; ++k) visit(first + k, strip[k]);
     }
@@ -106,7 +119,9 @@ class FullRows : public RowSource {
   }
 };
 
-// With `transposed`, the source's rows are the columns of `costs`.
-std::unique_ptr<RowSource> open_rows(const Costs& costs, bool transposed, double sign);
+// With `transposed`, the source's rows are the columns of `costs`. Costs that are computed are
+// forbidden above `cutoff`. Those that are stored are left as they are.
+std::unique_ptr<RowSource> open_rows(const Costs& costs, bool transposed, double sign,
+                                     double cutoff = kInfinity);
 
 }  // namespace warmlap

@@ -15,17 +15,16 @@ class Surveyor {
         positions_(longest_row + 1) {}
 
   const Survey& survey(const Row& row, const std::vector<double>& price, Pass pass) {
-    row_ = row;
-    prices_ = price.data();
-    if (row.cols) {
-      gathered_.resize(row.size);
-      for (Index k = 0; k < row.size; ++k) gathered_[k] = price[row.cols[k]];
-      prices_ = gathered_.data();
-    }
+    turn_to(row, price);
     survey_.chunk_minima = chunk_minima_.data();
     survey_.chunk_starts = chunk_starts_.data();
     kernels_->survey(row, prices_, pass, survey_);
     return survey_;
+  }
+
+  BestTwo best_two(const Row& row, const std::vector<double>& price, RowSummary& summary) {
+    turn_to(row, price);
+    return kernels_->best_two_of_row(row, prices_, summary);
   }
 
   // These are about the row last surveyed. They write to positions(), and return how many it holds.
@@ -41,6 +40,16 @@ class Surveyor {
   double price_at(Index position) const { return prices_[position]; }
 
  private:
+  void turn_to(const Row& row, const std::vector<double>& price) {
+    row_ = row;
+    prices_ = price.data();
+    if (row.cols) {
+      gathered_.resize(row.size);
+      for (Index k = 0; k < row.size; ++k) gathered_[k] = price[row.cols[k]];
+      prices_ = gathered_.data();
+    }
+  }
+
   const Kernels* kernels_ = &kernels();
   std::vector<double> chunk_minima_;
   std::vector<Index> chunk_starts_;

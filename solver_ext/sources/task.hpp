@@ -46,6 +46,12 @@ struct Task {
     interrupt.poll(entries);
   }
 
+  // The same, for a source that may have searched for it.
+  void count_read(const Row& row) const {
+    count_read(row.size);
+    interrupt.poll(kLanes + source.hidden_work());
+  }
+
   // Throws for minus infinity, and for NaN unless that forbids a pair.
   void check(const Row& row, RowSummary summary) const {
     if (summary.lowest_cost == -kInfinity) throw InvalidCost{};

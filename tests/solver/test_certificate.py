@@ -51,13 +51,14 @@ def test_every_worse_matching_is_rejected(options, offset, scale, form):
     [
         (lambda r: {"total": r.total + 1e-9}, "the total is"),
         (lambda r: {"total": np.nan}, "the total is"),
-        (lambda r: {"u": r.u + 1e-9}, "does not cost u . v"),
+        (lambda r: {"u": r.u + 1e-9}, "the duals allow nothing better"),
+        (lambda r: {"u": r.u - 1e-9}, "is worse than u . v"),
         (lambda r: {"v": r.v * np.nan}, "not finite"),
         (lambda r: {"v": r.v[1:]}, "have 9 columns"),
-        (lambda r: {"cols": r.cols * 0}, "matched once"),
-        (lambda r: {"cols": r.cols - 9}, "matched once"),
+        (lambda r: {"cols": r.cols * 0}, "must be matched, or listed once"),
+        (lambda r: {"cols": r.cols - 9}, "must be matched, or listed once"),
         (lambda r: {"rows": r.rows[::-1]}, "must ascend"),
-        (lambda r: {"unmatched_cols": r.unmatched_cols[1:]}, "matched once"),
+        (lambda r: {"unmatched_cols": r.unmatched_cols[1:]}, "must be matched, or listed once"),
     ],
 )
 def test_a_tampered_field_is_rejected(change, message):

@@ -41,6 +41,14 @@ def array(draw, *shape, values=None, numbers=NUMBERS):
     return draw(rarely(st.just(pb.Array(shape=shape, values=values)), noise))
 
 
+WHOLE = rarely(st.integers(0, 3), rarely(st.just(1), st.sampled_from([-1, 4, 10**9, 2**62])))
+
+
+def capacities(count):
+    own = st.builds(pb.Capacity, own=array(count, numbers=WHOLE))
+    return st.none() | own | st.builds(pb.Capacity, each=rarely(WHOLE, st.none()))
+
+
 @st.composite
 def problems(draw):
     rows, cols, width = draw(st.tuples(st.integers(0, 5), st.integers(0, 5), st.integers(1, 3)))
@@ -68,16 +76,34 @@ def problems(draw):
             a=array(1, 4, numbers=coordinates),
             b=array(2, 4, values=[0, 0, 9, 9, 1, 1, 1, 1]),
         ),
+        "routes": st.builds(
+            pb.Routes,
+            a=array(rows, numbers=WHOLE),
+            b=array(cols, numbers=WHOLE),
+            roads=st.builds(
+                pb.Roads,
+                nodes=rarely(st.just(4), st.sampled_from([0, 2, 2**26 + 1, 2**64 - 1])),
+                tail=array(7, numbers=WHOLE),
+                head=array(7, numbers=WHOLE),
+                length=array(7, numbers=rarely(st.floats(0, 9), NUMBERS)),
+            ),
+        ),
     }
     form = draw(st.sampled_from(["dense", "dense", *forms]))
+    costs = {form: draw(forms[form])}
+    if draw(st.booleans()):
+        room = {"row_capacity": draw(capacities(rows)), "col_capacity": draw(capacities(cols))}
+        costs = {"constrained": pb.Constrained(**costs, **room, cutoff=draw(st.none() | NUMBERS))}
+    nodes = rarely(st.none(), array(cols, numbers=WHOLE))
     return pb.Problem(
-        **{form: draw(forms[form])},
+        **costs,
         maximize=draw(st.booleans()),
         partial=draw(st.booleans()),
         cost_limit=draw(st.none() | NUMBERS),
         nan_policy=draw(rarely(st.integers(0, 2), st.just(-1))),
         seed=draw(
-            st.none() | st.builds(pb.Duals, u=st.none() | array(rows), v=st.none() | array(cols))
+            st.none()
+            | st.builds(pb.Duals, u=st.none() | array(rows), v=st.none() | array(cols), nodes=nodes)
         ),
     )
 
@@ -94,7 +120,7 @@ def refuse_or_prove(message):
     warmlap.verify(problem.costs, result)
 
 
-@settings(max_examples=1500, deadline=None, derandomize=True, database=None)
+@settings(max_examples=2000, deadline=None, derandomize=True, database=None)
 @given(problems())
 def test_any_message_is_refused_cleanly_or_solved_provably(message):
     refuse_or_prove(message)

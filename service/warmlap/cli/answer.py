@@ -8,10 +8,13 @@ import numpy as np
 
 from warmlap.cli.files.reading import Labelled, Labels
 from warmlap.cli.terminal import print_table, printable
-from warmlap.solver.arrays import Indices
-from warmlap.solver.costs import Sparse
+from warmlap.solver.arrays import Floats, Indices
+from warmlap.solver.costs import Costs
 from warmlap.solver.entries import cost_lookup
+from warmlap.solver.proof.on_roads import trip_lengths
 from warmlap.solver.result import Result
+from warmlap.solver.roads import Routes
+from warmlap.solver.sparse import Sparse
 
 # A spreadsheet would run a cell that starts with one of these.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
@@ -25,7 +28,7 @@ class Answer:
             zip(
                 named(result.rows, row_labels),
                 named(result.cols, col_labels),
-                cost_lookup(costs)(result.rows, result.cols).tolist(),
+                _pair_costs(costs, result).tolist(),
                 strict=True,
             )
         )
@@ -67,6 +70,12 @@ class Answer:
 
 def named(indices: Indices | list[int], labels: Labels | None) -> list[str | int]:
     return [labels[k] if labels else int(k) for k in indices]
+
+
+def _pair_costs(costs: Costs, result: Result) -> Floats:
+    if isinstance(costs, Routes):
+        return trip_lengths(costs, result)
+    return cost_lookup(costs)(result.rows, result.cols)
 
 
 def _as_text(label: str | int) -> str | int:

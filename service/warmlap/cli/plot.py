@@ -1,4 +1,4 @@
-"""Draws an assignment: points joined on a map, or the chosen cells of a matrix."""
+"""Draws an assignment: points joined on a map, trips by length, or a matrix's chosen cells."""
 
 from pathlib import Path
 
@@ -10,23 +10,28 @@ from matplotlib.figure import Figure
 
 from warmlap.cli.files.reading import Labelled
 from warmlap.cli.terminal import printable
+from warmlap.solver.costs import Table
 from warmlap.solver.entries import cost_lookup
 from warmlap.solver.geometry import Points
 from warmlap.solver.result import Result
+from warmlap.solver.roads import Routes
 
 _MOST_LABELS = 40
 _MOST_PIXELS = 600
 
 
-def draw(problem: Labelled, result: Result, path: Path) -> None:
+def draw(problem: Labelled, result: Result, pair_costs: list[float], path: Path) -> None:
     # A label with dollar signs is no formula.
     with rc_context({"text.parse_math": False}):
         figure = Figure(figsize=(7, 6), layout="constrained")
         axes = figure.subplots()
         if isinstance(problem.costs, Points) and problem.costs.a.shape[1] == 2:
             _draw_map(axes, problem.costs, result)
+        elif isinstance(problem.costs, Routes):
+            axes.hist(pair_costs, "sturges")
+            axes.set(xlabel="length of the route", ylabel="pairs")
         else:
-            _draw_matrix(axes, problem, result)
+            _draw_matrix(axes, problem.costs, problem, result)
         axes.set_title(f"{len(result.rows):,} pairs, total {result.total:,.6g}")
         figure.savefig(path, dpi=120)
 
@@ -48,10 +53,10 @@ def _draw_map(axes: Axes, points: Points, result: Result) -> None:
     axes.legend()
 
 
-def _draw_matrix(axes: Axes, problem: Labelled, result: Result) -> None:
-    height, width = problem.costs.shape
+def _draw_matrix(axes: Axes, costs: Table, problem: Labelled, result: Result) -> None:
+    height, width = costs.shape
     rows, cols = (np.arange(0, size, size // _MOST_PIXELS + 1) for size in (height, width))
-    shown = np.ma.masked_invalid(cost_lookup(problem.costs)(rows[:, None], cols))
+    shown = np.ma.masked_invalid(cost_lookup(costs)(rows[:, None], cols))
     image = axes.imshow(
         shown, "viridis", aspect="auto", extent=(-0.5, width - 0.5, height - 0.5, -0.5)
     )

@@ -14,8 +14,11 @@ from typer import Option
 import warmlap
 from warmlap.cli import files
 from warmlap.cli.answer import Answer, named
-from warmlap.cli.files.reading import Labelled, Reading
+from warmlap.cli.files.listing import capacity_of
+from warmlap.cli.files.numbers import is_number
+from warmlap.cli.files.reading import Labelled, Labels, Reading
 from warmlap.cli.terminal import ExitCode, fail, printable, working
+from warmlap.solver.capacities import Capacity
 from warmlap.solver.errors import describe_blockage
 from warmlap.solver.geometry import Metric
 from warmlap.solver.options import NanPolicy
@@ -26,13 +29,25 @@ from warmlap.solver.result import Result
 def solve(
     file: Annotated[str, typer.Argument(help="A matrix or a list of pairs. - is standard input.")],
     second_file: Annotated[
-        str | None, typer.Argument(help="With this, both files hold points: rows, then columns.")
+        str | None,
+        typer.Argument(help="With this, both files hold points, or nodes: rows, then columns."),
     ] = None,
     metric: Annotated[Metric | None, Option(help="Between points.  [default: euclidean]")] = None,
+    roads: Annotated[
+        str | None, Option(metavar="FILE", help="Edges (from, to, length) between the nodes.")
+    ] = None,
+    two_way: Annotated[bool, Option("--two-way", help="Each edge also runs back.")] = False,
+    row_capacity: Annotated[
+        str, Option(metavar="N|FILE", help="How many columns a row may take.")
+    ] = "1",
+    col_capacity: Annotated[
+        str, Option(metavar="N|FILE", help="How many rows a column may take.")
+    ] = "1",
     maximize: Annotated[bool, Option("--maximize", help="Find the highest total.")] = False,
     cost_limit: Annotated[
         float | None, Option(help="Make a pair only if it gains on this.")
     ] = None,
+    cutoff: Annotated[float | None, Option(help="Forbid a pair that is worse than this.")] = None,
     partial: Annotated[bool, Option("--partial", help="Make as many pairs as possible.")] = False,
     nan_policy: Annotated[
         NanPolicy, Option(help="forbid takes NaN for a forbidden pair.")
@@ -64,10 +79,16 @@ def solve(
     """Solve the problem in a file: .csv and other text, .xlsx, .json, .npy, .npz or .mtx."""
     if plot and not find_spec("matplotlib"):
         raise ImportError("--plot needs matplotlib: pip install 'warmlap[plot]'")
-    if metric and not second_file:
+    if metric and (roads or not second_file):
         raise ValueError("--metric needs two files of points")
+    if roads and not second_file:
+        raise ValueError("--roads needs two files of nodes: the rows', then the columns'")
+    if two_way and not roads:
+        raise ValueError("--two-way needs --roads")
+    inputs = filter(None, (file, second_file, roads, row_capacity, col_capacity))
+    paths = [Path(each).resolve() for each in inputs]
     for target in filter(None, (output, plot)):
-        if target.resolve() in [Path(each).resolve() for each in (file, second_file) if each]:
+        if target.resolve() in paths:
             raise ValueError(f"{target} is the input; choose another name to write to")
 
     reading = Reading(
@@ -82,10 +103,15 @@ def solve(
         part,
     )
     with working("Reading"):
-        if second_file:
+        if second_file and roads:
+            problem = files.read_routes((file, second_file), roads, two_way, reading)
+        elif second_file:
             problem = files.read_points((file, second_file), metric or "euclidean", reading)
         else:
             problem = files.read_costs(file, reading)
+        rows, cols = problem.costs.shape
+        row_room = _capacity(row_capacity, "--row-capacity", problem.row_labels, rows, reading)
+        col_room = _capacity(col_capacity, "--col-capacity", problem.col_labels, cols, reading)
 
     security = {
         "tls": tls,
@@ -99,7 +125,10 @@ def solve(
             problem.costs,
             maximize=maximize,
             cost_limit=cost_limit,
+            cutoff=cutoff,
             partial=partial,
+            row_capacity=row_room,
+            col_capacity=col_room,
             nan_policy=nan_policy,
             warm_start=warm_start,
             threads=threads,
@@ -111,7 +140,7 @@ def solve(
     if plot:
         from warmlap.cli.plot import draw
 
-        draw(problem, result, plot)
+        draw(problem, result, [cost for _, _, cost in answer.pairs], plot)
     for note in reading.notes:
         print(f"note: {printable(note)}", file=sys.stderr)
     if json:
@@ -119,6 +148,16 @@ def solve(
     if not output:
         answer.print_pairs()
     return answer.print_summary()
+
+
+def _capacity(
+    given: str, flag: str, labels: Labels | None, count: int, reading: Reading
+) -> Capacity:
+    if not is_number(given):
+        return files.read_capacities(given, labels, count, reading)
+    if (capacity := capacity_of(given)) is None:
+        raise ValueError(f"{flag} is {given}; give a whole number from 0 to 2**62, or a file")
+    return capacity
 
 
 @contextmanager
@@ -144,8 +183,8 @@ def _in_users_terms(problem: Labelled) -> Iterator[None]:
         rows, cols = named(error.rows, problem.row_labels), named(error.cols, problem.col_labels)
         blockage = str(error).partition(";")[0]
         # Or else a server has cut the lists short, and only its message has the right counts.
-        if blockage == describe_blockage(error.rows, error.cols):
-            blockage = describe_blockage(rows, cols)
+        if blockage == describe_blockage(error.rows, error.cols, error._shortage):
+            blockage = describe_blockage(rows, cols, error._shortage)
         fail(f"{blockage}; pass --partial to match as many as possible", ExitCode.INFEASIBLE)
     except ValueError as error:
         raise ValueError(str(error).replace('nan_policy="forbid"', "--nan-policy forbid")) from None

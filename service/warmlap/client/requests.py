@@ -5,16 +5,16 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from warmlap.solver.arrays import Matrix
 from warmlap.solver.cores import check_threads
 from warmlap.solver.options import Options
 from warmlap.solver.problem import Mode, Problem
 from warmlap.solver.result import Result
 from warmlap.wire import assignment_pb2 as pb
-from warmlap.wire.arrays import CHUNK_BYTES, chunk_messages, framing
+from warmlap.wire.arrays import CHUNK_BYTES, Parts, chunk_messages, framing
 from warmlap.wire.errors import ServiceError
-from warmlap.wire.problems import encode_problem
+from warmlap.wire.problems import encode_problem, is_constrained
 from warmlap.wire.results import decode_outcome, decode_result
 
 # Beyond this, an upload is faster than a message, and the server can refuse it unread.
@@ -28,22 +28,25 @@ class Request:
     def __init__(self, problem: Problem, threads: int | None) -> None:
         self._problem = problem
         self._threads = 0 if threads is None else check_threads(threads)
-        if isinstance(problem.costs, np.ndarray) and isinstance(problem.warm_start, str):
-            self.size = problem.costs.nbytes
+        costs, options, mode = problem.costs, problem.options, problem.warm_start
+        self._bare: tuple[Matrix, Mode] | None = None  # A matrix with no other array beside it.
+        if isinstance(costs, np.ndarray) and isinstance(mode, str) and not is_constrained(options):
+            self._bare, self.size = (costs, mode), costs.nbytes
         else:
             self.size = sum([array.nbytes for _, array in self._encoded[1]])
         self.is_large = self.size > _LARGEST_MESSAGE
 
     @cached_property
-    def _encoded(self) -> tuple[pb.SolveRequest, list[tuple[pb.Array, NDArray[Any]]]]:
+    def _encoded(self) -> tuple[pb.SolveRequest, Parts]:
         """The message with no data in its arrays, and what belongs in them."""
         message = pb.SolveRequest()
         return message, encode_problem(message.problem, self._problem, self._threads)
 
     def whole(self) -> bytes:
         """As a SolveRequest, which is also a SolveStreamRequest and a batch of one."""
-        costs, options, mode = self._problem.costs, self._problem.options, self._problem.warm_start
-        if isinstance(costs, np.ndarray) and isinstance(mode, str):
+        if self._bare:
+            costs, mode = self._bare
+            options: Any = self._problem.options  # It holds no array, so it can be hashed.
             prefix = _before_the_matrix(costs.shape, costs.dtype, options, mode, self._threads)
             return prefix + costs.tobytes()
         message, parts = self._encoded
@@ -58,10 +61,10 @@ class Request:
         return chunk_messages(array for _, array in self._encoded[1])
 
     def result(self, response: Any) -> Result:
-        return decode_result(response.result, self._problem.options)
+        return decode_result(response.result, self._problem)
 
     def outcome(self, outcome: Any) -> Result | Exception:
-        return decode_outcome(outcome, self._problem.options)
+        return decode_outcome(outcome, self._problem)
 
     def frame_result(self, response: Any) -> Result:
         outcome = self.outcome(response.outcome)

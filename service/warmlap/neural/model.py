@@ -23,10 +23,12 @@ from warmlap.neural.staging import device_budget, upload
 from warmlap.neural.store import Store
 from warmlap.neural.view import CLAMP, View, view_of
 from warmlap.solver.arrays import Floats
-from warmlap.solver.costs import Sparse
 from warmlap.solver.entries import cost_lookup
+from warmlap.solver.options import has_capacities
 from warmlap.solver.problem import Problem, Seed
 from warmlap.solver.result import Fallback
+from warmlap.solver.roads import Routes
+from warmlap.solver.sparse import Sparse
 
 _log = logging.getLogger(__name__)
 
@@ -70,6 +72,8 @@ class Model:
             self.device.type == "cuda"
             and isinstance(self.network.architecture, PaperArchitecture)
             and isinstance(problem.costs, np.ndarray)
+            and not has_capacities(problem.options)
+            and problem.options.cutoff is None
             and min(problem.costs.shape) >= _PAPERS_BREAK_EVEN
         )
 
@@ -143,7 +147,8 @@ def choose_device(wanted: str) -> str:
 
 
 def _is_supported(problem: Problem) -> bool:
-    return not isinstance(problem.costs, Sparse) and min(problem.costs.shape) > 0
+    is_full = not isinstance(problem.costs, Sparse | Routes) and min(problem.costs.shape) > 0
+    return is_full and not has_capacities(problem.options)
 
 
 def _in_callers_terms(
@@ -156,6 +161,7 @@ def _in_callers_terms(
     own = view.sign * view.scale * duals.cpu().numpy().astype(np.float64)
     other = None
     if staged.matrix is not None:
+        assert not isinstance(problem.costs, Routes)
         # The device only says which pairs are tight. Their costs, in float64, make them exactly so.
         holders = min_trick(staged.matrix, duals)[1].cpu().numpy()
         pairs = holders, np.arange(len(holders))

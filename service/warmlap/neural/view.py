@@ -9,6 +9,7 @@ from torch import Tensor
 from warmlap.solver.costs import Costs
 from warmlap.solver.entries import cost_lookup
 from warmlap.solver.options import Options
+from warmlap.solver.roads import Routes
 
 # Normalised costs are clamped to this, so that stand-ins for infinity look alike.
 CLAMP = 16.0
@@ -40,6 +41,7 @@ def is_turned(costs: Costs) -> bool:
 
 
 def view_of(costs: Costs, options: Options) -> View:
+    assert not isinstance(costs, Routes)
     rows, cols = costs.shape
     sign = -1.0 if options.maximize else 1.0
     at = np.random.default_rng(0).integers(rows * cols, size=_SAMPLED_ENTRIES)

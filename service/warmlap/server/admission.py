@@ -57,6 +57,15 @@ class Admission:
             self._typical_seconds[lane] += (held - self._typical_seconds[lane]) / 8
 
     @contextmanager
+    def admit_more(self, admitted: Demand, more: int) -> Iterator[None]:
+        """For memory that a problem's header did not show."""
+        self.check_size(admitted._replace(bytes=admitted.bytes + more))
+        if more and self._bytes + more > self._budget:
+            raise self._overloaded(admitted.is_small, "bytes", "--max-inflight-bytes")
+        with self.hold(more):
+            yield
+
+    @contextmanager
     def hold(self, size: int) -> Iterator[None]:
         """Counts memory that is already in use."""
         self._bytes += size

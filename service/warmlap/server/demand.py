@@ -1,8 +1,12 @@
-"""What a problem will ask of the server, judged from its header alone."""
+"""What a problem will ask of the server, judged from its header where that can tell."""
 
 from typing import NamedTuple
 
-from warmlap.wire.problems import Header
+from warmlap.solver.capacities import is_one, most_pairs
+from warmlap.solver.costs import count_entries
+from warmlap.solver.options import has_capacities
+from warmlap.solver.problem import Problem
+from warmlap.wire.problems import Header, is_constrained
 
 # In entries. A tiny problem is solved sooner than it could be handed to another thread.
 _TINY = 160 * 160
@@ -10,13 +14,22 @@ _SMALL = 512 * 512
 # Whatever its entries, each row and column costs about as much time as this many.
 _ENTRIES_PER_LINE = 8
 _SPARSE_ENTRY = 4
+_NODE_OR_EDGE = 30
+# Capacities or a cutoff can make an entry take this many times as long.
+_CONSTRAINED = 10
 
 # In bytes.
 _LIST = 64 * 12  # One row's candidates.
 _LINE = 500  # Prices, search state, row buffers and the answer, for one row or column.
 _NETWORK_ROW, _NETWORK_COLUMN = 4000, 1000
+_NODE = 200
+_PAIR = 200
+_GATHERED_PAIR = 36  # As a list that grows, and transposed.
 # Points are checked, embedded and sorted into cells. Sparse entries are listed, and transposed.
-_COPIES = {"dense": 1, "points": 6, "boxes": 4, "sparse": 4}
+_COPIES = {"dense": 1, "points": 6, "boxes": 4, "sparse": 4, "routes": 8}
+
+# The most pairs that the engine gathers: of a matrix, for a line of computed costs, and on roads.
+_GATHERED_SHARE, _GATHERED_PER_LINE, _GATHERED_FROM_ROADS = 1 / 6, 256, 2**25
 
 
 class Demand(NamedTuple):
@@ -26,25 +39,65 @@ class Demand(NamedTuple):
 
 
 def reserves_a_copy(header: Header) -> bool:
-    """The engine solves a tall matrix transposed, and makes a copy if that proves hard."""
-    return header.form == "dense" and header.shape[0] > header.shape[1]
+    """A hard matrix is copied if it is read by columns, and so are routes that are no flow."""
+    costs = header.costs
+    if costs.form == "routes":
+        return _gathers(header)
+    is_turned = costs.shape[0] > costs.shape[1] or _has_capacities(header)
+    return costs.form == "dense" and is_turned
 
 
 def demand_of(header: Header) -> Demand:
-    rows, cols = header.shape
-    has_limit = header.options.cost_limit is not None
-    listed_rows = max(rows, cols) if has_limit else min(rows, cols)
+    form, (rows, cols), arrays, _, nodes = header.costs
+    is_plain = not (header.own_capacities or is_constrained(header.options))
+    lists_all = header.options.cost_limit is not None or not is_plain
     payload = sum([array.nbytes for array in header.arrays])
-    copies, lists = _COPIES[header.form], _LIST * listed_rows
-    if header.form == "sparse":
-        work, lists = _SPARSE_ENTRY * header.arrays[2].shape[0], 0
-    elif header.form == "points":
-        work = rows * cols * (1 + header.arrays[0].shape[1] // 8)
-    else:
-        work = rows * cols
+    copies, lists = _COPIES[form], _LIST * (max(rows, cols) if lists_all else min(rows, cols))
+    work = rows * cols
+    if form == "sparse":
+        work, lists = _SPARSE_ENTRY * arrays[2].shape[0], 0
+    elif form == "points":
+        work *= 1 + arrays[0].shape[1] // 8
+    elif form == "routes":
+        searches = 1 + min(rows, cols) * _gathers(header)
+        work, lists = _NODE_OR_EDGE * (nodes + arrays[2].shape[0]) * searches, _NODE * nodes
+    elif form == "dense":
         copies += reserves_a_copy(header)
     work = max(work, payload // 9, _ENTRIES_PER_LINE * (rows + cols))
     memory = copies * payload + lists + _LINE * (rows + cols)
+    if not is_plain:
+        work, memory = _CONSTRAINED * work, memory + _GATHERED_PAIR * _most_gathered(header)
+        if work <= _SMALL:
+            memory += _PAIR * min(rows * cols, work)
     if header.mode == "neural":
         memory += _NETWORK_ROW * min(rows, cols) + _NETWORK_COLUMN * max(rows, cols)
     return Demand(memory, work <= _TINY and header.mode != "neural", work <= _SMALL)
+
+
+def bytes_of_pairs(problem: Problem) -> int:
+    """Beyond the demand of a large problem, whose header need not show its capacities."""
+    options, (rows, cols) = problem.options, problem.costs.shape
+    if not has_capacities(options):
+        return 0
+    pairs = most_pairs(options.row_capacity, options.col_capacity, (rows, cols))
+    return _PAIR * min(pairs, count_entries(problem.costs))
+
+
+def _has_capacities(header: Header) -> bool:
+    return bool(header.own_capacities) or has_capacities(header.options)
+
+
+def _gathers(header: Header) -> bool:
+    options, own = header.options, header.own_capacities
+    sides = len(own) + (not is_one(options.row_capacity)) + (not is_one(options.col_capacity))
+    return options.cutoff is not None or (header.costs.form == "routes" and sides == 2)
+
+
+def _most_gathered(header: Header) -> int:
+    form, (rows, cols) = header.costs.form, header.costs.shape
+    if form == "sparse" or not _gathers(header):
+        return 0
+    if form == "dense":
+        return int(_GATHERED_SHARE * rows * cols)
+    on_roads = _GATHERED_FROM_ROADS * (form == "routes")
+    return min(rows * cols, max(_GATHERED_PER_LINE * max(rows, cols), on_roads))

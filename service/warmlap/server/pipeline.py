@@ -11,7 +11,7 @@ from warmlap import _core
 from warmlap.server import metrics
 from warmlap.server.admission import Admission
 from warmlap.server.batcher import Batcher
-from warmlap.server.demand import demand_of, reserves_a_copy
+from warmlap.server.demand import Demand, bytes_of_pairs, demand_of, reserves_a_copy
 from warmlap.server.resident import ResidentModel
 from warmlap.server.settings import Settings
 from warmlap.server.workers import Workers
@@ -62,9 +62,11 @@ class Pipeline:
                     work = partial(self._solve_small, header, contents)
                     result = await self._small.run(work)
                 else:
-                    result = await self._solve_large(header, contents)
+                    result = await self._solve_large(header, contents, demand)
         encode_result(answer, result)
-        metrics.soon(metrics.record_solve, header.shape, result.stats, time.perf_counter() - start)
+        metrics.soon(
+            metrics.record_solve, header.costs.shape, result.stats, time.perf_counter() - start
+        )
 
     def _solve_small(
         self, header: Header, contents: Contents, cancel: _core.CancelFlag | None
@@ -75,8 +77,8 @@ class Pipeline:
             (seed,) = self._resident.model.seeds([problem], cancel)
         return engine.solve(problem, seed, 1, cancel, may_copy=reserves_a_copy(header))
 
-    async def _solve_large(self, header: Header, contents: Contents) -> Result:
-        if header.form == "dense":
+    async def _solve_large(self, header: Header, contents: Contents, demand: Demand) -> Result:
+        if header.costs.form == "dense" and not header.own_capacities:
             problem = decode_problem(header, contents)
         else:
             problem = await self._large.run(lambda _: decode_problem(header, contents))
@@ -87,7 +89,8 @@ class Pipeline:
         )
         threads = max(min(header.threads or self._large.idle, self._large.idle), 1)
         solve = partial(engine.solve, problem, seed, threads, may_copy=reserves_a_copy(header))
-        return await self._large.run(solve)
+        with self.admission.admit_more(demand, bytes_of_pairs(problem)):
+            return await self._large.run(solve)
 
     def _wants_network(self, problem: Problem) -> bool:
         mode = self._default_mode if problem.warm_start == "auto" else problem.warm_start

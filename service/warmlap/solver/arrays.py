@@ -7,6 +7,7 @@ from typing import Any, NoReturn, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from warmlap import _core
 from warmlap.solver.errors import InvalidCostError
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -36,6 +37,21 @@ def as_floats(values: Any, name: str) -> Matrix:
         if changed.any():
             _refuse_inexact(array, first_position(changed), name)
     return floats
+
+
+def check_shape(shape: tuple[int, ...], name: str) -> None:
+    if len(shape) != 2:
+        advice = "; solve_batch takes a stack of matrices" if len(shape) == 3 else ""
+        raise InvalidCostError(f"{name} must be 2-D, but has shape {shape}{advice}")
+    if max(shape) > _core.LONGEST_SIDE:
+        raise InvalidCostError(f"{name} has shape {shape}; a side can be {_core.LONGEST_SIDE} long")
+
+
+def spans(starts: Indices, chosen: Indices) -> Indices:
+    """The positions from starts[k] up to starts[k + 1], for each chosen k in turn."""
+    sizes = starts[chosen + 1] - starts[chosen]
+    shifts: Indices = np.repeat(starts[chosen + 1] - sizes.cumsum(), sizes)
+    return shifts + np.arange(len(shifts))
 
 
 def first_position(mask: NDArray[np.bool_]) -> tuple[int, ...]:

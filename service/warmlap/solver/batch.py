@@ -1,8 +1,9 @@
 """What a batch adds to single problems, locally or through a client: order, and failing alone."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
+from warmlap.solver.capacities import check_capacity
 from warmlap.solver.costs import CostsLike
 from warmlap.solver.errors import InvalidCostError
 from warmlap.solver.options import Options
@@ -12,20 +13,36 @@ from warmlap.solver.result import Result
 WarmStarts: TypeAlias = WarmStart | Sequence[WarmStart]
 
 
+def is_one_for_each(capacity: Any) -> bool:
+    """Whether it has a capacity for each problem. A plain list has one for each row or column."""
+    if isinstance(capacity, list | tuple):
+        return any(isinstance(each, list | tuple) or getattr(each, "ndim", 0) for each in capacity)
+    return getattr(capacity, "ndim", 0) == 2
+
+
 def check_each(
-    costs: Iterable[CostsLike], options: Options, warm_start: WarmStarts, return_exceptions: bool
+    costs: Iterable[CostsLike],
+    options: Options,
+    own_capacities: Mapping[str, Any],
+    warm_start: WarmStarts,
+    return_exceptions: bool,
 ) -> list[Problem | Exception]:
     if getattr(costs, "ndim", 3) == 2:
         raise InvalidCostError("costs is one matrix; pass a list of them, or call solve")
     items = list(costs)
     is_one = isinstance(warm_start, str) or not isinstance(warm_start, Sequence)
     seeds: Any = [warm_start] * len(items) if is_one else warm_start
-    if len(seeds) != len(items):
-        raise ValueError(f"warm_start has {len(seeds)} items, but costs has {len(items)}")
+    for name, given in {"warm_start": seeds, **own_capacities}.items():
+        if len(given) != len(items):
+            raise ValueError(f"{name} has {len(given)} items, but costs has {len(items)}")
     checked: list[Problem | Exception] = []
     for position, (cost, seed) in enumerate(zip(items, seeds, strict=True)):
         try:
-            checked.append(check(cost, options, seed))
+            own: dict[str, Any] = {
+                name: check_capacity(given[position], name)
+                for name, given in own_capacities.items()
+            }
+            checked.append(check(cost, options._replace(**own) if own else options, seed))
         except ValueError as error:
             if not return_exceptions:
                 raise _placed(error, position) from None

@@ -8,13 +8,15 @@ import numpy as np
 
 from warmlap import _core
 from warmlap.solver.arrays import Matrix
-from warmlap.solver.costs import Costs, Sparse
+from warmlap.solver.capacities import each_of
+from warmlap.solver.costs import Costs, Table
 from warmlap.solver.entries import find_entry
-from warmlap.solver.errors import InfeasibleError, InvalidCostError
+from warmlap.solver.errors import InfeasibleError, InvalidCostError, Shortage
 from warmlap.solver.geometry import METRICS, Boxes, Points, embedded
-from warmlap.solver.options import Options
+from warmlap.solver.options import Options, has_capacities
 from warmlap.solver.problem import COLD, Problem, Seed
 from warmlap.solver.result import Result, Stats
+from warmlap.solver.roads import Routes, prepared
 
 _core.use_result_types(Result, Stats)
 
@@ -41,7 +43,9 @@ def solve(
     costs, given = for_engine(problem.costs), None if seed is COLD else seed
     outcome = _core.solve(costs, problem.options, given, threads, cancel, method, may_copy)
     if isinstance(outcome, Result):
-        return outcome if given is None else _noting(seed, outcome)
+        return (
+            outcome if given is None and costs is problem.costs else _noting(outcome, problem, seed)
+        )
     raise _error(outcome, problem)
 
 
@@ -53,7 +57,7 @@ def solve_batch(seeded: Sequence[tuple[Problem, Seed]], threads: int) -> list[Re
         threads,
     )
     return [
-        _noting(seed, outcome) if isinstance(outcome, Result) else _error(outcome, problem)
+        _noting(outcome, problem, seed) if isinstance(outcome, Result) else _error(outcome, problem)
         for outcome, (problem, seed) in zip(outcomes, seeded, strict=True)
     ]
 
@@ -65,11 +69,12 @@ def for_engine(costs: Costs) -> Matrix | _core.HeldCosts:
         return _core.metric_costs(costs.a, costs.b, len(METRICS))
     if isinstance(costs, Points):
         return _core.metric_costs(*embedded(costs), METRICS.index(costs.metric))
-    assert isinstance(costs, Sparse)
+    if isinstance(costs, Routes):
+        return _core.route_costs(prepared(costs.roads), costs.a, costs.b)
     return _core.sparse_costs(costs.shape[1], costs.row_starts, costs.cols, costs.values)
 
 
-def _find_invalid_cost(costs: Costs, options: Options) -> InvalidCostError | None:
+def _find_invalid_cost(costs: Table, options: Options) -> InvalidCostError | None:
     unbeatable = math.inf if options.maximize else -math.inf
     refuse_nan = options.nan_policy == "raise"
     found = find_entry(
@@ -88,7 +93,9 @@ def _find_invalid_cost(costs: Costs, options: Options) -> InvalidCostError | Non
     )
 
 
-def _noting(seed: Seed, result: Result) -> Result:
+def _noting(result: Result, problem: Problem, seed: Seed) -> Result:
+    if isinstance(problem.costs, Routes):
+        result._col_nodes = problem.costs.b
     stats = result.stats
     stats.warm_start, stats.inference_seconds = seed.source, seed.inference_seconds
     stats.fallback = seed.failure or stats.fallback
@@ -97,7 +104,19 @@ def _noting(seed: Seed, result: Result) -> Result:
 
 def _error(failure: _core.Failure, problem: Problem) -> ValueError:
     if failure.is_infeasible:
-        return InfeasibleError(failure.rows, failure.cols)
+        return InfeasibleError(failure.rows, failure.cols, _shortage(failure, problem))
+    assert not isinstance(problem.costs, Routes)
     # The engine stops at whichever bad cost it meets. The message names the first.
     error = _find_invalid_cost(problem.costs, problem.options)
     return error or InvalidCostError("cost changed while it was being solved")
+
+
+def _shortage(failure: _core.Failure, problem: Problem) -> Shortage | None:
+    options, (rows, cols) = problem.options, problem.costs.shape
+    if not has_capacities(options):
+        return None
+    if failure.are_rows_short:
+        needed = each_of(options.row_capacity, rows)[failure.rows].sum()
+    else:
+        needed = each_of(options.col_capacity, cols)[failure.cols].sum()
+    return Shortage(failure.are_rows_short, int(needed), failure.room)

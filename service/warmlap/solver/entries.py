@@ -1,25 +1,26 @@
-"""Reads any form of costs with plain NumPy, a bounded block at a time."""
+"""Reads any table of costs with plain NumPy, a bounded block at a time."""
 
 from collections.abc import Callable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
-from warmlap.solver.arrays import Floats, Indices, first_position
-from warmlap.solver.costs import Costs, Sparse
+from warmlap.solver.arrays import Floats, Indices, first_position, spans
+from warmlap.solver.costs import Table
 from warmlap.solver.geometry import Boxes, Points, distances, embedded, one_minus_iou
+from warmlap.solver.sparse import Sparse
 
 # Small enough that a block and its temporaries stay in the cache.
 _BLOCK_ENTRIES = 1 << 16
 
 
-def entries(costs: Costs, rows: Indices | None = None) -> Iterator[tuple[Indices, Indices, Floats]]:
+def entries(costs: Table, rows: Indices | None = None) -> Iterator[tuple[Indices, Indices, Floats]]:
     """Blocks of (row, column, cost), which broadcast, for all rows or the given ones."""
     if rows is None:
         rows = np.arange(costs.shape[0])
     if isinstance(costs, Sparse):
         sizes = costs.row_starts[rows + 1] - costs.row_starts[rows]
-        at = np.repeat(costs.row_starts[rows + 1] - sizes.cumsum(), sizes) + np.arange(sizes.sum())
+        at = spans(costs.row_starts, rows)
         yield np.repeat(rows, sizes), costs.cols[at].astype(np.int64), costs.values[at]
         return
     cols = np.arange(costs.shape[1])
@@ -33,7 +34,7 @@ def entries(costs: Costs, rows: Indices | None = None) -> Iterator[tuple[Indices
             yield block[:, None], cols, look_up(block[:, None], cols)
 
 
-def cost_lookup(costs: Costs) -> Callable[[Indices, Indices], Floats]:
+def cost_lookup(costs: Table) -> Callable[[Indices, Indices], Floats]:
     """A function from rows and columns to their costs. A pair that is not stored gives NaN."""
     if isinstance(costs, Points):
         a, b = embedded(costs)
@@ -46,7 +47,7 @@ def cost_lookup(costs: Costs) -> Callable[[Indices, Indices], Floats]:
 
 
 def find_entry(
-    costs: Costs, is_sought: Callable[[Indices, Indices, Floats], NDArray[np.bool_]]
+    costs: Table, is_sought: Callable[[Indices, Indices, Floats], NDArray[np.bool_]]
 ) -> tuple[int, int, float] | None:
     """The first (row, column, cost) that `is_sought` marks, in reading order."""
     for block in entries(costs):

@@ -1,6 +1,7 @@
 """What the solver raises."""
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 _MOST_NAMED = 6
 
@@ -9,31 +10,48 @@ class InvalidCostError(ValueError):
     """The costs cannot be solved as they are. The message names the place."""
 
 
-class InfeasibleError(ValueError):
-    """The smaller side cannot be matched in full.
+class Shortage(NamedTuple):
+    """With capacities: how many partners the short members need, and how many they can get."""
 
-    `rows` and `cols` show why: the longer of the two can only pair with the shorter.
+    are_rows_short: bool
+    needed: int
+    room: int
+
+
+class InfeasibleError(ValueError):
+    """The side with the smaller total capacity cannot be filled.
+
+    `rows` and `cols` show why: those of that side can only pair with the others, which have too
+    little room for them. With no capacities, the others are simply fewer.
     """
 
-    def __init__(self, rows: Iterable[int], cols: Iterable[int]) -> None:
-        self.rows, self.cols = sorted(rows), sorted(cols)
+    def __init__(
+        self, rows: Iterable[int], cols: Iterable[int], _shortage: Shortage | None = None
+    ) -> None:
+        self.rows, self.cols, self._shortage = sorted(rows), sorted(cols), _shortage
         advice = "pass partial=True to match as many as possible"
-        super().__init__(f"{describe_blockage(self.rows, self.cols)}; {advice}")
+        super().__init__(f"{describe_blockage(self.rows, self.cols, _shortage)}; {advice}")
 
     def __reduce__(self) -> tuple[object, ...]:
-        return type(self), (self.rows, self.cols), {"args": self.args}
+        return type(self), (self.rows, self.cols, self._shortage), {"args": self.args}
 
 
 class VerificationError(ValueError):
     """A result is not proven optimal for the costs that it was checked against."""
 
 
-def describe_blockage(rows: Sequence[object], cols: Sequence[object]) -> str:
+def describe_blockage(
+    rows: Sequence[object], cols: Sequence[object], shortage: Shortage | None
+) -> str:
     sides = [("row", rows), ("column", cols)]
-    (noun, needy), (other_noun, scarce) = sides if len(rows) > len(cols) else sides[::-1]
+    are_rows_short = shortage.are_rows_short if shortage else len(rows) > len(cols)
+    (noun, needy), (other_noun, scarce) = sides if are_rows_short else sides[::-1]
     if not scarce:
         return f"{_name_all(noun, needy)} has no allowed {other_noun}"
-    return f"{_name_all(noun, needy)} can only take {_name_all(other_noun, scarce)}"
+    blockage = f"{_name_all(noun, needy)} can only take {_name_all(other_noun, scarce)}"
+    if not shortage:
+        return blockage
+    return f"{blockage}, with room for {shortage.room} of the {shortage.needed} pairs needed"
 
 
 def _name_all(noun: str, members: Sequence[object]) -> str:

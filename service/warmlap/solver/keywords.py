@@ -1,16 +1,17 @@
 """The keywords of every `solve` and `solve_batch`: in process, in clients and in streams."""
 
 import inspect
-from collections.abc import Callable, Iterable
-from typing import Any, TypeVar, get_type_hints
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Literal, TypeVar, get_type_hints
 
-from warmlap.solver.batch import WarmStarts, check_each
+from warmlap.solver.batch import WarmStarts, check_each, is_one_for_each
 from warmlap.solver.costs import CostsLike
 from warmlap.solver.options import OptionKeywords, Options, check_options
 from warmlap.solver.problem import Problem, WarmStart, check
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
+_CAPACITIES: tuple[Literal["row_capacity", "col_capacity"], ...] = ("row_capacity", "col_capacity")
 _NO_OPTIONS = Options()
 _DEFAULTS = Options._field_defaults | {"warm_start": "auto", "threads": None}
 
@@ -35,7 +36,10 @@ def prepare_batch(
     costs: Iterable[CostsLike], keywords: BatchKeywords, return_exceptions: bool
 ) -> tuple[list[Problem | Exception], int | None]:
     warm_start, threads = keywords.pop("warm_start", "auto"), keywords.pop("threads", None)
-    return check_each(costs, _options(keywords), warm_start, return_exceptions), threads
+    own: dict[str, Any] = {
+        name: keywords.pop(name) for name in _CAPACITIES if is_one_for_each(keywords.get(name))
+    }
+    return check_each(costs, _options(keywords), own, warm_start, return_exceptions), threads
 
 
 def spelled_out(keywords: type) -> Callable[[_Function], _Function]:
@@ -59,7 +63,7 @@ def spelled_out(keywords: type) -> Callable[[_Function], _Function]:
     return spell_out
 
 
-def _options(keywords: OptionKeywords) -> Options:
+def _options(keywords: Mapping[str, Any]) -> Options:
     try:
         return check_options(**keywords)
     except TypeError:

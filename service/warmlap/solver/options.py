@@ -5,6 +5,10 @@ import numbers
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple, TypeAlias, TypedDict
 
+from numpy.typing import ArrayLike
+
+from warmlap.solver.capacities import Capacity, check_capacity, is_one
+
 NanPolicy: TypeAlias = Literal["raise", "forbid"]
 
 
@@ -16,6 +20,9 @@ class Options(NamedTuple):
     cost_limit: float | None = None
     partial: bool = False
     nan_policy: NanPolicy = "raise"
+    cutoff: float | None = None
+    row_capacity: Capacity = 1
+    col_capacity: Capacity = 1
 
 
 class OptionKeywords(TypedDict, total=False):
@@ -25,6 +32,9 @@ class OptionKeywords(TypedDict, total=False):
     cost_limit: float | None
     partial: bool
     nan_policy: NanPolicy
+    cutoff: float | None
+    row_capacity: ArrayLike
+    col_capacity: ArrayLike
 
 
 # A tracker passes the same options with every frame, and would notice the time.
@@ -38,25 +48,32 @@ def check_options(*by_position: Any, **by_name: Any) -> Options:
         raise ValueError(f'nan_policy is {given.nan_policy!r:.60}; choose "raise" or "forbid"')
     return Options(
         maximize=maximize,
-        cost_limit=_check_limit(given.cost_limit, maximize),
+        cost_limit=check_bound(given.cost_limit, "cost_limit", maximize),
         partial=_check_flag(given.partial, "partial"),
         nan_policy=given.nan_policy,
+        cutoff=check_bound(given.cutoff, "cutoff", maximize),
+        row_capacity=check_capacity(given.row_capacity, "row_capacity"),
+        col_capacity=check_capacity(given.col_capacity, "col_capacity"),
     )
+
+
+def has_capacities(options: Options) -> bool:
+    return not (is_one(options.row_capacity) and is_one(options.col_capacity))
+
+
+def check_bound(limit: object, name: str, maximize: bool) -> float | None:
+    if limit is None:
+        return None
+    if not isinstance(limit, numbers.Real):
+        raise TypeError(f"{name} is {limit!r:.60}; pass a number or None")
+    if float(limit) == (-math.inf if maximize else math.inf):
+        return None
+    if not math.isfinite(limit):
+        raise ValueError(f"{name} is {limit}, which allows no pair; pass None for no limit")
+    return float(limit)
 
 
 def _check_flag(flag: object, name: str) -> bool:
     if isinstance(flag, list | dict | set) or getattr(flag, "ndim", 0) > 0:
         raise TypeError(f"{name} is {flag!r:.60}; pass True or False")
     return bool(flag)
-
-
-def _check_limit(limit: object, maximize: bool) -> float | None:
-    if limit is None:
-        return None
-    if not isinstance(limit, numbers.Real):
-        raise TypeError(f"cost_limit is {limit!r:.60}; pass a number or None")
-    if float(limit) == (-math.inf if maximize else math.inf):
-        return None
-    if not math.isfinite(limit):
-        raise ValueError(f"cost_limit is {limit}, which allows no pair; pass None for no limit")
-    return float(limit)

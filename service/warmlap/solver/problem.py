@@ -8,9 +8,11 @@ from numpy.typing import ArrayLike
 
 from warmlap import _core
 from warmlap.solver.arrays import Floats
-from warmlap.solver.costs import Costs, CostsLike, as_costs
-from warmlap.solver.options import Options
+from warmlap.solver.capacities import check_fit
+from warmlap.solver.costs import Costs, CostsLike, as_costs, count_entries
+from warmlap.solver.options import Options, has_capacities
 from warmlap.solver.result import Fallback, Result, SeedSource
+from warmlap.solver.roads import Nodes, Routes
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +34,7 @@ class Seed:
     inference_seconds: float = 0.0
     failure: Fallback | None = None  # Why the network gave no duals.
     is_from_landmarks: bool = False  # If so, the engine need not make its own to compare with.
+    nodes: Nodes | None = None  # On roads, where each of v was, if not at today's columns.
 
 
 COLD = Seed("none")
@@ -54,6 +57,8 @@ class Problem:
 
 def check(cost: CostsLike, options: Options, warm_start: WarmStart) -> Problem:
     costs = cost if _core.is_readable_in_place(cost) else as_costs(cost, options.maximize)
+    if has_capacities(options) or type(costs) is Routes:
+        check_together(costs, options)
     if type(warm_start) is str and warm_start in ("auto", "none", "neural"):
         return Problem(costs, options, warm_start)
     if not isinstance(warm_start, Result | Duals):
@@ -61,10 +66,35 @@ def check(cost: CostsLike, options: Options, warm_start: WarmStart) -> Problem:
             f"warm_start is {warm_start!r:.60}; "
             'pass "auto", "none", "neural", an earlier result or Duals'
         )
+    if (
+        isinstance(costs, Routes)
+        and isinstance(warm_start, Result)
+        and (seed := _from_other_nodes(warm_start, costs))
+    ):
+        return Problem(costs, options, seed)
     rows, cols = costs.shape
     u = _check_duals(warm_start.u, "u", rows, "rows")
     v = _check_duals(warm_start.v, "v", cols, "columns")
     return Problem(costs, options, "none" if u is None and v is None else Seed("given", u, v))
+
+
+def check_together(costs: Costs, options: Options) -> None:
+    """What neither the costs nor the options can tell alone."""
+    if isinstance(costs, Routes) and options.maximize:
+        raise ValueError("maximize cannot be used with Routes, whose costs are shortest paths")
+    if has_capacities(options):
+        rows, cols = costs.shape
+        check_fit(options.row_capacity, options.col_capacity, (rows, cols), count_entries(costs))
+
+
+def _from_other_nodes(earlier: Result, routes: Routes) -> Seed | None:
+    """A round on roads has new rows and columns, so the earlier prices go by their nodes."""
+    nodes = earlier._col_nodes
+    if nodes is None or (np.array_equal(nodes, routes.b) and len(earlier.u) == len(routes.a)):
+        return None
+    if nodes.max(initial=-1) >= routes.roads.nodes:
+        raise ValueError(f"warm_start is from other roads: these have no node {nodes.max()}")
+    return Seed("given", v=_check_duals(earlier.v, "v", len(nodes), "columns"), nodes=nodes)
 
 
 def _check_duals(values: ArrayLike | None, side: str, count: int, noun: str) -> Floats | None:

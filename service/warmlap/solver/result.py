@@ -7,6 +7,7 @@ from warmlap.solver.arrays import Floats, Indices
 
 # Stored results also look for it under this module's name.
 from warmlap.solver.options import Options
+from warmlap.solver.roads import Nodes
 
 SeedSource: TypeAlias = Literal["none", "neural", "given"]
 # Why a seed was dropped.
@@ -58,3 +59,9 @@ class Result:
     unmatched_cols: Indices
     stats: Stats = field(repr=False)
     options: Options = field(repr=False)
+    # For Routes. It lets the result start a round that has other rows and columns.
+    _col_nodes: Nodes | None = field(default=None, repr=False)
+
+    def __setstate__(self, state: tuple[None, dict[str, object]]) -> None:
+        """As for Stats."""
+        Result.__init__(self, **state[1])  # type: ignore[arg-type]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,9 @@ from warmlap.wire import assignment_pb2 as pb
 from warmlap.wire.errors import invalid
 
 CHUNK_BYTES = 1 << 20
+
+# Messages, each beside what belongs in it.
+Parts: TypeAlias = list[tuple[pb.Array, NDArray[Any]]]
 
 _DTYPES: "dict[pb.DType.ValueType, np.dtype[Any]]" = {
     pb.D_TYPE_FLOAT64: np.dtype("<f8"),
@@ -104,8 +107,10 @@ def _read_values(array: Declared) -> NDArray[Any]:
     values = np.array(message.values, np.float64).reshape(shape)
     if dtype.kind == "f":
         return values
-    if not (abs(values) < 2**53).all() or (values != np.trunc(values)).any():
-        raise invalid(f"{field}.values", "must be whole numbers")
+    if not (is_whole := (abs(values) < 2**53) & (values == np.trunc(values))).all():
+        first = is_whole.argmin()
+        complaint = f"must be whole numbers, but number {first} is {values.flat[first]}"
+        raise invalid(f"{field}.values", complaint)
     return values.astype(np.int64)
 
 

@@ -1,13 +1,15 @@
 """Errors on their way over the wire: the one place where each gets its status code."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeVar
 
 import grpc
 from google.protobuf.message import DecodeError
 
-from warmlap.solver.errors import InfeasibleError, InvalidCostError
+from warmlap.solver.errors import InfeasibleError, InvalidCostError, Shortage
 from warmlap.wire import assignment_pb2 as pb
+
+_T = TypeVar("_T")
 
 _DETAILS_TRAILER = "grpc-status-details-bin"
 # Proxies and clients refuse trailers of more than about 8 KiB.
@@ -61,6 +63,12 @@ def invalid(field: str, complaint: str) -> Refusal:
     return Refusal(pb.REASON_INVALID_REQUEST, f"{field} {complaint}", field)
 
 
+def known(meanings: Mapping[int, _T], number: int, field: str) -> _T:
+    if number not in meanings:
+        raise invalid(field, f"is {number}, which this server does not know")
+    return meanings[number]
+
+
 def service_error(message: str, code: str, retry_after: float | None = None) -> ServiceError:
     kinds = {"UNAVAILABLE": _UnavailableError, "DEADLINE_EXCEEDED": _DeadlineError}
     return kinds.get(code, ServiceError)(message, code, retry_after)
@@ -75,6 +83,8 @@ def encode_error(error: Exception, request_id: str) -> pb.Error:
         encoded.reason = pb.REASON_INFEASIBLE
         encoded.rows.extend(error.rows)
         encoded.cols.extend(error.cols)
+        if error._shortage:
+            encoded.shortage.CopyFrom(pb.Shortage(**error._shortage._asdict()))
     elif isinstance(error, InvalidCostError):
         encoded.reason = pb.REASON_INVALID_COST
     elif isinstance(error, MemoryError):
@@ -88,11 +98,17 @@ def encode_error(error: Exception, request_id: str) -> pb.Error:
 
 def decode_error(error: pb.Error) -> Exception:
     if error.reason == pb.REASON_INFEASIBLE:
-        infeasible = InfeasibleError(error.rows, error.cols)
+        lack = error.shortage
+        shortage = Shortage(lack.are_rows_short, lack.needed, lack.room) if lack.needed else None
+        infeasible = InfeasibleError(error.rows, error.cols, shortage)
         infeasible.args = (error.message,)
         return infeasible
     if error.reason == pb.REASON_INVALID_COST:
         return InvalidCostError(error.message)
+    if error.reason == pb.REASON_INVALID_REQUEST and error.field == "costs":
+        # Our clients always send costs, so they were in a field that the server does not know.
+        message = "the server is too old for Routes, capacities and cutoff; upgrade it"
+        return ServiceError(message, "UNIMPLEMENTED")
     if error.reason == pb.REASON_INVALID_REQUEST:
         return ValueError(error.message)
     code = STATUS_CODES.get(error.code, grpc.StatusCode.UNKNOWN).name

@@ -12,8 +12,9 @@ from typing import Any, get_args
 import numpy as np
 from google.protobuf import any_pb2, descriptor_pb2, descriptor_pool, message_factory
 
-from warmlap.solver.options import Options
+from warmlap.solver.problem import Problem
 from warmlap.solver.result import Fallback, Result, SeedSource, Stats
+from warmlap.solver.roads import Routes
 from warmlap.wire import assignment_pb2 as pb
 from warmlap.wire.errors import decode_error
 
@@ -68,7 +69,7 @@ def encode_failure(outcome: Any, error: pb.Error) -> None:
     outcome.error.MergeFromString(error.SerializeToString())
 
 
-def decode_result(message: Any, options: Options) -> Result:
+def decode_result(message: Any, problem: Problem) -> Result:
     figures = message.stats
     stats = Stats(*_figures_of(figures))
     stats.steps = tuple(figures.steps[:])
@@ -83,11 +84,12 @@ def decode_result(message: Any, options: Options) -> Result:
         np.frombuffer(message.unmatched_rows, _INDEX).astype(np.int64),
         np.frombuffer(message.unmatched_cols, _INDEX).astype(np.int64),
         stats,
-        options,
+        problem.options,
+        problem.costs.b if isinstance(problem.costs, Routes) else None,
     )
 
 
-def decode_outcome(message: Any, options: Options) -> Result | Exception:
+def decode_outcome(message: Any, problem: Problem) -> Result | Exception:
     if message.HasField("result"):
-        return decode_result(message.result, options)
+        return decode_result(message.result, problem)
     return decode_error(message.error)

@@ -9,11 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from warmlap.cli.files.reading import Labelled, Reading, sparse_of
+from warmlap.solver.arrays import as_floats
 from warmlap.solver.costs import as_costs
 
 
-def read_npy(data: bytes) -> Labelled:
-    return Labelled(as_costs(np.load(io.BytesIO(data)), maximize=False))
+def read_npy(data: bytes, reading: Reading) -> Labelled:
+    array = np.load(io.BytesIO(data))
+    is_list = reading.purpose == "list" and array.ndim == 1
+    return Labelled(as_costs(array[:, None] if is_list else array, maximize=False))
 
 
 def read_npz(data: bytes, reading: Reading) -> Labelled:
@@ -25,6 +28,9 @@ def read_npz(data: bytes, reading: Reading) -> Labelled:
 
 
 def _from_arrays(arrays: dict[str, NDArray[Any]], reading: Reading) -> Labelled:
+    if reading.purpose == "edges" and reading.part is None and "tail" in arrays:
+        columns = [as_floats(arrays[name], name) for name in ("tail", "head", "length")]
+        return Labelled(np.column_stack(columns))
     if reading.part is None and "shape" in arrays and arrays.keys() & {"format", "rows"}:
         height, width = map(int, arrays["shape"])
         return Labelled(sparse_of((height, width), *_entries(arrays)))

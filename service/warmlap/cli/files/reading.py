@@ -8,8 +8,9 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from warmlap.solver.arrays import as_floats
-from warmlap.solver.costs import Costs, Sparse, check_shape
+from warmlap.solver.arrays import as_floats, check_shape
+from warmlap.solver.costs import Costs
+from warmlap.solver.sparse import Sparse
 
 Labels: TypeAlias = Sequence[str | int]
 
@@ -27,6 +28,7 @@ class Reading:
     decimal: str | None = None
     encoding: str | None = None
     part: str | None = None
+    purpose: Literal["costs", "edges", "list"] = "costs"
     # What the reader skipped or assumed, for the user to see.
     notes: list[str] = field(default_factory=list)
 
@@ -45,6 +47,11 @@ class RepeatedPair(ValueError):
     def __init__(self, first: int, second: int) -> None:
         super().__init__(f"entries {first + 1} and {second + 1} are for the same pair")
         self.first, self.second = first, second
+
+
+def spelled(numbers: NDArray[Any]) -> list[str]:
+    """As a text file would hold them."""
+    return [str(number).removesuffix(".0") for number in numbers.tolist()]
 
 
 def sparse_of(

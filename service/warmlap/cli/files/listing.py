@@ -1,0 +1,83 @@
+"""A file with one value on each line, such as a node or a capacity, with or without a label."""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from warmlap.cli.files import headings
+from warmlap.cli.files.grid import Grid
+from warmlap.cli.files.reading import Labelled, Labels, Reading, spelled
+from warmlap.solver.arrays import Indices
+from warmlap.solver.capacities import MOST_CAPACITY
+
+_CAPACITY_NAMES = re.compile(r"(.*[ _])?(capacity|capacities|room|seats|slots)", re.IGNORECASE)
+_WHOLE = re.compile(r"\+?(\d{1,19})(\.0{0,2})?", re.ASCII)
+
+
+class Listing(NamedTuple):
+    cells: list[str]
+    labels: Labels | None
+    place: Callable[[int], str]
+
+
+def read(
+    content: Grid | Labelled,
+    names: re.Pattern[str],
+    is_value: Callable[[str], bool],
+    reading: Reading,
+) -> Listing:
+    """The values are in the column whose header is one of `names`, or else in the last."""
+    if not isinstance(content, Grid):
+        values = content.costs
+        if not isinstance(values, np.ndarray) or min(values.shape) > 1:
+            raise ValueError("it is a matrix, not a list")
+        labels = content.row_labels if values.shape[1] == 1 else content.col_labels
+        return Listing(spelled(values.reshape(-1)), labels, lambda k: f"entry {k + 1}")
+    grid = content
+    headings.drop_titles(grid, reading)
+    first = grid.lines[0].cells
+    named = [k for k, name in enumerate(first) if names.fullmatch(name) and not is_value(name)]
+    if len(first) > 2 and len(named) != 1:
+        raise ValueError(f"it has {len(first)} columns; give a value on each line, after its label")
+    at = named[-1] if named else len(first) - 1
+    if named:
+        del grid.lines[0]
+    elif headings.is_text(first[at]) and not first[at][0].isdigit() and not is_value(first[at]):
+        reading.notes.append(
+            f"took {first[at]!r:.40} on line {grid.lines.pop(0).number} for a name"
+        )
+    labels = headings.column_labels(grid, int(at == 0), reading) if len(first) > 1 else None
+    return Listing(grid.column(at), labels, lambda k: grid.place(grid.lines[k], at))
+
+
+def read_capacities(
+    content: Grid | Labelled, owners: Labels | None, count: int, reading: Reading
+) -> Indices:
+    """For `count` rows or columns. Where both have labels, it goes by those."""
+    cells, labels, place = read(content, _CAPACITY_NAMES, headings.is_whole, reading)
+    capacities = []
+    for k, cell in enumerate(cells):
+        if (capacity := capacity_of(cell)) is None:
+            raise ValueError(f"{place(k)}: {cell!r:.40} is no whole number from 0 to 2**62")
+        capacities.append(capacity)
+    if labels is None:
+        if len(cells) != count:
+            raise ValueError(f"it has {len(cells)} capacities, but the costs need {count}")
+        return np.array(capacities, np.int64)
+    wanted = {str(owner): k for k, owner in enumerate(owners or range(count))}
+    ordered = np.zeros(count, np.int64)
+    for k, label in enumerate(map(str, labels)):
+        if label not in wanted:
+            raise ValueError(f"{place(k)}: the costs have no label {label!r:.40}")
+        ordered[wanted.pop(label)] = capacities[k]
+    if wanted:
+        raise ValueError(f"it has no capacity for {next(iter(wanted))!r:.40}")
+    return ordered
+
+
+def capacity_of(cell: str) -> int | None:
+    """1.000 is refused, as it may mean a thousand."""
+    whole = _WHOLE.fullmatch(cell)
+    return int(whole[1]) if whole and int(whole[1]) <= MOST_CAPACITY else None

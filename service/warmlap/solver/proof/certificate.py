@@ -1,0 +1,95 @@
+"""Checks that a result's duals prove it optimal.
+
+When minimising, the proof is this. Each pair that is made costs at most u[i] + v[j], and each other
+that is allowed costs at least that. So against the duals, no exchange of pairs gains. Nor can one
+gain by moving to rows and columns with lower duals, since all that have room have the highest.
+"""
+
+import math
+
+import numpy as np
+
+from warmlap.solver.arrays import Indices, spans
+from warmlap.solver.costs import CostsLike, as_costs
+from warmlap.solver.errors import VerificationError
+from warmlap.solver.problem import check_together
+from warmlap.solver.proof.claim import ROUNDINGS, Claim
+from warmlap.solver.proof.in_tables import TableEvidence
+from warmlap.solver.proof.on_roads import RoadEvidence
+from warmlap.solver.result import Result
+from warmlap.solver.roads import Routes
+
+_Evidence = RoadEvidence | TableEvidence
+
+
+def verify(cost: CostsLike, result: Result) -> None:
+    """Raises VerificationError unless `result` is an optimal answer for `cost`.
+
+    It allows only for rounding, relative to the numbers involved.
+    """
+    costs = as_costs(cost, result.options.maximize)
+    try:
+        check_together(costs, result.options)
+    except ValueError as error:
+        raise VerificationError(f"the result is for other costs: {error}") from None
+    claim = Claim(result, costs.shape)
+    with np.errstate(over="ignore", invalid="ignore"):
+        evidence = (
+            RoadEvidence(costs, claim) if isinstance(costs, Routes) else TableEvidence(costs, claim)
+        )
+        _check_total(claim, evidence, result.total)
+        if min(claim.shape):
+            _check_duals(claim, evidence)
+    if claim.limit == math.inf and len(claim.rows) < claim.pairs_due:
+        if not result.options.partial:
+            raise VerificationError(f"only {len(claim.rows)} of {claim.pairs_due} pairs are made")
+        _check_no_pair_can_be_added(claim, evidence)
+
+
+def _check_total(claim: Claim, evidence: _Evidence, total: float) -> None:
+    costs = evidence.pair_costs
+    if not (allowed := np.isfinite(costs) & (costs < claim.limit + evidence.error_of_a_cost)).all():
+        raise VerificationError(f"{claim.pair(allowed.argmin())} is not allowed")
+    actual = claim.sign * costs.sum()
+    rounding = ROUNDINGS * (np.finfo(float).eps * abs(costs)).sum()
+    rounding += evidence.error_of_a_cost * len(costs)
+    if total != actual and not abs(total - actual) <= rounding:
+        raise VerificationError(f"the total is {total}, but the pairs add up to {actual}")
+
+
+def _check_duals(claim: Claim, evidence: _Evidence) -> None:
+    u, v, rounding = claim.u, claim.v, evidence.rounding
+    if not (is_paid := evidence.pair_costs - (u[claim.rows] + v[claim.cols]) <= rounding).all():
+        raise VerificationError(f"{claim.pair(is_paid.argmin())} is worse than u + v")
+    if better := evidence.find_better_pair():
+        row, col, cost = better
+        raise VerificationError(
+            f"cost[{row}, {col}] is {cost}, but the duals allow nothing better than "
+            f"{claim.sign * (u[row] + v[col])}"
+        )
+    for noun, duals, room in (("row", u, claim.row_room), ("column", v, claim.col_room)):
+        if (low := (room > 0) & (duals < duals.max() - rounding)).any():
+            raise VerificationError(f"{noun} {low.argmax()} may be worth matching")
+    # The highest duals bound what one pair fewer would save, and what one more would cost.
+    margin = u.max() + v.max() - claim.limit
+    if len(claim.rows) and margin > rounding:
+        raise VerificationError("one pair fewer may do better under the cost limit")
+    if len(claim.rows) < claim.pairs_due and claim.limit < math.inf and margin < -rounding:
+        raise VerificationError("one pair more may do better under the cost limit")
+
+
+def _check_no_pair_can_be_added(claim: Claim, evidence: _Evidence) -> None:
+    """By Berge's lemma, none can if no alternating path joins two ends that have room."""
+    by_col = np.argsort(claim.cols, kind="stable")
+    starts = np.searchsorted(claim.cols[by_col], np.arange(claim.shape[1] + 1))
+    has_row, has_col = claim.row_room > 0, np.zeros(claim.shape[1], bool)
+    frontier: Indices = np.flatnonzero(has_row)
+    while len(frontier):
+        reached = np.unique(evidence.columns_open_to(frontier))
+        reached = reached[~has_col[reached]]
+        has_col[reached] = True
+        if (has_room := claim.col_room[reached] > 0).any():
+            raise VerificationError(f"column {reached[has_room.argmax()]} can be matched as well")
+        frontier = np.unique(claim.rows[by_col[spans(starts, reached)]])
+        frontier = frontier[~has_row[frontier]]
+        has_row[frontier] = True

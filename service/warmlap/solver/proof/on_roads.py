@@ -1,0 +1,148 @@
+"""What a proof needs to know of routes, with no matrix.
+
+One search back from all the columns gives each node a height: the least that distance - v can be
+from there. A row whose u is no higher has no better pair. Its own pair then costs u + v if a path
+leads there along edges that fall by their whole length. Only the other rows need searches.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from heapq import heapify, heappop, heappush
+
+import numpy as np
+
+from warmlap.solver.arrays import Floats, Indices, spans
+from warmlap.solver.errors import VerificationError
+from warmlap.solver.proof.claim import ROUNDINGS, Claim
+from warmlap.solver.proof.reach import Graph, can_reach
+from warmlap.solver.result import Result
+from warmlap.solver.roads import Routes
+
+
+class RoadEvidence:
+    def __init__(self, routes: Routes, claim: Claim) -> None:
+        self._routes, self._claim, roads = routes, claim, routes.roads
+        scale = max(abs(claim.u).max(initial=0), abs(claim.v).max(initial=0))
+        # No honest dual outgrows a few trips along every road, so inflating them buys no tolerance.
+        bound = 4 * roads.length.sum() + (abs(claim.limit) if claim.limit < math.inf else 0)
+        self.rounding = (
+            ROUNDINGS * math.sqrt(roads.nodes + min(claim.shape)) * math.ulp(min(scale, bound))
+        )
+        self.error_of_a_cost = self.rounding  # A path's sum depends on its order.
+
+        starts = zip(routes.b.tolist(), (-claim.v).tolist(), strict=True)
+        found: dict[int, float] = {}
+        self._heights = [math.inf] * roads.nodes
+        for node in _search(
+            Graph(roads.nodes, roads.head, roads.tail, roads.length), starts, found
+        ):
+            self._heights[node] = found[node]
+        self._forward = Graph(roads.nodes, roads.tail, roads.head, roads.length)
+        self._cols_by_node = np.argsort(routes.b, kind="stable")
+        self._node_starts = np.searchsorted(
+            routes.b[self._cols_by_node], np.arange(roads.nodes + 1)
+        )
+        self._covered: dict[int, float] = {}
+        self._better: tuple[int, int, float] | None = None
+        self.pair_costs: Floats = claim.u[claim.rows] + claim.v[claim.cols]
+        self._search_from(self._rows_in_doubt())
+
+    def find_better_pair(self) -> tuple[int, int, float] | None:
+        return self._better
+
+    def columns_open_to(self, rows: Indices) -> Indices:
+        """It may leave out those that an earlier call gave."""
+        claim, nodes = self._claim, self._routes.a[rows].tolist()
+        if claim.has_a_side_of_singles:
+            starts = [(node, 0.0) for node in nodes]
+            return self._columns_at(_search(self._forward, starts, self._covered, claim.cutoff))
+        found = []
+        for row, node in zip(rows, nodes, strict=True):
+            cols = self._columns_at(_search(self._forward, [(node, 0.0)], {}, claim.cutoff))
+            found.append(cols[claim.others(np.ones(len(cols), bool), row, cols)])
+        return np.concatenate(found)
+
+    def _rows_in_doubt(self) -> Indices:
+        claim, routes, roads = self._claim, self._routes, self._routes.roads
+        heights = np.array(self._heights)
+        in_doubt = claim.u > heights[routes.a] + self.rounding
+        sources, targets = routes.a[claim.rows], routes.b[claim.cols]
+        is_sure = abs(heights[sources] - heights[targets] - self.pair_costs) <= self.rounding
+        is_sure &= self.pair_costs + self.rounding * roads.nodes < min(claim.limit, claim.cutoff)
+        is_sure &= ~in_doubt[claim.rows]
+        falls = roads.length - (heights[roads.tail] - heights[roads.head]) <= self.rounding
+        downhill = Graph(roads.nodes, roads.tail[falls], roads.head[falls], roads.length[falls])
+        is_sure[is_sure] = can_reach(downhill, sources[is_sure], targets[is_sure])
+        in_doubt[claim.rows[~is_sure]] = True
+        return np.flatnonzero(in_doubt)
+
+    def _search_from(self, rows: Indices) -> None:
+        """Finds each pair of theirs that costs no more than u + v. One search does for a node."""
+        claim, routes = self._claim, self._routes
+        first_pair = np.searchsorted(claim.rows, np.arange(claim.shape[0] + 1))
+        origin = None
+        for row in rows[np.lexsort((-claim.u[rows], routes.a[rows]))]:
+            if origin != routes.a[row]:
+                origin, level = int(routes.a[row]), float(claim.u[row]) + 2 * self.rounding
+                found: dict[int, float] = {}
+                search = _search(
+                    self._forward, [(origin, 0.0)], found, claim.cutoff, (self._heights, level)
+                )
+                cols = self._columns_at(search)
+                costs = np.array([found[node] for node in routes.b[cols].tolist()])
+            for position in range(first_pair[row], first_pair[row + 1]):
+                if (target := int(routes.b[claim.cols[position]])) not in found:
+                    raise VerificationError(
+                        f"{claim.pair(position)} is not allowed, or is worse than u + v"
+                    )
+                self.pair_costs[position] = found[target]
+            better = claim.others(
+                costs - (claim.u[row] + claim.v[cols]) < -self.rounding, row, cols
+            )
+            if better.any():
+                self._better = int(row), int(cols[better.argmax()]), float(costs[better.argmax()])
+                return
+
+    def _columns_at(self, nodes: Iterable[int]) -> Indices:
+        return self._cols_by_node[spans(self._node_starts, np.fromiter(nodes, np.int64))]
+
+
+def trip_lengths(routes: Routes, result: Result) -> Floats:
+    """The cost of each pair of an optimal result."""
+    with np.errstate(invalid="ignore"):
+        return RoadEvidence(routes, Claim(result, routes.shape)).pair_costs
+
+
+def _search(
+    graph: Graph,
+    starts: Iterable[tuple[int, float]],
+    found: dict[int, float],
+    cutoff: float = math.inf,
+    ceiling: tuple[list[float], float] | None = None,
+) -> Iterator[int]:
+    """Dijkstra's search. It gives each node whose distance in `found` it lowers.
+
+    A ceiling is heights and a level. It keeps out the nodes whose distance and height pass that.
+    """
+    heights, level = ceiling or ([], math.inf)
+    heap = []
+    for node, distance in starts:
+        if distance < found.get(node, math.inf) and distance <= cutoff:
+            found[node] = distance
+            heap.append((distance, node))
+    heapify(heap)
+    edge_starts, heads, lengths = graph.starts, graph.heads, graph.lengths
+    while heap:
+        distance, node = heappop(heap)
+        if distance > found[node]:
+            continue
+        yield node
+        for edge in range(edge_starts[node], edge_starts[node + 1]):
+            head, further = heads[edge], distance + lengths[edge]
+            if (
+                further < found.get(head, math.inf)
+                and further <= cutoff
+                and (not heights or further + heights[head] <= level)
+            ):
+                found[head] = further
+                heappush(heap, (further, head))

@@ -1,0 +1,62 @@
+"""Costs in which only the stored pairs are allowed."""
+
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from warmlap.solver.arrays import Floats, Indices, as_floats, check_shape
+from warmlap.solver.errors import InvalidCostError
+
+
+class SciPySparse(Protocol):
+    def tocsr(self) -> Any: ...
+
+
+@dataclass(frozen=True, slots=True)
+class Sparse:
+    """Compressed rows, each with its columns ascending. Only the stored pairs are allowed."""
+
+    shape: tuple[int, int]
+    row_starts: Indices
+    cols: NDArray[np.int32]
+    values: Floats
+
+
+def check_compressed_rows(
+    shape: tuple[int, int], row_starts: NDArray[Any], cols: NDArray[Any], values: int, name: str
+) -> None:
+    """Everything that the engine relies on to stay inside the arrays."""
+    if len(cols) != values:
+        raise InvalidCostError(f"{name} has {len(cols)} column indices for {values} values")
+    ends_well = len(row_starts) == shape[0] + 1 and row_starts[0] == 0 and row_starts[-1] == values
+    if not ends_well or (row_starts[1:] < row_starts[:-1]).any():
+        raise InvalidCostError(
+            f"{name} needs {shape[0] + 1} row starts that rise from 0 to {values}"
+        )
+    if values and not 0 <= cols.min() <= cols.max() < shape[1]:
+        entry = ((cols < 0) | (cols >= shape[1])).argmax()
+        raise InvalidCostError(
+            f"entry {entry} of {name} is in column {cols[entry]}, but there are {shape[1]} columns"
+        )
+
+
+def from_scipy(matrix: Any) -> Sparse:
+    check_shape(matrix.shape, "cost")
+    rows = matrix.tocsr()
+    if matrix.format == "dia":
+        # SciPy drops a diagonal's stored zeros, so convert the entries' numbers in their place.
+        numbers = np.arange(1, matrix.data.size + 1).reshape(matrix.data.shape)
+        rows = type(matrix)((numbers, matrix.offsets), shape=matrix.shape).tocsr()
+        rows.data = matrix.data.ravel()[rows.data - 1]
+    check_compressed_rows(rows.shape, rows.indptr, rows.indices, len(rows.data), "cost")
+    if not rows.has_canonical_format:
+        rows = rows.copy()
+        rows.sum_duplicates()
+    return Sparse(
+        rows.shape,
+        np.ascontiguousarray(rows.indptr, np.int64),
+        np.ascontiguousarray(rows.indices, np.int32),
+        np.ascontiguousarray(as_floats(rows.data, "cost.data"), np.float64),
+    )

@@ -1,0 +1,147 @@
+"""Each form of costs as a message."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from warmlap import _core
+from warmlap.solver.costs import Costs
+from warmlap.solver.errors import InvalidCostError
+from warmlap.solver.geometry import Boxes, Metric, Points
+from warmlap.solver.roads import Roads, Routes, check_count
+from warmlap.solver.sparse import Sparse, check_compressed_rows
+from warmlap.wire import assignment_pb2 as pb
+from warmlap.wire.arrays import Declared, Parts, declare
+from warmlap.wire.errors import invalid, known
+
+Holder: TypeAlias = pb.Problem | pb.Constrained
+
+_METRICS: Mapping[int, Metric] = {
+    pb.METRIC_UNSPECIFIED: "euclidean",
+    pb.METRIC_EUCLIDEAN: "euclidean",
+    pb.METRIC_SQEUCLIDEAN: "sqeuclidean",
+    pb.METRIC_CITYBLOCK: "cityblock",
+    pb.METRIC_COSINE: "cosine",
+    pb.METRIC_HAVERSINE: "haversine",
+}
+
+
+class DeclaredCosts(NamedTuple):
+    form: str  # Which of the message's `costs` is set.
+    shape: tuple[int, int]
+    arrays: list[Declared]
+    metric: Metric = "euclidean"
+    nodes: int = 0
+
+
+def encode_costs(message: Holder, costs: Costs) -> Parts:
+    if isinstance(costs, np.ndarray):
+        return [(message.dense, costs)]
+    if isinstance(costs, Boxes):
+        return [(message.boxes.a, costs.a), (message.boxes.b, costs.b)]
+    if isinstance(costs, Points):
+        message.points.metric = pb.Metric.Value(f"METRIC_{costs.metric.upper()}")
+        return [(message.points.a, costs.a), (message.points.b, costs.b)]
+    if isinstance(costs, Routes):
+        routes, roads = message.routes, message.routes.roads
+        roads.nodes = costs.roads.nodes
+        return [
+            (routes.a, costs.a),
+            (routes.b, costs.b),
+            (roads.tail, costs.roads.tail),
+            (roads.head, costs.roads.head),
+            (roads.length, costs.roads.length),
+        ]
+    sparse = message.sparse
+    sparse.rows, sparse.cols = costs.shape
+    return [
+        (sparse.row_starts, costs.row_starts),
+        (sparse.entry_cols, costs.cols),
+        (sparse.entry_costs, costs.values),
+    ]
+
+
+def declare_costs(message: Holder, prefix: str) -> DeclaredCosts:
+    """`prefix` is the path from the Problem to the message."""
+    form = message.WhichOneof("costs")
+    if form is None:
+        raise invalid(f"{prefix}costs", "is missing; set dense, sparse, points, boxes or routes")
+    field = prefix + form
+    if form == "dense":
+        matrix = declare(message.dense, field, 2)
+        costs = DeclaredCosts(form, (matrix.shape[0], matrix.shape[1]), [matrix])
+    elif form == "sparse":
+        costs = _declare_sparse(message.sparse, field)
+    elif form == "routes":
+        costs = _declare_routes(message.routes, field)
+    else:
+        pair = message.points if form == "points" else message.boxes
+        a, b = declare(pair.a, f"{field}.a", 2), declare(pair.b, f"{field}.b", 2)
+        _check_side(max(a.shape[1], b.shape[1]), field)
+        metric = known(_METRICS, message.points.metric, f"{field}.metric")
+        costs = DeclaredCosts(form, (a.shape[0], b.shape[0]), [a, b], metric)
+    _check_side(max(costs.shape), field)
+    return costs
+
+
+def decode_costs(declared: DeclaredCosts, contents: Sequence[NDArray[Any]]) -> Costs:
+    """`contents` begins with the declared arrays."""
+    if declared.form == "dense":
+        return contents[0]
+    if declared.form == "boxes":
+        return Boxes(*contents[:2])
+    if declared.form == "points":
+        return Points(contents[0], contents[1], declared.metric)
+    if declared.form == "routes":
+        return Routes(contents[0], contents[1], Roads(*contents[2:5], nodes=declared.nodes))
+    return _decode_sparse(declared, *contents[:3])
+
+
+def _check_side(side: int, field: str) -> None:
+    if side > _core.LONGEST_SIDE:
+        raise invalid(field, f"has a side of {side}; the longest is {_core.LONGEST_SIDE}")
+
+
+def _declare_sparse(sparse: pb.Sparse, field: str) -> DeclaredCosts:
+    arrays = [
+        declare(sparse.row_starts, f"{field}.row_starts", 1, "i"),
+        declare(sparse.entry_cols, f"{field}.entry_cols", 1, "i"),
+        declare(sparse.entry_costs, f"{field}.entry_costs", 1),
+    ]
+    return DeclaredCosts("sparse", (sparse.rows, sparse.cols), arrays)
+
+
+def _declare_routes(routes: pb.Routes, field: str) -> DeclaredCosts:
+    roads = routes.roads
+    a, b, *edges = arrays = [
+        declare(routes.a, f"{field}.a", 1, "i"),
+        declare(routes.b, f"{field}.b", 1, "i"),
+        declare(roads.tail, f"{field}.roads.tail", 1, "i"),
+        declare(roads.head, f"{field}.roads.head", 1, "i"),
+        declare(roads.length, f"{field}.roads.length", 1),
+    ]
+    check_count(f"{field}.roads.nodes", roads.nodes, "nodes")
+    for array in edges:
+        check_count(array.field, array.shape[0], "edges")
+    return DeclaredCosts("routes", (a.shape[0], b.shape[0]), arrays, nodes=roads.nodes)
+
+
+def _decode_sparse(
+    declared: DeclaredCosts, row_starts: NDArray[Any], cols: NDArray[Any], values: NDArray[Any]
+) -> Sparse:
+    starts_field, cols_field, _ = (array.field for array in declared.arrays)
+    try:
+        check_compressed_rows(declared.shape, row_starts, cols, len(values), "it")
+    except InvalidCostError as error:
+        field = starts_field if "row starts" in str(error) else cols_field
+        raise invalid(field, f"is wrong: {error}") from None
+    rises = np.r_[True, cols[1:] > cols[:-1], True]
+    rises[row_starts] = True
+    if not rises.all():
+        raise invalid(cols_field, f"must rise within a row, but entry {rises.argmin()} does not")
+    with np.errstate(invalid="ignore"):
+        costs = values.astype(np.float64, copy=False)
+    starts = row_starts.astype(np.int64)
+    return Sparse(declared.shape, starts, cols.astype(np.int32, copy=False), costs)

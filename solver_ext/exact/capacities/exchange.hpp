@@ -1,0 +1,295 @@
+// Shortest paths between columns. Every row always sits at its best, so the pairs are optimal once
+// no column has too many rows, and all that have room are at the top price.
+//
+// A column with too many sends one on to another column, which sends on another, until the path
+// ends at one with too few. The prices then fall just enough to make those moves worth their rows'
+// while.
+//
+// The columns pass what they hold on to one more node, the top, as far as their capacities allow. A
+// column's excess is what it holds beyond that. The exit may pass on any number, at the cost of a
+// toll. Paths may always end at the top, which gives back its own excess last.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <limits>
+#include <vector>
+
+#include "core/heap.hpp"
+#include "exact/capacities/departures.hpp"
+#include "exact/capacities/seats.hpp"
+
+namespace warmlap {
+
+template <class Pricing>
+class Exchange {
+ public:
+  using Number = typename Pricing::Number;
+
+  // The rows are seated. `excess` is what each column holds, less its capacity.
+  Exchange(const Task& task, const Capacities& capacities, Pricing& pricing, Seats<Pricing>& seats,
+           const std::vector<Count>& excess, Number toll)
+      : task_(task),
+        pricing_(pricing),
+        price_(pricing.price),
+        seats_(seats),
+        exit_(seats.exit),
+        top_(exit_ + 1),
+        toll_(toll),
+        accounts_(top_ + 1),
+        departures_(top_),
+        distance_(top_ + 1, pricing.unreachable),
+        came_(top_ + 1) {
+    for (Index col = 0; col < exit_; ++col) {
+      const Count capacity = capacities.cols[col], held = capacity + excess[col];
+      const Count passed = price_[col] < price_[top_] ? capacity : std::min(held, capacity);
+      accounts_[col] = {held - passed, passed, capacity - passed};
+      accounts_[top_].excess -= held - passed;
+      departures_[col].reserve(held);
+    }
+    accounts_[exit_] = {0, excess[exit_], std::numeric_limits<Count>::max() / 2};
+    for (Index row = 0; row < task.source.rows; ++row) {
+      for_each_seat(row,
+                    [&](Index col, const Seat& seat) { departures_[col].add_unarranged(seat); });
+    }
+    for (Departures<Number>& each : departures_) each.arrange();
+  }
+
+  // Leaves the pairs optimal for a limit of the toll.
+  void balance() {
+    std::vector<Index> crowded;
+    for (Index col = 0; col < exit_; ++col) {
+      if (accounts_[col].excess > 0) crowded.push_back(col);
+    }
+    while (!crowded.empty()) {
+      for (const Index col : crowded) search(col), follow_path_to(ends_.back());
+      const auto is_relieved = [&](Index col) { return accounts_[col].excess == 0; };
+      crowded.erase(std::remove_if(crowded.begin(), crowded.end(), is_relieved), crowded.end());
+    }
+    while (accounts_[top_].excess > 0) {
+      search(top_);
+      for (const Index end : ends_) follow_path_to(end);
+    }
+  }
+
+  // The top rises with it, so the columns that have room now have too few rows.
+  void raise_toll(const Number& step) {
+    toll_ = toll_ + step, price_[top_] = price_[top_] + step;
+    pricing_.guard(price_[top_]);
+    for (Index col = 0; col < exit_; ++col) {
+      if (!(price_[col] < price_[top_])) continue;
+      accounts_[col].excess -= accounts_[col].room, accounts_[top_].excess += accounts_[col].room;
+      pass_on(col, accounts_[col].room);
+    }
+  }
+
+  bool has_room(Index col) const { return accounts_[col].room > 0; }
+  bool could_make_more_pairs() const {
+    const auto is_roomy = [](const Account& account) { return account.room > 0; };
+    return accounts_[exit_].passed > 0 &&
+           std::any_of(accounts_.begin(), accounts_.begin() + exit_, is_roomy);
+  }
+
+ private:
+  using Move = typename Departures<Number>::Move;
+  using Seat = typename Departures<Number>::Seat;
+
+  struct Account {
+    Count excess;
+    Count passed;  // On to the top.
+    Count room;    // To pass on more.
+  };
+  struct Came {
+    Index from;
+    Index row;  // kFree to and from the top.
+    std::uint32_t version;
+  };
+  struct Event {
+    Number distance;
+    std::uint32_t order;  // Among equals the first comes first, which keeps paths short.
+    Index node;           // If negative, the next seat of ~node.
+
+    bool operator<(const Event& other) const {
+      return (distance < other.distance) | (!(other.distance < distance) & (order < other.order));
+    }
+  };
+
+  template <class Visit>
+  void for_each_seat(Index row, Visit visit) const {
+    const auto& list = seats_[row];
+    const Number next_best = seats_.next_best(row),
+                 or_exit = std::min(next_best, Number{} - price_[exit_]);
+    for (Index k = 0; k < list.held; ++k) {
+      const auto [cost, col] = seats_.candidates(row)[k];
+      visit(col, Seat{{or_exit - pricing_(cost), row, seats_.version[row]}, cost, 0});
+    }
+    if (list.exits > 0) visit(exit_, Seat{{next_best, row, seats_.version[row]}, 0, 0});
+  }
+
+  // Dijkstra's search, which leaves the ends that it found in ends_, and lowers the prices. From
+  // the top it finds every column with too few rows, and from elsewhere the nearest end.
+  void search(Index source) {
+    for (const Index node : reached_) distance_[node] = pricing_.unreachable;
+    reached_.assign(1, source), settled_.clear(), ends_.clear(), events_.clear();
+    source_ = source, bound_ = pricing_.unreachable, order_ = 0;
+    distance_[source] = now_ = Number{};
+    size_ = Number{};
+    Count missing = accounts_[top_].excess;
+    settle(source);
+    while (!events_.empty()) {
+      const Event event = events_.top();
+      if (!ends_.empty() && !(event.distance + pricing_.forgiven(size_) < bound_)) {
+        bound_ = std::min(bound_, event.distance);
+        break;
+      }
+      events_.pop();
+      now_ = event.distance;
+      if (event.node < 0) {
+        file_next_seat(~event.node);
+      } else if (!(distance_[event.node] < now_)) {
+        if (source == top_ && accounts_[event.node].excess < 0) {
+          ends_.push_back(event.node);
+          if ((missing += accounts_[event.node].excess) <= 0) {
+            bound_ = now_;
+            break;
+          }
+        }
+        settle(event.node);
+      }
+    }
+    if (ends_.empty()) throw Overflow{};
+    for (const Index node : settled_) {
+      if (distance_[node] < bound_)
+        pricing_.guard(price_[node] = price_[node] - (bound_ - distance_[node]));
+    }
+  }
+
+  void settle(Index node) {
+    ++task_.stats.search_steps;
+    settled_.push_back(node);
+    if (node == top_) return leave_the_top();
+    Departures<Number>& departures = departures_[node];
+    task_.interrupt.poll(kLanes + sizeof(Number) * departures.size());
+    const Number level = now_ + price_[node];
+    const auto is_shorter = [&](Index to, const Number& key) {
+      return (level + key) - price_[to] < std::min(distance_[to], bound_) && now_ < distance_[to];
+    };
+    departures.for_each_way(seats_.version, is_shorter, [&](Index to, const Move& move) {
+      reach(to, (level + move.key) - price_[to], {node, move.row, move.version});
+    });
+    await_next_seat(node);
+  }
+
+  void leave_the_top() {
+    for (Index col = 0; col < top_; ++col) {
+      if (accounts_[col].passed > 0)
+        reach(col, price_[top_] - toll_of(col) - price_[col], {top_, kFree, 0});
+    }
+    task_.interrupt.poll(kLanes * Count{top_});
+  }
+
+  void await_next_seat(Index col) {
+    if (const Seat* seat = departures_[col].next_seat(seats_.version)) {
+      schedule(~col, std::max(now_, (distance_[col] + price_[col]) + seat->key));
+    }
+  }
+
+  void file_next_seat(Index col) {
+    Departures<Number>& departures = departures_[col];
+    Seat seat = departures.take_next_seat();
+    const auto& list = seats_[seat.row];
+    const Number here = pricing_(seat.cost), level = distance_[col] + price_[col];
+    size_ = std::max(size_, size_of(here) + size_of(price_[col]));
+    const auto file = [&](Index to, double cost) {
+      const Move move{pricing_(cost) - here, seat.row, seat.version};
+      departures.file(to, move, seats_.version);
+      reach(to, (level + move.key) - price_[to], {col, seat.row, seat.version});
+    };
+    if (seat.filed == 0 && col != exit_) file(exit_, 0);
+    const Index first = std::max(seat.filed, list.held);
+    if (first == list.size && list.floor < pricing_.infinity &&
+        !(now_ < level + (list.floor - here)))
+      seats_.extend(seat.row);
+    for (Index k = first; k < list.size; ++k)
+      file(seats_.candidates(seat.row)[k].col, seats_.candidates(seat.row)[k].cost);
+    task_.interrupt.poll(kLanes * (1 + list.size - first));
+    seat.key = list.floor - here, seat.filed = list.size;
+    if (list.floor < pricing_.infinity) departures.add(seat, seats_.version);
+    await_next_seat(col);
+  }
+
+  // Rounding may put `distance` below now_.
+  void reach(Index node, Number distance, const Came& came) {
+    distance = std::max(distance, now_);
+    if (!(distance < std::min(distance_[node], bound_))) return;
+    if (!(distance_[node] < pricing_.unreachable)) reached_.push_back(node);
+    distance_[node] = distance, came_[node] = came;
+    if (source_ != top_ && (node == top_ || accounts_[node].excess < 0)) {
+      bound_ = distance;
+      return ends_.assign(1, node);
+    }
+    if (source_ != top_ && accounts_[node].room > 0) {
+      reach(top_, distance + std::max(Number{}, price_[node] - (price_[top_] - toll_of(node))),
+            {node, kFree, 0});
+    }
+    schedule(node, distance);
+  }
+
+  void schedule(Index node, const Number& distance) {
+    if (distance < bound_) events_.push({distance, order_++, node});
+  }
+
+  // Unless an earlier path of the same search has used a part of it.
+  void follow_path_to(Index end) {
+    Count amount = std::min(accounts_[source_].excess, end == top_ ? 1 : -accounts_[end].excess);
+    for (Index node = end; node != source_ && amount > 0; node = came_[node].from) {
+      const auto [from, row, version] = came_[node];
+      if (row != kFree) amount = version == seats_.version[row];
+      if (from == top_) amount = std::min(amount, accounts_[node].passed);
+    }
+    if (amount == 0) return;
+    ++task_.stats.augmentations;
+    accounts_[source_].excess -= amount, accounts_[end].excess += amount;
+    for (Index node = end; node != source_; node = came_[node].from) {
+      const auto [from, row, version] = came_[node];
+      if (node == top_)
+        pass_on(from, amount);
+      else if (from == top_)
+        pass_on(node, -amount);
+      else {
+        seats_.move(row, from, node);
+        for_each_seat(
+            row, [&](Index col, const Seat& seat) { departures_[col].add(seat, seats_.version); });
+        task_.interrupt.poll(kLanes * Count{seats_[row].size});
+      }
+    }
+  }
+
+  void pass_on(Index col, Count amount) {
+    accounts_[col].passed += amount, accounts_[col].room -= amount;
+  }
+  Number toll_of(Index col) const { return col == exit_ ? toll_ : Number{}; }
+
+  const Task& task_;
+  Pricing& pricing_;
+  std::vector<Number>& price_;
+  Seats<Pricing>& seats_;
+  const Index exit_;
+  const Index top_;
+  Number toll_;
+  std::vector<Account> accounts_;
+  std::vector<Departures<Number>> departures_;
+
+  // The search.
+  Index source_ = 0;
+  Number now_{};
+  Number bound_{};  // The nearest end so far.
+  Number size_{};   // Of the numbers that it has compared.
+  std::uint32_t order_ = 0;
+  std::vector<Number> distance_;
+  std::vector<Came> came_;
+  Heap<Event> events_;
+  std::vector<Index> reached_, settled_, ends_;
+};
+
+}  // namespace warmlap

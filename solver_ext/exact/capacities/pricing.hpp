@@ -1,0 +1,123 @@
+// The two kinds of number that a solve with capacities works in. Each holds the prices, and picks a
+// row's best columns at them. A price of minus `infinity` hides a column.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "exact/rounding.hpp"
+#include "exact/wide_integer.hpp"
+#include "lists/picker.hpp"
+
+namespace warmlap {
+
+class InDoubles {
+ public:
+  using Number = double;
+
+  InDoubles(const Task& task, Count pairs)
+      : picker_(task, price), most_forgiven_(kMostForgiven / (pairs + 1)) {}
+
+  double operator()(double cost) const { return cost; }
+  double to_double(double value) const { return value; }
+  // While prices and seats stay below this, no reduced cost overflows.
+  void guard(double value) const {
+    if (!(std::abs(value) < kLargestSafeNumber)) throw Overflow{};
+  }
+  // Between numbers of this size, a choice may be this much worse than the best.
+  double forgiven(double size) const {
+    return std::min(kForgivenRoundings * kRounding * size, most_forgiven_);
+  }
+
+  template <class Visit>
+  void sweep(Visit visit) {
+    picker_.note_prices();
+    picker_.sweep(visit);
+  }
+  void note_prices() { picker_.note_prices(); }
+  void catch_up() { picker_.catch_up(); }
+  // The best first. Returns a floor for the others.
+  double pick(Index row, Index count) { return picker_.pick(row, count); }
+  std::vector<Offer>& offers() { return picker_.offers; }
+  double lowest_cost() const { return picker_.lowest_cost; }
+  double lowest_of_the_last_row() const { return picker_.lowest_of_the_last_row; }
+
+  static constexpr double one = 1;
+  static constexpr double infinity = kInfinity;
+  static constexpr double unreachable = kInfinity;
+  std::vector<double> price;
+
+ private:
+  Picker picker_;
+  const double most_forgiven_;
+};
+
+// The costs must have been checked, and be multiples of 2^unit.
+template <class Integer>
+class InIntegers {
+ public:
+  using Number = Integer;
+
+  InIntegers(const Task& task, int unit, int bits)
+      : infinity(Number::power_of_two(bits - 3)),
+        unreachable(Number::power_of_two(bits - 4)),
+        task_(task),
+        unit_(unit) {}
+
+  Number operator()(double cost) const { return cost < kInfinity ? Number(cost, unit_) : infinity; }
+  double to_double(const Number& value) const { return value.to_double(unit_); }
+  void guard(const Number&) const {}
+  Number forgiven(const Number&) const { return {}; }
+
+  template <class Visit>
+  void sweep(Visit visit) {
+    for (Index row = 0; row < task_.source.rows; ++row) visit(row);
+  }
+  void note_prices() {}
+  void catch_up() {}
+  Number pick(Index index, Index count) {
+    const Row row = task_.source.row(index, buffer_);
+    task_.count_read(row);
+    task_.interrupt.poll(sizeof(Number) * row.size);
+    ranked_.clear();
+    for_each_allowed(row, [&](Index col, double cost) {
+      lowest_cost_ = std::min(lowest_cost_, cost);
+      if (Number{} - infinity < price[col])
+        ranked_.push_back({(*this)(cost)-price[col], {0, cost, col}});
+    });
+    const auto is_better = [](const Ranked& a, const Ranked& b) { return a.reduced < b.reduced; };
+    const auto end = ranked_.begin() + std::min<std::size_t>(count + 1, ranked_.size());
+    // Tied rows must pick different columns.
+    if (row.size)
+      std::rotate(ranked_.begin(), ranked_.begin() + index % (ranked_.size() + 1), ranked_.end());
+    std::partial_sort(ranked_.begin(), end, ranked_.end(), is_better);
+    offers_.clear();
+    for (Index k = 0; k < count && k < Index(ranked_.size()); ++k)
+      offers_.push_back(ranked_[k].offer);
+    return count < Index(ranked_.size()) ? ranked_[count].reduced : infinity;
+  }
+  std::vector<Offer>& offers() { return offers_; }
+  double lowest_cost() const { return lowest_cost_; }
+  double lowest_of_the_last_row() const { return lowest_cost_; }
+
+  const Number one = Number::power_of_two(0);
+  const Number infinity;
+  const Number unreachable;  // Above any true sum, and below any that has `infinity` in it.
+  std::vector<Number> price;
+
+ private:
+  struct Ranked {
+    Number reduced;
+    Offer offer;
+  };
+
+  const Task& task_;
+  const int unit_;
+  double lowest_cost_ = kInfinity;
+  std::vector<double> buffer_;
+  std::vector<Ranked> ranked_;
+  std::vector<Offer> offers_;
+};
+
+}  // namespace warmlap

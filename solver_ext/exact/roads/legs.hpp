@@ -1,0 +1,24 @@
+// Cuts a flow on the roads into the paths of pairs.
+#pragma once
+
+#include <vector>
+
+#include "core/costs.hpp"
+#include "sources/task.hpp"
+
+namespace warmlap {
+
+// Some flow that leaves a node, for a neighbour or for the root, which comes after the last node.
+struct Leg {
+  Index from;
+  Index to;
+  Count amount;
+  double length;
+};
+
+// Rows follow what is left of the flow to the first column with room. If the flow is a cheapest
+// one, each such path is a shortest one.
+std::vector<Pair> cut_into_paths(const Task& task, const RouteCosts& routes,
+                                 const Capacities& capacities, std::vector<Leg> legs);
+
+}  // namespace warmlap

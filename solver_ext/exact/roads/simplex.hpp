@@ -1,0 +1,267 @@
+// The network simplex method, for flows with no upper bounds, in exact integers.
+//
+// A spanning tree fixes every flow. It may even send some the wrong way along a link, at a cost so
+// high that no optimum does, so any tree will do as a start. A pivot swaps one link for another.
+//
+// Unlike the textbook's, a pivot updates no potentials: it finds its own gain on its walk round the
+// cycle. They are made once a round, to choose the links worth trying. And a pivot goes on past a
+// flow that turns round, for as long as that still gains.
+//
+// Every node is taken to need a further, vanishingly small amount from the root. No flow is then
+// ever zero, so each pivot gains, and the method cannot cycle.
+#pragma once
+
+#include <algorithm>
+#include <limits>
+#include <numeric>
+#include <vector>
+
+#include "core/ranking.hpp"
+#include "sources/task.hpp"
+
+namespace warmlap {
+
+template <class Number>
+struct Link {
+  Index ends[2];
+  Number cost_from[2];  // Each end, for one unit. Together they are not negative.
+};
+
+template <class Number>
+class Simplex {
+ public:
+  // The root makes up for the others' demands. The first tree takes links from `preferred` while
+  // they close no cycle. No cycle may cost less than nothing.
+  Simplex(const Task& task, const std::vector<Link<Number>>& links, std::vector<Count> demand,
+          Index root, const std::vector<Index>& preferred)
+      : task_(task),
+        links_(links),
+        nodes_(Index(demand.size())),
+        places_(nodes_),
+        link_(nodes_),
+        slope_(nodes_),
+        flow_(std::move(demand)),
+        potential_(nodes_),
+        is_known_(nodes_) {
+    paths_[0].resize(nodes_), paths_[1].resize(nodes_);
+    hang(root, span(preferred));
+  }
+
+  // With only the first `count` links, beside those in the tree.
+  void solve(Index count) {
+    while (true) {
+      find_potentials();
+      const std::vector<Index> promising = promising_links(count);
+      if (promising.empty()) return;
+      Count wasted = 0;
+      for (auto link = promising.rbegin(); link != promising.rend() && wasted < kMostWasted * count;
+           ++link) {
+        wasted += try_pivot(*link);
+      }
+    }
+  }
+
+  // Once solved, no link costs less than the fall in potential along it, and those with a flow cost
+  // just that. The root's is zero.
+  const Number& potential(Index node) const { return potential_[node]; }
+
+  // The tree's links, from which another solve may start.
+  std::vector<Index> tree() const {
+    std::vector<Index> links;
+    for_each_flow([&](Index link, Count) { links.push_back(link); });
+    return links;
+  }
+
+  // Calls visit(link, flow from its first end) for each link of the tree.
+  template <class Visit>
+  void for_each_flow(Visit visit) const {
+    for (Index node = 0; node < nodes_; ++node) {
+      if (places_[node].parent == kFree) continue;
+      visit(link_[node], links_[link_[node]].ends[1] == node ? flow_[node] : -flow_[node]);
+    }
+  }
+
+ private:
+  struct Place {
+    Index parent = kFree;
+    Index size = 1;  // Of its subtree.
+  };
+  // From one end of the entering link up to the apex, which is left out.
+  struct Path {
+    Index end;
+    const Index* nodes;
+    Index size;
+  };
+  // After this many steps in vain for each link, new potentials are cheaper than more walks.
+  static constexpr Count kMostWasted = 8;
+  static constexpr Count kNever = std::numeric_limits<Count>::max();
+
+  // Leaves the exclusive or of each node's tree links in link_, and returns how many it has.
+  std::vector<Index> span(const std::vector<Index>& preferred) {
+    std::vector<Index> leader(nodes_), degree(nodes_);
+    std::iota(leader.begin(), leader.end(), 0);
+    const auto find = [&](Index node) {
+      while (leader[node] != node) node = leader[node] = leader[leader[node]];
+      return node;
+    };
+    Index missing = nodes_ - 1;
+    const auto offer = [&](Index link) {
+      const Index a = find(links_[link].ends[0]), b = find(links_[link].ends[1]);
+      if (a == b) return;
+      leader[std::max(a, b)] = std::min(a, b), --missing;
+      for (const Index end : links_[link].ends) ++degree[end], link_[end] ^= link;
+    };
+    for (std::size_t k = 0; missing && k < preferred.size(); ++k) offer(preferred[k]);
+    for (Index link = 0; missing && link < Index(links_.size()); ++link) offer(link);
+    return degree;
+  }
+
+  // Takes the leaves off one by one. A leaf has only the link to its parent left.
+  void hang(Index root, std::vector<Index> degree) {
+    for (Index start = 0; start < nodes_; ++start) {
+      for (Index node = start; degree[node] == 1 && node != root;) {
+        const Index* ends = links_[link_[node]].ends;
+        const Index parent = places_[node].parent = ends[0] ^ ends[1] ^ node;
+        set_slope(node);
+        places_[parent].size += places_[node].size;
+        flow_[parent] += flow_[node];
+        link_[parent] ^= link_[node];
+        --degree[node], --degree[parent];
+        node = parent;
+      }
+    }
+  }
+
+  void set_slope(Index node) {
+    const Link<Number>& link = links_[link_[node]];
+    const bool is_second = link.ends[1] == node;
+    slope_[node] =
+        flow_[node] >= 0 ? link.cost_from[!is_second] : Number{} - link.cost_from[is_second];
+  }
+
+  void find_potentials() {
+    std::fill(is_known_.begin(), is_known_.end(), false);
+    Index* const waiting = paths_[0].data();
+    for (Index start = 0; start < nodes_; ++start) {
+      Index count = 0, node = start;
+      for (; !is_known_[node] && places_[node].parent != kFree; node = places_[node].parent)
+        waiting[count++] = node;
+      for (Number potential = potential_[node]; count > 0;) {
+        node = waiting[--count];
+        potential_[node] = potential = potential - slope_[node];
+        is_known_[node] = true;
+      }
+    }
+  }
+
+  // Those that gain the most come last.
+  std::vector<Index> promising_links(Index count) {
+    for (Index k = 0; k < count; ++k) {
+      const Link<Number>& link = links_[k];
+      const Number fall = potential_[link.ends[0]] - potential_[link.ends[1]];
+      if (link.cost_from[0] < fall) {
+        ranking_.add(k, (fall - link.cost_from[0]).magnitude());
+      } else if (fall + link.cost_from[1] < Number{}) {
+        ranking_.add(k, (Number{} - fall - link.cost_from[1]).magnitude());
+      }
+    }
+    task_.interrupt.poll(sizeof(Number) * links_.size());
+    return ranking_.lowest_first();
+  }
+
+  // Returns the steps that it walked in vain.
+  Index try_pivot(Index entering) {
+    const Link<Number>& link = links_[entering];
+    Index a = link.ends[0], b = link.ends[1];
+    Index *const above_a = paths_[0].data(), *const above_b = paths_[1].data();
+    Index a_steps = 0, b_steps = 0;
+    Number fall{};
+    // A node is no ancestor of one with a subtree as large as its own.
+    while (a != b) {
+      if (const Index size = places_[b].size; places_[a].size < size) {
+        do above_a[a_steps++] = a, fall = fall - slope_[a], a = places_[a].parent;
+        while (places_[a].size < size);
+      } else {
+        const Index other = places_[a].size;
+        do above_b[b_steps++] = b, fall = fall + slope_[b], b = places_[b].parent;
+        while (places_[b].size < other);
+      }
+    }
+    task_.stats.search_steps += a_steps + b_steps;
+    task_.interrupt.poll(sizeof(Number) * (a_steps + b_steps));
+    const Path first{link.ends[0], above_a, a_steps}, second{link.ends[1], above_b, b_steps};
+    if (link.cost_from[0] < fall) {
+      pivot(entering, first, second, fall - link.cost_from[0]);
+    } else if (fall + link.cost_from[1] < Number{}) {
+      pivot(entering, second, first, Number{} - fall - link.cost_from[1]);
+    } else {
+      return a_steps + b_steps;
+    }
+    return 0;
+  }
+
+  // Flow goes down from the apex to `from`, along the entering link, and up from `to`.
+  void pivot(Index entering, const Path& from, const Path& to, Number gain) {
+    ++task_.stats.augmentations;
+    // After how much each flow turns round. The small amounts break ties in just this order.
+    turns_.resize(std::max<std::size_t>(turns_.size(), from.size + to.size));
+    Count* turn = turns_.data();
+    for (Index k = from.size; k-- > 0;)
+      *turn++ = flow_[from.nodes[k]] < 0 ? -flow_[from.nodes[k]] : kNever;
+    for (Index k = 0; k < to.size; ++k)
+      *turn++ = flow_[to.nodes[k]] >= 0 ? flow_[to.nodes[k]] : kNever;
+    Count amount = 0;
+    for (Count* next = turns_.data();; *next = kNever) {
+      next = std::find(next, turn, amount);
+      if (next == turn) next = std::min_element(turns_.data(), turn), amount = *next;
+      const Index at = Index(next - turns_.data());
+      const Index node = at < from.size ? from.nodes[from.size - 1 - at] : to.nodes[at - from.size];
+      const Link<Number>& turned = links_[link_[node]];
+      gain = gain - (turned.cost_from[0] + turned.cost_from[1]);
+      if (Number{} < gain) continue;
+      return at < from.size ? rehang(entering, node, from, to, -amount)
+                            : rehang(entering, node, to, from, amount);
+    }
+  }
+
+  // The subtree of `cut`, which is on the path `near`, now hangs from the entering link, and gets
+  // `amount` through it.
+  void rehang(Index entering, Index cut, const Path& near, const Path& far, Count amount) {
+    const Index moved = places_[cut].size;
+    for (Index k = 0; k < far.size; ++k) add(far.nodes[k], amount, moved);
+    Index k = 0, parent = far.end, link = entering, below = 0;
+    for (Count flow = amount; parent != cut; ++k) {
+      const Index node = near.nodes[k];
+      below = std::exchange(places_[node], {parent, moved - below}).size;
+      link = std::exchange(link_[node], link);
+      flow = amount - std::exchange(flow_[node], flow);
+      set_slope(node);
+      parent = node;
+    }
+    for (; k < near.size; ++k) add(near.nodes[k], -amount, -moved);
+  }
+
+  void add(Index node, Count flow, Index size) {
+    places_[node].size += size;
+    const Count before = std::exchange(flow_[node], flow_[node] + flow);
+    if ((before ^ flow_[node]) < 0) set_slope(node);
+  }
+
+  const Task& task_;
+  const std::vector<Link<Number>>& links_;
+  const Index nodes_;
+
+  // By node, about the link from its parent.
+  std::vector<Place> places_;
+  std::vector<Index> link_;
+  std::vector<Number> slope_;  // What one more unit down would cost.
+  std::vector<Count> flow_;    // Down.
+
+  std::vector<Number> potential_;
+  std::vector<char> is_known_;
+  std::vector<Index> paths_[2];
+  std::vector<Count> turns_;
+  Ranking ranking_;
+};
+
+}  // namespace warmlap

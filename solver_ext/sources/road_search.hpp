@@ -1,0 +1,81 @@
+// Dijkstra's search on roads, which stops when its caller does. Belongs to one thread.
+#pragma once
+
+#include <vector>
+
+#include "core/heap.hpp"
+#include "sources/roads.hpp"
+
+namespace warmlap {
+
+class RoadSearch {
+ public:
+  RoadSearch(const Roads& roads, bool backward) : roads_(roads), backward_(backward) {}
+
+  // With `ahead`, a bound by node on what is still to come, nodes are taken in the order of their
+  // distance plus that. Rounding may then have one taken again, at a slightly lower distance.
+  void restart(double cutoff = kInfinity, const double* ahead = nullptr) {
+    edges_ = &roads_.edges(backward_);
+    distance_.resize(roads_.nodes, kInfinity);
+    for (const Index node : reached_) distance_[node] = kInfinity;
+    reached_.clear();
+    heap_.clear();
+    cutoff_ = cutoff, ahead_ = ahead;
+  }
+
+  // No later search will enter the nodes that this one has reached.
+  void close_reached() {
+    for (const Index node : reached_) distance_[node] = -kInfinity;
+    reached_.clear();
+  }
+
+  void offer(Index node, double distance) {
+    if (!(distance < distance_[node]) || distance > cutoff_ || key(node, distance) == kInfinity)
+      return;
+    if (distance_[node] == kInfinity) reached_.push_back(node);
+    distance_[node] = distance;
+    heap_.push({key(node, distance), node});
+  }
+
+  // Of the next node, or less.
+  double frontier() const { return heap_.empty() ? kInfinity : heap_.top().key; }
+
+  // Takes the next node and returns it, or kFree if that was out of date.
+  Index step() {
+    const Entry next = heap_.pop();
+    const double here = distance_[next.node];
+    if (next.key > key(next.node, here)) return kFree;
+    for (Index k = edges_->starts[next.node], end = edges_->starts[next.node + 1]; k < end; ++k)
+      offer(edges_->to[k], here + edges_->length[k]);
+    return next.node;
+  }
+
+  void finish() {
+    while (!heap_.empty()) step();
+  }
+
+  const std::vector<double>& distances() const { return distance_; }
+  const std::vector<Index>& reached() const { return reached_; }
+
+ private:
+  struct Entry {
+    double key;
+    Index node;
+    bool operator<(const Entry& other) const { return key < other.key; }
+  };
+
+  double key(Index node, double distance) const {
+    return ahead_ ? distance + ahead_[node] : distance;
+  }
+
+  const Roads& roads_;
+  const bool backward_;
+  const Roads::Edges* edges_ = nullptr;
+  double cutoff_ = kInfinity;
+  const double* ahead_ = nullptr;
+  std::vector<double> distance_;
+  std::vector<Index> reached_;
+  Heap<Entry> heap_;
+};
+
+}  // namespace warmlap
