@@ -77,9 +77,7 @@ def publish_scale() -> None:
             _our_time(family(count, 100, (1, count // 100), np.random.default_rng(0)))[0]
             for count in (100_000, 1_000_000)
         )
-        case = (
-            f"`{family.__name__}` with capacities, 1,000,000 x 100 over 100,000 x 100"
-        )
+        case = f"`{family.__name__}` with capacities, 1,000,000 x 100 over 100,000 x 100"
         rows.append([case, f"**{figure(many / few)} x**"])
     make = partial(trips_on_a_grid, 1000, 100_000)
     ours, peer, ratio, _ = _race([], make, {"LEMON": flow_peers.lemon}, seeds=1)

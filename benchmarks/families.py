@@ -149,7 +149,9 @@ def largest_component(city: str) -> "csr_array[np.float64]":
     _, first = np.unique(np.c_[tail, head][by_length], axis=0, return_index=True)
     kept = by_length[first]
     size = max(tail.max(), head.max()) + 1
-    graph = csr_array((length[kept].clip(NEARLY_ZERO), (tail[kept], head[kept])), shape=(size, size))
+    graph = csr_array(
+        (length[kept].clip(NEARLY_ZERO), (tail[kept], head[kept])), shape=(size, size)
+    )
     _, component = connected_components(graph, connection="strong")
     nodes = np.flatnonzero(component == np.bincount(component).argmax())
     return graph[nodes][:, nodes]
