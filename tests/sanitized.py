@@ -9,7 +9,7 @@ from warmlap import _core
 if "sanitized" not in _core.__file__:
     sys.exit(f"{_core.__file__} is not the sanitized build")
 FILES = ["engine", "hazards", "geometry", "costs", "landmarks", "guesses", "reductions"]
-FILES += ["capacities", "routes"]
+FILES += ["capacities", "routes", "tree", "vectors"]
 TESTS = [f"tests/solver/test_{name}.py" for name in FILES]
 TESTS += ["tests/neural/test_features.py", "tests/neural/test_ladder.py"]
 # With no capture, a sanitizer's report survives the abort that follows it.

@@ -18,6 +18,7 @@ inline constexpr std::chrono::milliseconds kBetweenSignalChecks{40};
 
 struct CancelFlag {
   std::atomic<bool> is_set{false};
+  mutable Progress progress;
 };
 
 inline void take_gil(PyThreadState* state) {
@@ -40,15 +41,17 @@ void without_gil(const CancelFlag* cancel, Work work) {
   auto next_check = Clock::now() + kBetweenSignalChecks;
   std::exception_ptr failure;
   try {
-    Interrupt interrupt([&] {
-      if (cancel) return cancel->is_set.load();
-      if (Clock::now() < next_check) return false;
-      take_gil(state);
-      const bool raised = PyErr_CheckSignals() != 0;
-      state = PyEval_SaveThread();
-      next_check = Clock::now() + kBetweenSignalChecks;
-      return raised;
-    });
+    Interrupt interrupt(
+        [&] {
+          if (cancel) return cancel->is_set.load();
+          if (Clock::now() < next_check) return false;
+          take_gil(state);
+          const bool raised = PyErr_CheckSignals() != 0;
+          state = PyEval_SaveThread();
+          next_check = Clock::now() + kBetweenSignalChecks;
+          return raised;
+        },
+        cancel ? &cancel->progress : nullptr);
     work(interrupt);
   } catch (...) {
     failure = std::current_exception();

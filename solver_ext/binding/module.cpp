@@ -89,12 +89,18 @@ PYBIND11_MODULE(_core, module) {
   module.attr("KERNELS") = kernels().name;
   module.attr("SUPPORTED_KERNELS") = supported_kernels();
   module.attr("LONGEST_SIDE") = kLongestSide;
+  module.attr("MOST_TREE_DIMENSIONS") = kMostTreeDimensions;
   module.attr("MOST_NODES") = kMostNodes;
   module.attr("MOST_EDGES") = kMostEdges;
   py::register_exception<Interrupted>(module, "Cancelled");
-  py::class_<CancelFlag>(module, "CancelFlag").def(py::init()).def("set", [](CancelFlag& flag) {
-    flag.is_set = true;
-  });
+  py::class_<CancelFlag>(module, "CancelFlag")
+      .def(py::init())
+      .def("set", [](CancelFlag& flag) { flag.is_set = true; })
+      .def("progress", [](const CancelFlag& flag) {
+        const Progress& now = flag.progress;
+        return py::make_tuple(now.stage.load(), now.round.load(), now.rows_done.load(),
+                              now.rows.load());
+      });
   py::class_<HeldCosts>(module, "HeldCosts");
   py::class_<Failure>(module, "Failure")
       .def_readonly("is_infeasible", &Failure::is_infeasible)

@@ -43,9 +43,16 @@ HeldCosts sparse_costs(Index cols, const Array<std::int64_t>& row_starts,
           py::make_tuple(row_starts, entry_cols, values)};
 }
 
-HeldCosts metric_costs(const Array<double>& a, const Array<double>& b, int metric) {
-  const MetricCosts form{a.data(), b.data(), Index(a.shape(1)), Metric(metric)};
-  return {{Index(a.shape(0)), Index(b.shape(0)), form}, py::make_tuple(a, b)};
+HeldCosts metric_costs(const py::array& a, const py::array& b, int metric,
+                       const py::object& a_scales, const py::object& b_scales) {
+  const auto coordinates = [](const py::array& points, const py::object& scales) {
+    const void* each = scales.is_none() ? nullptr : scales.cast<py::array>().data();
+    return Coordinates{points.data(), points.itemsize() == sizeof(float),
+                       static_cast<const double*>(each)};
+  };
+  const MetricCosts form{coordinates(a, a_scales), coordinates(b, b_scales), Index(a.shape(1)),
+                         Metric(metric)};
+  return {{Index(a.shape(0)), Index(b.shape(0)), form}, py::make_tuple(a, b, a_scales, b_scales)};
 }
 
 HeldCosts route_costs(const py::object& roads, const Array<Index>& a, const Array<Index>& b) {

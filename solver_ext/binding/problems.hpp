@@ -21,7 +21,9 @@ struct HeldCosts {
 
 HeldCosts sparse_costs(Index cols, const Array<std::int64_t>& row_starts,
                        const Array<Index>& entry_cols, const Array<double>& values);
-HeldCosts metric_costs(const Array<double>& a, const Array<double>& b, int metric);
+// The arrays are contiguous, and as Coordinates allows.
+HeldCosts metric_costs(const py::array& a, const py::array& b, int metric,
+                       const py::object& a_scales, const py::object& b_scales);
 HeldCosts route_costs(const py::object& roads, const Array<Index>& a, const Array<Index>& b);
 
 std::unique_ptr<Roads> prepare_roads(Index nodes, const Array<Index>& tail,

@@ -23,6 +23,8 @@ struct SparseCosts {
   const double* values;
 };
 
+inline constexpr double kEarthRadiusMetres = 6371008.8;
+
 enum class Metric {
   kEuclidean,
   kSquaredEuclidean,
@@ -32,12 +34,25 @@ enum class Metric {
   kBoxes,      // 1 - IoU, between (x1, y1, x2, y2).
 };
 
+// Points of more dimensions than this are vectors.
+inline constexpr Index kMostTreeDimensions = 12;
+
+// One point after another. Only vectors may be float32, or have a scale each to be multiplied by.
+struct Coordinates {
+  const void* data;
+  bool is_float32 = false;
+  const double* scales = nullptr;
+
+  const double* doubles() const { return static_cast<const double*>(data); }
+};
+
 // One point for each row and one for each column, `dimensions` coordinates apiece.
 struct MetricCosts {
-  const double* row_points;
-  const double* col_points;
+  Coordinates row_points;
+  Coordinates col_points;
   Index dimensions;
   Metric metric;
+  bool is_arranged = false;  // Whether both sides are in the order of sources/points/arrange.hpp.
 };
 
 class Roads;

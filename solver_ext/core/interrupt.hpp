@@ -1,6 +1,7 @@
-// Lets a caller stop a solve: a deadline, a vanished client, Ctrl-C.
+// Lets a caller stop a solve: a deadline, a vanished client, Ctrl-C. It also lets one watch.
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <exception>
 #include <functional>
@@ -12,11 +13,30 @@ struct Interrupted : std::exception {
   const char* what() const noexcept override { return "the solve was cancelled"; }
 };
 
+// Another thread may look at it while the solve runs.
+struct Progress {
+  std::atomic<const char*> stage{"preparing"};
+  std::atomic<std::int64_t> rows_done{0};
+  std::atomic<std::int64_t> rows{0};  // A coarse copy has fewer than the problem.
+  std::atomic<int> round{0};          // Of bidding.
+};
+
 // Belongs to one thread.
 class Interrupt {
  public:
   Interrupt() = default;
-  explicit Interrupt(std::function<bool()> should_stop) : should_stop_(std::move(should_stop)) {}
+  explicit Interrupt(std::function<bool()> should_stop, Progress* progress = nullptr)
+      : should_stop_(std::move(should_stop)), progress_(progress) {}
+
+  void report(const char* stage, std::int64_t rows_done, std::int64_t rows) {
+    if (!progress_) return;
+    progress_->stage.store(stage, std::memory_order_relaxed);
+    progress_->rows_done.store(rows_done, std::memory_order_relaxed);
+    progress_->rows.store(rows, std::memory_order_relaxed);
+  }
+  void report_a_round() {
+    if (progress_) ++progress_->round;
+  }
 
   // Accounts for work worth about `entries` matrix entries. Throws Interrupted.
   void poll(std::int64_t entries) {
@@ -32,6 +52,7 @@ class Interrupt {
   static constexpr std::int64_t kEntriesPerAsk = 1 << 18;
 
   std::function<bool()> should_stop_;
+  Progress* progress_ = nullptr;
   std::int64_t since_asked_ = 0;
 };
 

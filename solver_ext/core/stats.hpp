@@ -23,6 +23,11 @@ struct Stats {
   double scan_seconds = 0;
   double auction_seconds = 0;
   double augment_seconds = 0;
+
+  void add_counts(const Stats& part) {
+    entries_read += part.entries_read, bids += part.bids;
+    augmentations += part.augmentations, search_steps += part.search_steps;
+  }
 };
 
 }  // namespace warmlap

@@ -25,16 +25,21 @@ class PathSearch {
       : task_(task),
         lists_(lists),
         matching_(matching),
-        distance_(matching.cols(), Lists::infinity()),
-        arrival_(matching.cols()) {}
+        first_(lists.district.first()),
+        distance_(lists.district_size(), Lists::infinity()),
+        arrival_(lists.district_size()) {}
 
-  // Matches a free row or sends one to the exit, keeping every pair tight. Throws Infeasible.
-  void augment(Index root) {
+  // Matches a free row or sends one to the exit, keeping every pair tight. Returns false, having
+  // changed neither, if the search got to its district's border. Throws Infeasible.
+  bool augment(Index root) {
+    is_at_border_ = false;
     frontier_ = Number{} - Lists::infinity();
     shortest_ = Lists::infinity();
     end_col_ = kFree;
     reach(root, Number{});
     explore();
+    task_.stats.search_steps += reached_.size();
+    if (is_at_border_) return clear(), false;
     if (end_col_ == kFree) throw dead_end();
     if constexpr (std::is_same_v<Number, double>) {
       const auto is_safe = [&](const Event& settled) {
@@ -48,8 +53,8 @@ class PathSearch {
     }
     flip_path(root);
     ++task_.stats.augmentations;
-    task_.stats.search_steps += reached_.size();
     clear();
+    return true;
   }
 
  private:
@@ -64,6 +69,7 @@ class PathSearch {
   };
   struct Reached {
     Number offset;  // Turns the row's reduced costs into distances.
+    Number floor;   // Of the columns that it has not offered.
     Index row;
     bool rescanned;
   };
@@ -72,7 +78,7 @@ class PathSearch {
   };
 
   void explore() {
-    while (frontier_ < shortest_) {
+    while (frontier_ < shortest_ && !is_at_border_) {
       if (next_ready_ < ready_.size()) {
         settle(ready_[next_ready_++]);
       } else if (!heap_.empty() && heap_.front().distance < shortest_) {
@@ -99,28 +105,31 @@ class PathSearch {
   void handle(const Event& event) {
     frontier_ = std::max(frontier_, event.distance);
     if (event.id >= 0) return settle(event.id);
-    // A fresh list most often lifts the floor out of the way. If not, the whole row must be
-    // offered.
+    // A fresh list most often lifts the floor out of the way. If not, the row must offer more.
     Reached& from = reached_[~event.id];
     if (!from.rescanned && lists_.is_worn(from.row)) {
       from.rescanned = true;
       lists_.rescan(from.row);
       return offer(~event.id);
     }
-    lists_.for_columns_below(from.row, shortest_ - from.offset, offerer(from));
+    from.rescanned = true;
+    const Number floor =
+        lists_.for_columns_below(from.row, shortest_ - from.offset, from.floor, offerer(from));
+    is_at_border_ = !lists_.district.is_all() && !(from.floor < floor);
+    offer_floor(~event.id, floor);
   }
 
   void settle(Index col) {
     const Number behind = Number{} - Lists::infinity();
-    if (!(behind < distance_[col])) return;
-    distance_[col] = behind;
+    if (!(behind < distance_to(col))) return;
+    distance_to(col) = behind;
     settled_.push_back({frontier_, col});
     const Index row = matching_.row_of_col[col];
     reach(row, frontier_ - (lists_.number(matching_.pair_cost[row]) - matching_.price[col]));
   }
 
   void reach(Index row, const Number& offset) {
-    reached_.push_back({offset, row, false});
+    reached_.push_back({offset, {}, row, false});
     task_.interrupt.poll(kLanes);
     offer(Index(reached_.size() - 1));
   }
@@ -128,12 +137,18 @@ class PathSearch {
   // Offers a row's exit, candidates and floor.
   void offer(Index id) {
     const Reached& from = reached_[id];
+    if ((is_at_border_ = !lists_.is_local(from.row))) return;
     if (task_.has_exit()) {
       const Number distance = std::max(frontier_, from.offset + (lists_.limit() - matching_.top));
       if (distance < shortest_) shortest_ = distance, end_col_ = kExited, end_ = {from.row, 0};
     }
     lists_.for_candidates_below(from.row, shortest_ - from.offset, offerer(from));
-    const Number& floor = lists_[from.row].floor;
+    offer_floor(id, lists_[from.row].floor);
+  }
+
+  void offer_floor(Index id, const Number& floor) {
+    Reached& from = reached_[id];
+    from.floor = floor;
     if (floor < Lists::infinity() && from.offset + floor < shortest_) {
       push({from.offset + floor, ~id});
     }
@@ -143,14 +158,14 @@ class PathSearch {
     return [this, &from](Index col, double cost, const Number& reduced) {
       // Rounding can put a distance just behind the frontier, which would raise a price.
       const Number distance = std::max(frontier_, from.offset + reduced);
-      if (!(distance < std::min(distance_[col], shortest_))) return;
+      if (!(distance < std::min(distance_to(col), shortest_))) return;
       if (matching_.row_of_col[col] == kFree) {
         shortest_ = distance, end_col_ = col, end_ = {from.row, cost};
         return;
       }
       touched_.push_back(col);
-      distance_[col] = distance;
-      arrival_[col] = {from.row, cost};
+      distance_to(col) = distance;
+      arrival_[col - first_] = {from.row, cost};
       if (frontier_ < distance) {
         push({distance, col});
       } else {
@@ -159,9 +174,11 @@ class PathSearch {
     };
   }
 
+  Number& distance_to(Index col) { return distance_[col - first_]; }
+
   void flip_path(Index root) {
     Index col = end_col_;
-    for (Arrival step = end_;; step = arrival_[col]) {
+    for (Arrival step = end_;; step = arrival_[col - first_]) {
       const Index given_up = matching_.col_of_row[step.row];
       if (col == kExited) {
         matching_.col_of_row[step.row] = kExited;
@@ -181,7 +198,7 @@ class PathSearch {
   }
 
   void clear() {
-    for (const Index col : touched_) distance_[col] = Lists::infinity();
+    for (const Index col : touched_) distance_to(col) = Lists::infinity();
     touched_.clear();
     heap_.clear();
     ready_.clear();
@@ -194,6 +211,7 @@ class PathSearch {
   Lists& lists_;
   BasicMatching<Number>& matching_;
 
+  const Index first_;             // Of the district's columns.
   std::vector<Number> distance_;  // By column. Minus infinity once settled.
   std::vector<Arrival> arrival_;
   std::vector<Index> touched_;
@@ -207,6 +225,7 @@ class PathSearch {
   Number shortest_{};  // To the nearest free column or exit so far. Nothing beyond it matters.
   Index end_col_ = kFree;
   Arrival end_{};
+  bool is_at_border_ = false;
 };
 
 }  // namespace warmlap

@@ -6,6 +6,7 @@
 
 #include "core/stopwatch.hpp"
 #include "exact/rounding.hpp"
+#include "lists/districts.hpp"
 
 namespace warmlap {
 namespace {
@@ -16,6 +17,12 @@ constexpr double kFirstTopStep = 0x1p-12;
 constexpr double kTopStepGrowth = 4;
 // Reading this many entries takes about as long as one search step.
 constexpr std::int64_t kEntriesPerStep = 512;
+// A search that gets to a border is wasted, so districts start larger than the auction's.
+constexpr int kSmallestDistrictBits = 12;
+
+std::int64_t work_of(const Stats& stats) {
+  return stats.search_steps + stats.entries_read / kEntriesPerStep;
+}
 
 }  // namespace
 
@@ -36,8 +43,15 @@ void Finish::adopt_pairs(const std::vector<Index>& col_of_row) {
 }
 
 Index Finish::keep_tight_pairs() {
+  if (task_.source.has_a_tree()) {
+    lists_.rescan_where([&](Index row) {
+      const Index col = matching_.col_of_row[row];
+      return col >= 0 && matching_.pair_cost[row] - matching_.price[col] > lists_[row].floor;
+    });
+  }
   for (Index row = 0; row < matching_.rows(); ++row) {
     if (row + 2 < matching_.rows()) lists_.prefetch(row + 2);
+    task_.interrupt.poll(kLanes);
     const Index col = matching_.col_of_row[row];
     if (col < 0 || matching_.pair_cost[row] - matching_.price[col] >
                        std::min({lists_.best_two(row).best, lists_[row].floor, exit()})) {
@@ -47,6 +61,7 @@ Index Finish::keep_tight_pairs() {
   Index tied = 0;
   for (Index row = 0; row < matching_.rows(); ++row) {
     if (row + 2 < matching_.rows()) lists_.prefetch(row + 2);
+    task_.interrupt.poll(kLanes);
     if (matching_.col_of_row[row] == kFree) tied += match_greedily(row);
   }
   return tied;
@@ -75,12 +90,22 @@ bool Finish::match_greedily(Index row) {
 
 bool Finish::augment(double budget) {
   Stopwatch watch(task_.stats.augment_seconds);
-  const Stats& stats = task_.stats;
-  const auto work = [&] { return stats.search_steps + stats.entries_read / kEntriesPerStep; };
-  const std::int64_t before = work();
+  const std::int64_t before = work_of(task_.stats);
   for (double share = kFirstTopStep;; share *= kTopStepGrowth) {
-    for (const Index row : matching_.free_rows()) {
-      if (work() - before > budget * matching_.rows()) return false;
+    std::vector<Index> rows = matching_.free_rows();
+    in_districts(
+        task_, lists_, kSmallestDistrictBits, rows,
+        [&](const Task& own, Candidates& lists, std::vector<Index>& roots) {
+          PathSearch<Candidates> search(own, lists, matching_);
+          for (const Index row : std::exchange(roots, {})) {
+            if (work_of(own.stats) > budget * lists.district_size() || !search.augment(row))
+              roots.push_back(row);
+          }
+        });
+    Index matched = matching_.rows() - Index(rows.size());
+    for (const Index row : rows) {
+      task_.interrupt.report("finishing", matched++, matching_.rows());
+      if (work_of(task_.stats) - before > budget * matching_.rows()) return false;
       search_.augment(row);
     }
     if (!task_.may_spare_columns()) return true;

@@ -55,7 +55,7 @@ class Leveller {
     };
     if (const double threshold = paid - rounding(size); lists_[row].floor < threshold) {
       ++reads_;
-      lists_.for_columns_below(row, threshold, lower);
+      lists_.for_columns_below(row, threshold, threshold, lower);
     } else {
       task_.interrupt.poll(kLanes);
       lists_.for_candidates_below(row, threshold, lower);

@@ -96,10 +96,42 @@ class Line {
   std::vector<double> price_;
 };
 
+// The line through the two points that are furthest apart along an axis.
+struct Course {
+  Course(const MetricCosts& points, Index rows, Index cols) {
+    const Index dimensions = points.dimensions;
+    if (dimensions == 1) return;
+    const auto for_each_point = [&](auto visit) {
+      for (std::size_t k = 0; k < std::size_t(rows); ++k)
+        visit(points.row_points.doubles() + k * dimensions);
+      for (std::size_t k = 0; k < std::size_t(cols); ++k)
+        visit(points.col_points.doubles() + k * dimensions);
+    };
+    const double *from = points.row_points.doubles(), *to = from;
+    for (Index d = 0; d < dimensions; ++d) {
+      const double *low = from, *high = from;
+      for_each_point([&](const double* point) {
+        low = point[d] < low[d] ? point : low, high = point[d] > high[d] ? point : high;
+      });
+      if (high[d] - low[d] > to[axis] - from[axis]) axis = d, from = low, to = high;
+    }
+    for_each_point([&](const double* point) {
+      const double share = from == to ? 0 : (point[axis] - from[axis]) / (to[axis] - from[axis]);
+      for (Index d = 0; d < dimensions; ++d) {
+        if (d != axis)
+          straying = std::max(straying, std::abs((point[d] - from[d]) - share * (to[d] - from[d])));
+      }
+    });
+  }
+
+  Index axis = 0;
+  double straying = 0;  // The most that any point is off it.
+};
+
 struct Sorted {
-  Sorted(const double* points, Index count, Interrupt& interrupt) {
+  Sorted(const double* points, Index count, std::size_t stride, Interrupt& interrupt) {
     std::vector<std::pair<double, Index>> both(count);
-    for (Index k = 0; k < count; ++k) both[k] = {points[k], k};
+    for (Index k = 0; k < count; ++k) both[k] = {points[k * stride], k};
     sort(both.data(), both.data() + count, interrupt);
     for (const auto& [value, k] : both) values.push_back(value), order.push_back(k);
   }
@@ -123,16 +155,22 @@ struct Sorted {
 
 bool match_points_on_a_line(const Task& task, Matching& matching) {
   const MetricCosts points = *task.source.points();
-  const Sorted a(points.row_points, task.source.rows, task.interrupt);
-  const Sorted b(points.col_points, task.source.cols, task.interrupt);
-  // As the kernels compute it, to the last bit.
+  const Course course(points, task.source.rows, task.source.cols);
+  const Sorted a(points.row_points.doubles() + course.axis, task.source.rows, points.dimensions,
+                 task.interrupt);
+  const Sorted b(points.col_points.doubles() + course.axis, task.source.cols, points.dimensions,
+                 task.interrupt);
   const auto cost = [&](Index i, Index j) {
+    if (points.dimensions > 1) return task.source.full()->cost(a.order[i], b.order[j]);
+    // As the kernels compute it, to the last bit.
     const double delta = a.values[i] - b.values[j], square = delta * delta;
     if (points.metric == Metric::kEuclidean) return std::sqrt(square);
     if (points.metric == Metric::kCityblock) return std::abs(delta);
     return points.metric == Metric::kCosine ? square / 2 : square;
   };
   const double noise = Line(task, cost).solve(a.order, b.order, matching);
+  // Straying from the line must change a distance by no more than rounding does.
+  if (course.straying * std::sqrt(task.source.rows) > kRoundings * noise) return false;
   // Points that nearly coincide look to the general test like costs beside a stand-in.
   const Index i = task.source.rows / 4, j = task.source.cols / 4;
   const double typical = std::max(cost(i, 3 * j), cost(3 * i, j));

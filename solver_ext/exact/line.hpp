@@ -11,8 +11,9 @@ namespace warmlap {
 
 // Both need full rows and no limit. They fill in `matching`, with the top at zero.
 
-// For points of one coordinate, with a positive sign. The matching is optimal, unless this returns
-// false: then rounding may have misled it.
+// For points of one coordinate, or the plain or cityblock distances of any, with a positive sign.
+// The matching is optimal, unless this returns false: then the points are not on one straight line,
+// or rounding may have misled it.
 bool match_points_on_a_line(const Task& task, Matching& matching);
 
 // For any costs. It is optimal only if they do lie along a line in these orders.

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "sources/part_reader.hpp"
+
 namespace warmlap {
 namespace {
 
@@ -75,26 +77,26 @@ double Peeling::slack(Index row, Index col, double cost) const {
 
 double Peeling::largest_error() const {
   double lowest = 0;
-  std::vector<double> buffer;
-  task_.source.for_each_row(0, task_.source.rows, buffer, [&](Index index, const Row& row) {
+  const auto reach_of = [&](Index index) { return rounded_.u[index]; };
+  PartReader(task_, rounded_.v).sweep(reach_of, [&](Index index, const Row& row) {
     lowest = std::min(lowest, slack(index, kExited, 0));
     for_each_allowed(
         row, [&](Index col, double cost) { lowest = std::min(lowest, slack(index, col, cost)); });
-    task_.count_read(row.size);
   });
   return -lowest;
 }
 
 bool Peeling::list_pairs_within(double tolerance) {
   const std::size_t most = std::max(kMostPairsPerRow * task_.source.rows, kMostPairsAnyway);
-  std::vector<double> buffer;
-  task_.source.for_each_row(0, task_.source.rows, buffer, [&](Index index, const Row& row) {
+  const auto reach_of = [&](Index index) {
+    return near_.cols.size() > most ? -kInfinity : rounded_.u[index] + 2 * tolerance;
+  };
+  PartReader(task_, rounded_.v).sweep(reach_of, [&](Index index, const Row& row) {
     if (near_.cols.size() > most) return;
     for_each_allowed(row, [&](Index col, double cost) {
       if (slack(index, col, cost) <= tolerance) near_.add(col, cost);
     });
     near_.end_row();
-    task_.count_read(row.size);
   });
   return near_.cols.size() <= most;
 }

@@ -4,12 +4,15 @@
 
 #include "exact/augment.hpp"
 #include "exact/wide_integer.hpp"
+#include "sources/part_reader.hpp"
 
 namespace warmlap {
 namespace {
 
 constexpr std::size_t kListSize = 24;
 constexpr int kUsefulPriceBits = 42;
+// A factor that outweighs the rounding of a wide integer to a double.
+constexpr double kSurelyBelow = 1 - 0x1p-46;
 
 // A deeper price has rounded the ordinary costs away, and would only mislead.
 double deepest_useful_price(const Matching& rounded) {
@@ -45,11 +48,13 @@ class WideCandidates {
 
   static bool is_worn(Index) { return true; }
   static void prefetch(Index) {}
+  static bool is_local(Index) { return true; }
+  Index district_size() const { return matching_.cols(); }
+  static constexpr District district{};
 
   void rescan(Index index) {
-    const Row row = read(index);
     List& list = lists_[index];
-    list.floor = infinity();
+    const Row row = read(index, -kInfinity, list.floor);
     kept_.clear();
     const auto keep_the_best = [&] {
       if (kept_.size() <= kListSize) return;
@@ -78,9 +83,14 @@ class WideCandidates {
   }
 
   template <class Visit>
-  void for_columns_below(Index row, const Number&, Visit visit) {
-    for_each_allowed(read(row),
+  Number for_columns_below(Index row, const Number&, const Number& enough, Visit visit) {
+    // Twice as far above its best, and surely past `enough`, however that rounds.
+    Number best = enough, floor;
+    for (const Candidate& each : lists_[row].candidates) best = std::min(best, reduced(each));
+    const Number further = enough + (enough - best) + Number::power_of_two(1);
+    for_each_allowed(read(row, further.to_double(unit_) / kSurelyBelow, floor),
                      [&](Index col, double cost) { visit(col, cost, reduced({col, cost})); });
+    return floor;
   }
 
   Number number(double cost) const { return Number(cost, unit_); }
@@ -92,7 +102,21 @@ class WideCandidates {
     return number(candidate.cost) - matching_.price[candidate.col];
   }
 
-  Row read(Index index) {
+  // A tree is searched in doubles. No cost is negative there, and no price is positive.
+  Row read(Index index, double reach, Number& floor) {
+    floor = infinity();
+    if (task_.source.has_a_tree()) {
+      if (reads_++ % task_.source.cols == 0) {
+        rounded_up_.clear();
+        for (const Number& price : matching_.price)
+          rounded_up_.push_back(price.to_double(unit_) * kSurelyBelow);
+        reader_.emplace(task_, rounded_up_);
+      }
+      const Row row = reader_->read(index, {reach, kLanes / 2});
+      if (reader_->floor() < kInfinity)
+        floor = number(std::max(std::nextafter(reader_->floor(), 0.0), 0.0));
+      return row;
+    }
     const Row row = task_.source.row(index, buffer_);
     task_.stats.entries_read += row.size;
     task_.interrupt.poll(std::int64_t{row.size} * sizeof(Number) / 2);
@@ -106,6 +130,9 @@ class WideCandidates {
   std::vector<List> lists_;
   std::vector<std::pair<Number, Candidate>> kept_;
   std::vector<double> buffer_;
+  std::vector<double> rounded_up_;  // The prices, some time ago.
+  std::optional<PartReader> reader_;
+  std::int64_t reads_ = 0;
 };
 
 // Every cost is a multiple of 2^unit. No sum along a path reaches 2^(unit + bits).
@@ -150,11 +177,31 @@ Answer solve_in(const Task& task, BitRange range, const Matching& rounded) {
   return answer;
 }
 
+// No cost has a digit below the last of the lowest. And by way of the first row and column, none is
+// more than three distances, or nine squares.
+void include_distances(const Task& task, Digits& digits) {
+  const FullRows& source = *task.source.full();
+  const std::vector<double> zeros(source.cols);
+  PartReader reader(task, zeros);
+  double furthest = source.points()->metric == Metric::kBoxes;
+  for (Index row = 0; row < source.rows; ++row) {
+    for_each_allowed(reader.read(row, {std::numeric_limits<double>::denorm_min(), kPadding}),
+                     [&](Index, double cost) {
+                       if (cost > 0) digits.include(cost - std::nextafter(cost, 0.0));
+                     });
+    furthest = std::max(furthest, source.cost(row, 0));
+  }
+  for (Index col = 0; col < source.cols; ++col) furthest = std::max(furthest, source.cost(0, col));
+  digits.include(16 * furthest);
+}
+
 }  // namespace
 
 Digits digits_of_the_costs(const Task& task) {
   Digits digits;
   if (task.has_exit()) digits.include(task.limit);
+  if (task.source.has_a_tree() && task.source.points())
+    return include_distances(task, digits), digits;
   std::vector<double> buffer;
   task.source.for_each_row(0, task.source.rows, buffer, [&](Index, const Row& row) {
     task.check(row, {0, true});

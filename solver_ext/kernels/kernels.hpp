@@ -62,6 +62,82 @@ struct PointColumns {
   Metric metric;
 };
 
+// A tree's leaf holds this many columns, and each other node has this many children.
+inline constexpr Index kLeaf = 16;
+inline constexpr Index kFanOut = kPadding;
+inline constexpr Index kMostTreeLevels = 9;
+
+// The children of a node are stored together, one value after another, kFanOut of each. No price
+// under a child is above its highest, or above its plane: offset + slope . (point - low).
+namespace node {
+inline constexpr Index kHighest = 0, kOffset = kFanOut, kAxes = 2 * kFanOut;
+// Within an axis.
+inline constexpr Index kLow = 0, kHigh = kFanOut, kSlope = 2 * kFanOut, kAxis = 3 * kFanOut;
+}  // namespace node
+
+// The share by which a bound from a plane is lowered, which is far more than its rounding.
+inline constexpr double kPlaneSlack = 0x1p-44;
+// No distance is wrong by this much because a square underflowed.
+inline constexpr double kUnderflow = 1e-150;
+
+struct TreeView {
+  PointColumns columns;
+  Index size;
+  double cutoff;
+  Index levels;
+  const double* nodes[kMostTreeLevels];  // The leaves come first.
+};
+
+// The columns that agree in all but their last `bits` bits. In a tree they are one cell of space.
+struct District {
+  static constexpr int kAllBits = 31;
+
+  Index number = 0;
+  int bits = kAllBits;
+
+  [[gnu::always_inline]] bool has(Index col) const { return col >> bits == number; }
+  [[gnu::always_inline]] bool is_all() const { return bits == kAllBits; }
+  [[gnu::always_inline]] Index first() const { return number << bits; }
+};
+
+// Which of a row's columns are asked for, by their reduced costs.
+struct Wish {
+  double reach = -kInfinity;  // All that are below this,
+  Index beyond = 0;           // and at least this many more,
+  double cap = kInfinity;     // but none is needed from here up.
+  District district = {};     // No price outside it may be read.
+};
+
+struct Found {
+  Index size;
+  double floor;       // Of those left out.
+  bool is_cut_short;  // By the district's border.
+  std::int64_t entries_read;
+};
+
+// Vectors are screened by products of whole numbers. Two neighbouring coordinates go together.
+struct Duo {
+  std::int16_t first;
+  std::int16_t second;
+};
+// Products are made for a multiple of this many rows, from chunks of this many columns.
+inline constexpr Index kProductRows = 4;
+inline constexpr Index kProductCols = 16;
+// The length to which a vector is scaled before it is rounded.
+inline constexpr double kRoundedLength = 32767;
+
+// Of a vector, from some centre.
+struct Rounding {
+  double square;  // Of its length.
+  double unit;    // Of its whole numbers.
+};
+
+// A bound on the square of a distance is the sum of two terms, less a product times two factors.
+struct ScreenTerms {
+  const double* terms;
+  const double* factors;
+};
+
 // A matrix and the state of a solve on it, for plain Jonker-Volgenant. A row must be readable for
 // `padded_cols` entries. Whatever lies past its end is hidden by a price of minus infinity.
 struct PlainProblem {
@@ -138,9 +214,27 @@ struct Kernels {
 
   // Rows of costs for `count` consecutive points, `padded_size` apart in `out`.
   void (*metric_rows)(const PointColumns&, const double* points, Index count, double* out);
-  // Lower bounds on a point's distances to the insides of boxes. Each coordinate has a chunk of low
-  // ends and then one of high ends.
-  void (*metric_bounds)(const PointColumns& boxes, const double* point, double* out);
+  void (*metric_picks)(const PointColumns&, const double* point, const Index* cols, Index count,
+                       double* out);
+  // The wish may be for up to kLanes columns beyond its reach. `cols` and `costs` need room for
+  // all.
+  Found (*search_tree)(const TreeView&, const double* point, const double* prices, const Wish&,
+                       Index* cols, double* costs);
+
+  // One vector, as doubles, with its scale applied.
+  void (*widen)(const Coordinates&, Index index, Index dimensions, double* out);
+  // From a widened vector to some others.
+  void (*vector_costs)(const double* own, const Coordinates& others, Index dimensions, Metric,
+                       const Index* which, Index count, double* out);
+  // `widened` and `centre` are padded with zeros to a multiple of kPadding. It overwrites the
+  // first.
+  Rounding (*round_vector)(double* widened, const double* centre, Index padded_size, Duo* out);
+  // Of rows that follow one another, with columns in chunks, each of `duos`. Exact.
+  void (*products)(const Duo* rows, Index count, const Duo* chunks, Index padded_cols, Index duos,
+                   std::int32_t* out);
+  // The costs that follow from one row's bounds on squares.
+  void (*screen_row)(const std::int32_t* products, double term, double factor, ScreenTerms cols,
+                     Index padded_cols, Metric, double* out);
 
   // Copies a dense row as doubles, with its sign applied.
   void (*copy_row)(const Row&, double* out);

@@ -6,12 +6,14 @@
 namespace warmlap {
 namespace {
 
-constexpr double kEarthRadiusMetres = 6371008.8;
 constexpr double kHalfPi = 1.5707963267948966;
 
 // The Taylor series of asin(x) / x in x^2. These many terms reach full precision for x <= 1/2.
 struct ArcsineSeries {
   static constexpr int kTerms = 25;
+  // These do up to kNear, which is about 400 km.
+  static constexpr int kNearTerms = 6;
+  static constexpr double kNear = 0x1p-5;
   double coefficient[kTerms] = {};
 
   constexpr ArcsineSeries() {
@@ -23,15 +25,21 @@ struct ArcsineSeries {
   }
 };
 
-inline Vec arcsine(Vec x) {
+template <int terms>
+inline Vec arcsine_series(Vec x) {
   constexpr ArcsineSeries series;
+  Vec value = splat(series.coefficient[terms - 1]);
+  for (int n = terms - 1; n-- > 0;) value = value * (x * x) + series.coefficient[n];
+  return value * x;
+}
+
+inline Vec arcsine(Vec x) {
+  const Vec near = arcsine_series<ArcsineSeries::kNearTerms>(x);
+  if (!bits_below(splat(ArcsineSeries::kNear), x)) return near;
   const auto is_large = x > 0.5;
   // asin(x) = pi/2 - 2 asin(sqrt((1 - x) / 2))
-  if (bits_below(splat(0.5), x)) x = is_large ? sqrt(max(1 - x, Vec{}) / 2) : x;
-  Vec value{};
-  for (int n = series.kTerms; n-- > 0;) value = value * (x * x) + series.coefficient[n];
-  value *= x;
-  return is_large ? kHalfPi - 2 * value : value;
+  const Vec far = arcsine_series<ArcsineSeries::kTerms>(is_large ? sqrt(max(1 - x, Vec{}) / 2) : x);
+  return is_large ? kHalfPi - 2 * far : x > ArcsineSeries::kNear ? far : near;
 }
 
 template <Metric metric>
@@ -42,64 +50,54 @@ inline Vec finish_distance(Vec total) {
   return total;
 }
 
-// One chunk of columns serves every point while it is in the cache.
-template <Metric metric>
-void distance_rows(PointColumns columns, const double* points, Index count, double* out) {
-  const std::int64_t size = columns.padded_size;
-  for (Index k = 0; k < size; k += kLanes) {
-    const double* chunk = columns.coordinates + std::int64_t{k} * columns.dimensions;
-    for (std::int64_t p = 0; p < count; ++p) {
-      Vec totals[kVectorsPerChunk] = {};
-      for (std::int64_t d = 0; d < columns.dimensions; ++d) {
-        const double own = points[p * columns.dimensions + d];
-        for (Index w = 0; w < kVectorsPerChunk; ++w) {
-          const Vec delta = own - load(chunk + d * kLanes + w * kWidth);
-          totals[w] += metric == Metric::kCityblock ? max(delta, -delta) : delta * delta;
-        }
-      }
-      for (Index w = 0; w < kVectorsPerChunk; ++w) {
-        store(out + p * size + k + w * kWidth, finish_distance<metric>(totals[w]));
-      }
+// From one point to `size` columns of a chunk. Every cost comes from here, so it always rounds
+// alike.
+template <Metric metric, Index size>
+[[gnu::always_inline]] inline void costs_to(const double* point, const double* columns,
+                                            Index dimensions, double* out) {
+  Vec totals[size / kWidth] = {};
+  for (std::int64_t d = 0; d < dimensions; ++d) {
+    for (Index w = 0; w < size / kWidth; ++w) {
+      const Vec delta = point[d] - load(columns + d * kLanes + w * kWidth);
+      totals[w] += metric == Metric::kCityblock ? max(delta, -delta) : delta * delta;
     }
+  }
+  for (Index w = 0; w < size / kWidth; ++w)
+    store(out + w * kWidth, finish_distance<metric>(totals[w]));
+}
+
+// Of a box with others, from their corners.
+inline Vec shared_area(const double* box, Vec x1, Vec y1, Vec x2, Vec y2) {
+  return max(min(x2, splat(box[2])) - max(x1, splat(box[0])), Vec{}) *
+         max(min(y2, splat(box[3])) - max(y1, splat(box[1])), Vec{});
+}
+
+inline double area_of(const double* box) { return (box[2] - box[0]) * (box[3] - box[1]); }
+
+template <Index size>
+[[gnu::always_inline]] inline void box_costs_to(const double* given, const double* columns,
+                                                double* out) {
+  const double box[] = {given[0], given[1], given[2], given[3]};
+  for (Index w = 0; w < size; w += kWidth) {
+    const Vec x1 = load(columns + w), y1 = load(columns + w + kLanes);
+    const Vec x2 = load(columns + w + 2 * kLanes), y2 = load(columns + w + 3 * kLanes);
+    const Vec shared = shared_area(box, x1, y1, x2, y2);
+    Vec cost = splat(1);
+    // Few boxes overlap, and division is slow.
+    if (bits_below(Vec{}, shared)) {
+      cost = shared > 0 ? 1 - shared / (area_of(box) + (x2 - x1) * (y2 - y1) - shared) : cost;
+    }
+    store(out + w, cost);
   }
 }
 
-void box_rows(PointColumns columns, const double* boxes, Index count, double* out) {
-  for (const double* box = boxes; box < boxes + 4 * count; box += 4, out += columns.padded_size) {
-    const Vec left = splat(box[0]), top = splat(box[1]);
-    const Vec right = splat(box[2]), bottom = splat(box[3]);
-    const Vec area = (right - left) * (bottom - top);
-    for (Index k = 0; k < columns.padded_size; k += kLanes) {
-      for (Index w = 0; w < kLanes; w += kWidth) {
-        const double* other = columns.coordinates + 4 * std::int64_t{k} + w;
-        const Vec x1 = load(other), y1 = load(other + kLanes);
-        const Vec x2 = load(other + 2 * kLanes), y2 = load(other + 3 * kLanes);
-        const Vec shared =
-            max(min(x2, right) - max(x1, left), Vec{}) * max(min(y2, bottom) - max(y1, top), Vec{});
-        Vec cost = splat(1);
-        // Few boxes overlap, and division is slow.
-        if (bits_below(Vec{}, shared)) {
-          cost = shared > 0 ? 1 - shared / (area + (x2 - x1) * (y2 - y1) - shared) : cost;
-        }
-        store(out + k + w, cost);
-      }
-    }
-  }
-}
-
-// Rounding is monotonic in every step but the arcsine, which this margin covers.
-constexpr double kSurelyBelow = 1 - 0x1p-48;
-
-template <Metric metric>
-void distance_bounds(PointColumns boxes, const double* point, double* out) {
-  for (Index k = 0; k < boxes.padded_size; k += kWidth) {
-    const double* low = boxes.coordinates + (k - k % kLanes) * 2 * boxes.dimensions + k % kLanes;
-    Vec total{};
-    for (Index d = 0; d < boxes.dimensions; ++d, low += 2 * kLanes) {
-      const Vec delta = max(max(load(low) - point[d], point[d] - load(low + kLanes)), Vec{});
-      total += metric == Metric::kCityblock ? delta : delta * delta;
-    }
-    store(out + k, finish_distance<metric>(total) * kSurelyBelow);
+template <Metric metric, Index size>
+[[gnu::always_inline]] inline void metric_costs(const double* point, const double* columns,
+                                                Index dimensions, double* out) {
+  if constexpr (metric == Metric::kBoxes) {
+    box_costs_to<size>(point, columns, out);
+  } else {
+    costs_to<metric, size>(point, columns, dimensions, out);
   }
 }
 
@@ -109,24 +107,44 @@ struct Known {
 };
 
 template <class Kernel>
-inline void with_distance(Metric metric, Kernel kernel) {
-  if (metric == Metric::kEuclidean) kernel(Known<Metric::kEuclidean>{});
-  if (metric == Metric::kSquaredEuclidean) kernel(Known<Metric::kSquaredEuclidean>{});
-  if (metric == Metric::kCityblock) kernel(Known<Metric::kCityblock>{});
-  if (metric == Metric::kCosine) kernel(Known<Metric::kCosine>{});
-  if (metric == Metric::kHaversine) kernel(Known<Metric::kHaversine>{});
+inline auto with_metric(Metric metric, Kernel kernel) {
+  if (metric == Metric::kEuclidean) return kernel(Known<Metric::kEuclidean>{});
+  if (metric == Metric::kSquaredEuclidean) return kernel(Known<Metric::kSquaredEuclidean>{});
+  if (metric == Metric::kCityblock) return kernel(Known<Metric::kCityblock>{});
+  if (metric == Metric::kCosine) return kernel(Known<Metric::kCosine>{});
+  if (metric == Metric::kHaversine) return kernel(Known<Metric::kHaversine>{});
+  return kernel(Known<Metric::kBoxes>{});
 }
 
+// One chunk of columns serves every point while it is in the cache.
 void metric_rows(const PointColumns& columns, const double* points, Index count, double* out) {
-  if (columns.metric == Metric::kBoxes) return box_rows(columns, points, count, out);
-  with_distance(columns.metric, [&](auto known) {
-    distance_rows<decltype(known)::value>(columns, points, count, out);
+  with_metric(columns.metric, [=](auto known) {
+    const std::int64_t size = columns.padded_size, dimensions = columns.dimensions;
+    for (std::int64_t k = 0; k < size; k += kLanes) {
+      for (std::int64_t p = 0; p < count; ++p) {
+        metric_costs<decltype(known)::value, kLanes>(points + p * dimensions,
+                                                     columns.coordinates + k * dimensions,
+                                                     dimensions, out + p * size + k);
+      }
+    }
   });
 }
 
-void metric_bounds(const PointColumns& boxes, const double* point, double* out) {
-  with_distance(boxes.metric,
-                [&](auto known) { distance_bounds<decltype(known)::value>(boxes, point, out); });
+void metric_picks(const PointColumns& columns, const double* point, const Index* cols, Index count,
+                  double* out) {
+  with_metric(columns.metric, [=](auto known) {
+    double costs[kWidth];
+    for (Index k = 0, last = -1; k < count; ++k) {
+      const unsigned col = cols[k], first = col - col % kWidth;
+      if (Index(first) != last) {
+        const double* chunk =
+            columns.coordinates + std::int64_t{col - col % kLanes} * columns.dimensions;
+        metric_costs<decltype(known)::value, kWidth>(point, chunk + first % kLanes,
+                                                     columns.dimensions, costs);
+      }
+      out[k] = costs[col % kWidth], last = first;
+    }
+  });
 }
 
 }  // namespace

@@ -5,35 +5,19 @@
 #include "kernels/scan.hpp"
 #include "kernels/statistics.hpp"
 #include "kernels/transport.hpp"
+#include "kernels/tree.hpp"
+#include "kernels/vectors.hpp"
 
 namespace warmlap {
 
 extern const Kernels WARMLAP_TABLE;
 const Kernels WARMLAP_TABLE = {
-    WARMLAP_TABLE_NAME,
-    survey,
-    ranked,
-    collect_below,
-    collect_equal,
-    mark_below,
-    lower_to_row,
-    best_two_of_row,
-    best_two,
-    candidates_below,
-    metric_rows,
-    metric_bounds,
-    copy_row,
-    plain_summary,
-    plain_greedy,
-    plain_augment,
-    normalise_row,
-    row_moments,
-    lower_column_minima,
-    count_below,
-    nearest_centres,
-    band_minima,
-    band_weights,
-    band_sums,
+    WARMLAP_TABLE_NAME, survey,          ranked,          collect_below, collect_equal,
+    mark_below,         lower_to_row,    best_two_of_row, best_two,      candidates_below,
+    metric_rows,        metric_picks,    search_tree,     widen,         vector_costs,
+    round_vector,       products,        screen_row,      copy_row,      plain_summary,
+    plain_greedy,       plain_augment,   normalise_row,   row_moments,   lower_column_minima,
+    count_below,        nearest_centres, band_minima,     band_weights,  band_sums,
 };
 
 }  // namespace warmlap

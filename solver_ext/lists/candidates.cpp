@@ -22,33 +22,68 @@ constexpr double kInnerShare = 0.75;
 constexpr double kWornShare = 0.8;
 // Where ties at the floor leave a list shorter than this, tied columns fill it up.
 constexpr Index kFewestCandidates = 16;
-// A source of excerpts is told the prices so often that each rescan pays for this many.
-constexpr Index kColumnsPerRescan = 64;
+// With a tree, rescans are cheap, and lists are short. Each asks for this many, and gets about 22.
+constexpr Index kCapacityWithATree = 32;
+constexpr Index kWishedFromATree = 16;
+// Each candidate of a vector is slow to compute. This gives about 27.
+constexpr Index kWishedFromVectors = 18;
+// A source of excerpts is told the prices again when they have read this many entries per column.
+constexpr std::int64_t kEntriesPerNote = 64;
 // A thread is worth starting for this many entries.
 constexpr std::int64_t kEntriesPerThread = 1 << 19;
-// Threads take rows in runs of this many: long enough to stream, short enough to share evenly.
-constexpr Index kRowsPerRun = 2 * kStripRows;
+// Neighbouring rows share most of their way down a tree.
+constexpr Index kRowsPerRunWithATree = 512;
 
 std::uint32_t scramble(std::uint32_t x) { return (x * 0x9e3779b97f4a7c15ull) >> 33; }
 
 }  // namespace
 
 Candidates::Candidates(const Task& task, const Matching& matching)
-    : task_(task), matching_(matching), places_(task.source.rows + 1) {
+    : task_(task),
+      matching_(matching),
+      capacity_(task.source.has_a_tree() ? kCapacityWithATree : kCapacity),
+      own_places_(task.source.rows + 1),
+      places_(own_places_.data()) {
   const RowSource& source = task.source;
   std::int64_t place = 0, entries = 0;
   Index longest = 0;
   for (Index row = 0; row < source.rows; ++row) {
-    const Index size = source.row_size(row), room = std::min(kCapacity, round_up(size, kPadding));
+    const Index size = source.row_size(row), room = std::min(capacity_, round_up(size, kPadding));
     place += 1 + room / kPadding * sizeof(Octet) / sizeof(List);
-    places_[row + 1] = std::uint32_t(place);
+    own_places_[row + 1] = std::uint32_t(place);
     entries += size;
     longest = std::max(longest, size);
   }
-  if (place != places_.back()) throw std::bad_alloc();
-  slab_ = Slab<List>(place + 1);
+  if (place != own_places_.back()) throw std::bad_alloc();
+  own_slab_ = Slab<List>(place + 1);
+  lists_ = own_slab_.data();
   scratch_.assign(std::clamp<std::int64_t>(entries / kEntriesPerThread, 1, task.threads),
                   {Surveyor(longest), {}, {}});
+}
+
+Candidates::Candidates(const Candidates& whole, const Task& task, District district)
+    : district(district),
+      task_(task),
+      matching_(whole.matching_),
+      capacity_(whole.capacity_),
+      places_(whole.places_),
+      lists_(whole.lists_),
+      scratch_{{Surveyor(district_size()), {}, {}}} {}
+
+template <class ScanRun>
+void Candidates::in_runs(ScanRun scan_run) {
+  const Index rows = matching_.rows(),
+              length = task_.source.has_a_tree() ? kRowsPerRunWithATree : kRowsPerRun;
+  std::atomic<std::int64_t> entries_read{0};
+  parallel_for(round_up(rows, length) / length, int(scratch_.size()), task_.interrupt,
+               [&](int run, int worker, Interrupt& interrupt) {
+                 const std::int64_t read = scan_run(
+                     run * length, std::min(run * length + length, rows), scratch_[worker]);
+                 entries_read += read;
+                 interrupt.report("scanning", run * length, rows);
+                 interrupt.poll(read + kLanes * length);
+               });
+  task_.stats.entries_read += entries_read;
 }
 
 void Candidates::scan_all() {
@@ -56,11 +91,8 @@ void Candidates::scan_all() {
   const auto is_zero = [](double price) { return price == 0; };
   const bool unpriced = std::all_of(matching_.price.begin(), matching_.price.end(), is_zero);
   const Pass pass = unpriced ? Pass::kFirstUnpriced : Pass::kFirst;
-  task_.source.note_prices(matching_.price);
-  std::atomic<std::int64_t> entries_read{0};
-  const auto scan_run = [&](int run, int worker, Interrupt& interrupt) {
-    Scratch& scratch = scratch_[worker];
-    const Index begin = run * kRowsPerRun, end = std::min(begin + kRowsPerRun, source.rows);
+  task_.source.note_prices(matching_.price, task_.interrupt);
+  in_runs([&](Index begin, Index end, Scratch& scratch) {
     std::int64_t read = 0;
     if (source.has_excerpts()) {
       for (Index index = begin; index < end; ++index) read += scan_excerpt(index, pass, scratch);
@@ -70,22 +102,40 @@ void Candidates::scan_all() {
         read += row.size;
       });
     }
-    entries_read += read;
-    interrupt.poll(read);
-  };
-  parallel_for(round_up(source.rows, kRowsPerRun) / kRowsPerRun, int(scratch_.size()),
-               task_.interrupt, scan_run);
-  task_.stats.entries_read += entries_read;
+    return read;
+  });
+}
+
+void Candidates::rescan_where(const std::function<bool(Index)>& is_due) {
+  task_.source.note_prices(matching_.price, task_.interrupt);
+  read_since_noting_ = 0;
+  in_runs([&](Index begin, Index end, Scratch& scratch) {
+    std::int64_t read = 0;
+    for (Index index = begin; index < end; ++index) {
+      if (index + 2 < end) prefetch(index + 2);
+      if (!is_due(index)) continue;
+      read += scan_excerpt(index, Pass::kLater, scratch);
+      is_due(index);
+    }
+    return read;
+  });
 }
 
 void Candidates::rescan(Index index) {
   if (!task_.source.has_excerpts()) {
     return scan(index, read(index), kInfinity, Pass::kLater, scratch_[0].surveyor);
   }
-  if (++rereads_ % (matching_.cols() / kColumnsPerRescan + 1) == 0) {
-    task_.source.note_prices(matching_.price);
-  }
-  task_.count_read(scan_excerpt(index, Pass::kLater, scratch_[0]));
+  ++rereads_;
+  count_excerpt(scan_excerpt(index, Pass::kLater, scratch_[0]));
+}
+
+void Candidates::count_excerpt(std::int64_t entries) {
+  task_.count_read(entries);
+  // Other districts are reading the bounds.
+  if (!district.is_all()) return;
+  if ((read_since_noting_ += entries) < kEntriesPerNote * matching_.cols()) return;
+  read_since_noting_ = 0;
+  task_.source.note_prices(matching_.price, task_.interrupt);
 }
 
 std::vector<double> Candidates::row_minima() const {
@@ -94,10 +144,17 @@ std::vector<double> Candidates::row_minima() const {
   return minima;
 }
 
-Index Candidates::scan_excerpt(Index index, Pass pass, Scratch& scratch) {
+std::int64_t Candidates::scan_excerpt(Index index, Pass pass, Scratch& scratch) {
+  scratch.excerpt.wish = {-kInfinity,
+                          task_.source.has_a_tree() ? kWishedFromATree : kWishedFromVectors,
+                          task_.limit - matching_.top, district};
   const Row row = task_.source.excerpt(index, matching_.price, scratch.excerpt);
   scan(index, row, scratch.excerpt.floor, pass, scratch.surveyor);
-  return row.size;
+  List& list = list_of(index);
+  Index differing = scratch.excerpt.is_cut_short ? 1 << district.bits : 1;
+  for (Index k = 1; k < list.size; ++k) differing |= list.col(k) ^ list.col(0);
+  list.district_bits = list.size ? 32 - __builtin_clz(differing) : District::kAllBits;
+  return scratch.excerpt.entries_read;
 }
 
 bool Candidates::is_worn(Index row) const {
@@ -127,6 +184,19 @@ Row Candidates::read(Index index) {
   return row;
 }
 
+// Each time it goes twice as far above the row's best, so even the whole row takes few excerpts.
+Row Candidates::read(Index index, double threshold, double enough, double& floor) {
+  if (!task_.source.has_excerpts()) return read(index);
+  Excerpt& excerpt = scratch_[0].excerpt;
+  const double further = enough + std::max(enough - best_two(index).best, 0.0);
+  excerpt.wish = {std::nextafter(further, kInfinity), further < threshold ? kPadding : 0, threshold,
+                  district};
+  const Row row = task_.source.excerpt(index, matching_.price, excerpt);
+  if (excerpt.floor < threshold) floor = excerpt.floor;
+  count_excerpt(excerpt.entries_read);
+  return row;
+}
+
 // `floor` is that of the columns which `row` leaves out.
 void Candidates::scan(Index index, const Row& row, double floor, Pass pass, Surveyor& surveyor) {
   const Survey& survey = surveyor.survey(row, matching_.price, pass);
@@ -144,13 +214,13 @@ void Candidates::scan(Index index, const Row& row, double floor, Pass pass, Surv
 
   Index* const positions = surveyor.positions();
   Index size = surveyor.collect_below(floor);
-  if (size > kCapacity) {
+  if (size > capacity_) {
     const auto reduced = [&](Index at) { return cost_at(row, at) - surveyor.price_at(at); };
-    std::nth_element(positions, positions + kCapacity, positions + size,
+    std::nth_element(positions, positions + capacity_, positions + size,
                      [&](Index a, Index b) { return reduced(a) < reduced(b); });
-    floor = reduced(positions[kCapacity]);
-    size = kCapacity;
-  } else if (size < kFewestCandidates && floor < exit) {
+    floor = reduced(positions[capacity_]);
+    size = capacity_;
+  } else if (size < std::min(kFewestCandidates, row.size) && floor < exit) {
     // Tied rows must list different columns. Starting on the diagonal also gives SciPy's identity
     // for a constant matrix.
     const Index start = pass == Pass::kLater ? scramble(rereads_ + index) : index;

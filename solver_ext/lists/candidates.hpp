@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <functional>
 #include <vector>
 
 #include "core/matching.hpp"
@@ -20,6 +21,7 @@ struct alignas(32) List {
   double lowest_cost;   // Of the whole row.
   std::uint64_t inner;  // Bit k is set if candidate k was among the better ones at the scan.
   Index size;
+  int district_bits;  // Of the smallest district that has all of its candidates.
 
   const Octet* octets() const { return reinterpret_cast<const Octet*>(this + 1); }
   Index col(unsigned k) const { return octets()[k / kPadding].cols[k % kPadding]; }
@@ -36,11 +38,25 @@ class Candidates {
 
   Candidates(const Task& task, const Matching& matching);
 
-  const List& operator[](Index row) const { return slab_.data()[places_[row]]; }
+  // The same lists, for a thread that keeps to one district.
+  Candidates(const Candidates& whole, const Task& task, District district);
+
+  const List& operator[](Index row) const { return lists_[places_[row]]; }
+
+  // Whether the row's list may be used within the district.
+  bool is_local(Index row) const {
+    const List& list = (*this)[row];
+    return district.is_all() || (list.district_bits <= district.bits && district.has(list.col(0)));
+  }
+  Index district_size() const {
+    return Index(std::min<Count>(matching_.cols() - district.first(), Count{1} << district.bits));
+  }
 
   // Scans every row, and checks its costs.
   void scan_all();
   void rescan(Index row);
+  // For a source with a tree, on all threads. After a rescan, it asks about that row once more.
+  void rescan_where(const std::function<bool(Index row)>& is_due);
 
   std::vector<double> row_minima() const;
 
@@ -73,15 +89,18 @@ class Candidates {
     }
   }
 
+  // This may stop at a floor above `enough`, which it then returns. Otherwise it returns infinity.
   template <class Visit>
-  void for_columns_below(Index index, double threshold, Visit visit) {
+  double for_columns_below(Index index, double threshold, double enough, Visit visit) {
     Surveyor& surveyor = scratch_[0].surveyor;
-    const Row row = read(index);
+    double floor = kInfinity;
+    const Row row = read(index, threshold, enough, floor);
     surveyor.survey(row, matching_.price, Pass::kLater);
     const Index count = surveyor.collect_below(threshold);
     for (const Index* at = surveyor.positions(); at < surveyor.positions() + count; ++at) {
       visit(col_at(row, *at), cost_at(row, *at), cost_at(row, *at) - surveyor.price_at(*at));
     }
+    return floor;
   }
 
   static double number(double cost) { return cost; }
@@ -91,6 +110,8 @@ class Candidates {
   // Invariants, for debug builds.
   bool floors_hold() const;
   bool pairs_are_tight() const;
+
+  const District district;
 
  private:
   // Memory is counted in the size of a List. This much holds a typical one, with its candidates.
@@ -106,18 +127,27 @@ class Candidates {
     return kernels_.candidates_below(list.octets(), list.size, matching_.price.data(), threshold);
   }
   Row read(Index row);
+  Row read(Index row, double threshold, double enough, double& floor);
+  void count_excerpt(std::int64_t entries);
+  // Calls scan_run(begin, end, scratch), which returns how many entries it read.
+  template <class ScanRun>
+  void in_runs(ScanRun scan_run);
   // Returns how many entries it read.
-  Index scan_excerpt(Index index, Pass pass, Scratch& scratch);
+  std::int64_t scan_excerpt(Index index, Pass pass, Scratch& scratch);
   void scan(Index index, const Row& row, double floor, Pass pass, Surveyor& surveyor);
-  List& list_of(Index row) { return slab_.data()[places_[row]]; }
+  List& list_of(Index row) { return lists_[places_[row]]; }
 
   const Task& task_;
   const Matching& matching_;
   const Kernels& kernels_ = kernels();
-  std::vector<std::uint32_t> places_;  // In the slab, by row.
-  Slab<List> slab_;
+  const Index capacity_;
+  std::vector<std::uint32_t> own_places_;  // A district has none of these two.
+  Slab<List> own_slab_;
+  const std::uint32_t* places_;  // In the slab, by row.
+  List* lists_;
   std::vector<Scratch> scratch_;  // One for each thread.
   std::uint32_t rereads_ = 0;
+  std::int64_t read_since_noting_ = 0;
 };
 
 }  // namespace warmlap

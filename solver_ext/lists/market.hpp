@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "lists/candidates.hpp"
+#include "lists/districts.hpp"
 
 namespace warmlap {
 
@@ -28,6 +28,17 @@ class Market {
   }
   void release(Index row) { matching_.release(row); }
   void rescan(Index row) { lists_.rescan(row); }
+  void rescan_where(const std::function<bool(Index)>& is_due) { lists_.rescan_where(is_due); }
+  // Calls work(market, rows) for each.
+  template <class Work>
+  void in_districts(int smallest_bits, std::vector<Index>& rows, Work work) {
+    warmlap::in_districts(
+        task, lists_, smallest_bits, rows,
+        [&](const Task& own, Candidates& own_lists, std::vector<Index>& own_rows) {
+          Market market(own, own_lists, matching_);
+          work(market, own_rows);
+        });
+  }
   bool lower_top_to(double level) {
     return -kLargestSafeNumber < level && matching_.lower_top_to(level);
   }

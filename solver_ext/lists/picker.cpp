@@ -12,12 +12,12 @@ bool is_better(const Offer& a, const Offer& b) { return a.reduced < b.reduced; }
 
 void Picker::note_prices() {
   excerpts_ = 0;
-  task_.source.note_prices(price_);
+  task_.source.note_prices(price_, task_.interrupt);
 }
 
 double Picker::pick(Index index, Index count, Order order) {
   double floor;
-  excerpt_.wanted = count, excerpt_.reach = -kInfinity;
+  excerpt_.wish = {-kInfinity, count};
   const Row row = read(index, count <= task_.source.most_from_an_excerpt(), floor);
   if (count == 1) {
     RowSummary summary;
@@ -50,7 +50,7 @@ double Picker::pick(Index index, Index count, Order order) {
 
 void Picker::pick_below(Index index, double level) {
   double floor;
-  excerpt_.reach = level;
+  excerpt_.wish = {level};
   const Row row = read(index, true, floor);
   check(row, surveyor_.survey(row, price_, Pass::kFirst).summary);
   take(row, surveyor_.collect_below(level));
@@ -66,7 +66,7 @@ Row Picker::read(Index index, bool may_excerpt, double& floor) {
   }
   const Row row = source.excerpt(index, price_, excerpt_);
   floor = excerpt_.floor, ++excerpts_;
-  lowest_cost = 0;  // What an excerpt leaves out is a distance.
+  lowest_cost = source.lowest_possible_cost();
   return row;
 }
 

@@ -36,6 +36,14 @@ constexpr int kMostDoublings = 3;
 // have far to go, and by then little to change.
 constexpr double kLateGaps = 0.2;
 constexpr double kLateShare = 0.0005;
+// With a tree, no more than these. Each would make the finish search all of it again.
+constexpr double kMostLateRows = 2.5;
+
+// Prices from a coarse copy start at this many gaps, times the square of how much wider the copy's
+// gap was. That is at most four times. They start higher if they overrun this budget.
+constexpr double kFromACopy = 0.5;
+constexpr double kMostWidening = 4;
+constexpr Budget kFirstPhaseFromACopy{50, 8};
 
 double coarse_epsilon(const ListSolve& solve) {
   return (solve.task.source.full() ? kCoarseStart : kSparseCoarseStart) *
@@ -59,16 +67,18 @@ double change_in_cost(const Task& task, const Matching& now, const std::vector<I
 
 // Epsilon falls after each phase that ends, and rises after each that overruns. Returns whether the
 // prices settled.
-bool scale(ListSolve& solve, double epsilon, int phases_ended) {
+bool scale(ListSolve& solve, double epsilon, int phases_ended, double end = 0) {
   Auction& auction = *solve.auction;
   const Matching& matching = solve.matching;
   Budget budget = kPhase;
   budget.bids = std::max(budget.bids, kBidsPerRoot * std::sqrt(matching.rows()));
+  const double late_share =
+      std::min(kLateShare, solve.task.source.has_a_tree() ? kMostLateRows / matching.rows() : 1);
   for (int phase = 0, doublings = 0; phase < kMostPhases; ++phase) {
-    if (!(epsilon > auction.resolution())) return true;
+    if (!(epsilon > std::max(auction.resolution(), end))) return true;
     const bool is_late = epsilon < kLateGaps * auction.scales.gap;
     budget.rows_left_free =
-        is_late && solve.task.source.full() && !solve.task.may_spare_columns() ? kLateShare : 0;
+        is_late && solve.task.source.full() && !solve.task.may_spare_columns() ? late_share : 0;
     const std::vector<Index> col_before = matching.col_of_row;
     const std::vector<double> cost_before = matching.pair_cost;
     if (!auction.run_phase(epsilon, budget)) {
@@ -106,9 +116,37 @@ bool climb_and_scale(ListSolve& solve) {
   return scale_from_coarse(solve);
 }
 
+// A rough auction ends one phase below its start.
+void scale_from_a_copy(ListSolve& solve, bool is_rough) {
+  Auction& auction = solve.auction.emplace(solve.market);
+  const double gap = auction.scales.gap;
+  if (gap == 0) return;
+  const double widening = std::clamp(solve.coarse_gap.value_or(0) / gap, 1.0, kMostWidening);
+  const double start = kFromACopy * widening * widening * gap;
+  double epsilon = solve.coarse_gap ? start : std::max(start, coarse_epsilon(solve));
+  while (!auction.run_phase(epsilon, kFirstPhaseFromACopy) &&
+         epsilon < kCoarsest * auction.scales.spread) {
+    epsilon *= kScaling;
+  }
+  scale(solve, epsilon / kScaling, 1, is_rough ? 0.9 * start / kScaling : 0);
+}
+
 }  // namespace
 
+void run_a_rough_auction(ListSolve& solve) { scale_from_a_copy(solve, true); }
+
+Outcome try_a_fine_auction(ListSolve& solve) {
+  Auction& auction = solve.auction.emplace(solve.market);
+  if (auction.scales.gap == 0 || !auction.run_phase(kFineStart * auction.scales.gap, kTrial)) {
+    solve.auction.reset();
+  } else {
+    scale_on(solve);
+  }
+  return Outcome::kGoOn;
+}
+
 bool has_guessed_prices(ListSolve& solve) {
+  if (solve.coarse_gap) return false;
   return solve.start == Start::kPrices || solve.start == Start::kPairs;
 }
 
@@ -124,6 +162,7 @@ Outcome climb(ListSolve& solve) {
 bool has_had_no_auction(ListSolve& solve) { return !solve.auction; }
 
 Outcome run_auction(ListSolve& solve) {
+  if (solve.coarse_gap) return scale_from_a_copy(solve, false), Outcome::kGoOn;
   Auction& auction = solve.auction.emplace(solve.market);
   // Among ties augmenting paths are most often short, so they are tried first.
   if (auction.scales.gap == 0) return Outcome::kGoOn;

@@ -6,6 +6,12 @@
 
 namespace warmlap {
 
+// For a coarse copy. It ends early, as the next copy undoes the finer points anyway.
+void run_a_rough_auction(ListSolve& solve);
+
+// It goes on only if a trial shows that a fine epsilon will do.
+Outcome try_a_fine_auction(ListSolve& solve);
+
 // For prices with an error of unknown size. Epsilon climbs until it matches the error.
 bool has_guessed_prices(ListSolve& solve);
 Outcome climb(ListSolve& solve);

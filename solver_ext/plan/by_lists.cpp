@@ -4,6 +4,7 @@
 #include <cassert>
 
 #include "plan/auctions.hpp"
+#include "plan/copies.hpp"
 #include "plan/paths.hpp"
 #include "plan/starts.hpp"
 #include "prices/rubbish.hpp"
@@ -21,18 +22,23 @@ constexpr Step<ListSolve> kByLists[] = {
     {"twins", looks_like_twins, guess_by_groups},
     {"seed", has_a_seed, judge_the_seed},
     {"landmarks", suits_landmarks, guess_from_landmarks},
+    {"hubs", may_have_hubs, guess_against_hubs},
+    {"coarse", is_crowded_in_space, guess_from_coarse_copies},
 
     {"scan", needs_a_scan, scan},
     {"level", has_guessed_pairs, level},
     {"paths", is_easy, try_easy_paths},
     {"paths", spans_too_many_decades, finish_by_paths},
 
+    {"shortlists", has_shortlists, guess_from_the_shortlists},
     {"column_minima", has_dear_columns, guess_column_minima},
     {"scan", needs_a_scan, scan},
     {"paths", is_easy, try_easy_paths},
 
     // If the climb fails, the guess is dropped, and the prices are zero again.
     {"climb", has_guessed_prices, climb},
+    {"trial", may_need_no_copy, try_a_fine_auction},
+    {"coarse", suits_coarse_copies, guess_from_coarse_copies},
     {"scan", needs_a_scan, scan},
     {"auction", has_had_no_auction, run_auction},
 

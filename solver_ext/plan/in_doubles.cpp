@@ -9,6 +9,7 @@
 #include "exact/wide.hpp"
 #include "plan/by_lists.hpp"
 #include "plan/paths.hpp"
+#include "prices/order.hpp"
 #include "prices/seed.hpp"
 
 namespace warmlap {
@@ -68,7 +69,12 @@ Outcome solve_small(Job& job) {
 
 bool is_points_on_a_line(Job& job) {
   const std::optional<MetricCosts> points = job.task.source.points();
-  return points && points->dimensions == 1 && job.task.source.sign > 0 && !job.task.has_exit();
+  if (!points || job.task.source.sign < 0 || job.task.has_exit()) return false;
+  if (points->dimensions == 1) return true;
+  // Squares have few ties, so the `line` step is as quick for them.
+  const bool has_ties =
+      points->metric == Metric::kEuclidean || points->metric == Metric::kCityblock;
+  return has_ties && job.task.source.has_a_tree() && lies_along_a_line(job.sample());
 }
 
 Outcome solve_by_sorting(Job& job) {

@@ -4,7 +4,6 @@
 #include <numeric>
 #include <utility>
 
-#include "core/buckets.hpp"
 #include "core/stopwatch.hpp"
 #include "exact/capacities/shortage.hpp"
 #include "exact/roads/on_roads.hpp"
@@ -135,19 +134,9 @@ void deliver(Allocation allocation, Request& request) {
   Solution& solution = request.solution;
   solution.col_of_row.assign(request.costs.rows, kFree);
   solution.row_of_col.assign(request.costs.cols, kFree);
-  std::vector<Pair>& sorted = solution.pairs.emplace();
-  sorted.reserve(pairs.size());
-  const Buckets by_row(request.costs.rows, Index(pairs.size()),
-                       [&](Index k) { return pairs[k].row; });
-  for (Index row = 0; row < request.costs.rows; ++row) {
-    const std::size_t first = sorted.size();
-    for (const Index k : by_row[row]) {
-      sorted.push_back(pairs[k]);
-      solution.col_of_row[row] = pairs[k].col, solution.row_of_col[pairs[k].col] = row;
-    }
-    std::sort(sorted.begin() + first, sorted.end(),
-              [](const Pair& a, const Pair& b) { return a.col < b.col; });
-  }
+  for (const Pair& pair : pairs)
+    solution.col_of_row[pair.row] = pair.col, solution.row_of_col[pair.col] = pair.row;
+  solution.pairs = std::move(pairs);
   solution.u = std::move(allocation.u), solution.v = std::move(allocation.v);
 }
 
@@ -222,6 +211,28 @@ Outcome solve_on_roads(Request& request) {
 
 bool has_few_pairs_after_roads(Request& request) {
   return request.routes() && has_few_pairs_within_the_cutoff(request);
+}
+
+bool has_a_wide_cutoff(Request& request) {
+  return request.has_cutoff() && !request.has_capacities() &&
+         std::holds_alternative<MetricCosts>(request.costs.form);
+}
+
+Outcome solve_without_the_cutoff(Request& request) {
+  const double cutoff = std::exchange(request.options.cutoff, kInfinity);
+  solve_one_to_one(request);
+  request.options.cutoff = cutoff;
+  Answer& answer = request.solution;
+  std::vector<Pair> pairs;
+  for (Index row = 0; row < request.costs.rows; ++row) {
+    if (answer.col_of_row[row] >= 0)
+      pairs.push_back({row, answer.col_of_row[row], answer.pair_cost[row]});
+  }
+  const auto is_beyond = [&](const Pair& pair) { return pair.cost > cutoff; };
+  if (std::none_of(pairs.begin(), pairs.end(), is_beyond)) return Outcome::kSolved;
+  request.options.seed = {std::move(answer.u), std::move(answer.v)};
+  answer = {};
+  return Outcome::kGoOn;
 }
 
 // To make the most pairs, that plan lists them all, which computed costs have no memory for.

@@ -13,6 +13,9 @@ bool is_on_roads(Request& request);
 Outcome solve_on_roads(Request& request);
 bool has_few_pairs_after_roads(Request& request);
 
+bool has_a_wide_cutoff(Request& request);
+Outcome solve_without_the_cutoff(Request& request);
+
 bool is_one_to_one(Request& request);
 Outcome solve_one_to_one(Request& request);
 

@@ -13,8 +13,14 @@ namespace {
 constexpr double kTiedShare = 0.3;
 // A try at paths may take this many search steps per row, which is about what an auction would.
 constexpr double kTriedSteps = 8;
+// With a tree the problems are far larger, and the last paths run right across them.
+constexpr double kTriedStepsWithATree = 40;
 // The auction is taken up again at most this often.
 constexpr int kMostRefinements = 4;
+
+double tried_steps(const ListSolve& solve) {
+  return solve.auction && solve.task.source.has_a_tree() ? kTriedStepsWithATree : kTriedSteps;
+}
 
 }  // namespace
 
@@ -57,7 +63,7 @@ bool spans_too_many_decades(ListSolve& solve) { return spans_many_decades(solve.
 
 Outcome try_paths(ListSolve& solve) {
   solve.finish.keep_tight_pairs();
-  return solved_if(solve.finish.augment(kTriedSteps));
+  return solved_if(solve.finish.augment(tried_steps(solve)));
 }
 
 // Where a vast number of answers tie, the auction's pairs are optimal long before they are tight.
@@ -66,7 +72,7 @@ Outcome refine_and_try_paths(ListSolve& solve) {
     if (!(refine(solve) && level_prices(solve.task, solve.lists, solve.matching))) {
       solve.finish.keep_tight_pairs();
     }
-    if (solve.finish.augment(kTriedSteps)) return Outcome::kSolved;
+    if (solve.finish.augment(tried_steps(solve))) return Outcome::kSolved;
   }
   return Outcome::kGoOn;
 }

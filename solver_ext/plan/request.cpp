@@ -22,7 +22,7 @@ double cutoff_of(const Request& request) {
 Opened::Opened(const Request& request, bool transposed, Cutoff cutoff)
     : request_(request),
       whole_(open_rows(request.costs, transposed, request.options.maximize ? -1 : 1,
-                       cutoff_of(request))),
+                       cutoff_of(request), request.options.may_copy)),
       within_(cutoff == kApplied && request.has_cutoff() && whole_->matrix()
                   ? open_within(task_on(*whole_, request), request.options.cutoff)
                   : nullptr),

@@ -5,7 +5,10 @@
 #include <cmath>
 #include <utility>
 
+#include "core/buckets.hpp"
+#include "plan/arrangement.hpp"
 #include "plan/kinds.hpp"
+#include "plan/merging.hpp"
 #include "prices/seed.hpp"
 
 namespace warmlap {
@@ -17,10 +20,57 @@ constexpr Step<Request> kKinds[] = {
     // If a pair is beyond the cutoff or would be made twice, this leaves only its duals as a seed.
     {"roads", is_on_roads, solve_on_roads},
     {"gather", has_few_pairs_after_roads, gather_pairs},
+    // Likewise, if a pair is beyond the cutoff.
+    {"uncut", has_a_wide_cutoff, solve_without_the_cutoff},
     // These two have plans of their own, in plan.cpp and with_capacities.cpp.
     {nullptr, is_one_to_one, solve_one_to_one},
     {nullptr, always, solve_with_capacities},
 };
+
+Outcome solve_as_it_is(Request& request) {
+  follow(kKinds, request, request.solution.stats);
+  return Outcome::kSolved;
+}
+
+Outcome solve_in_any_order(Request& request);
+
+template <class Change, Outcome (*solve_changed)(Request&)>
+Outcome solve_after(Request& request) {
+  const Change change(request);
+  try {
+    solve_changed(request);
+  } catch (Shortage& shortage) {
+    change.put_back(shortage);
+    throw;
+  }
+  change.put_back(request.solution);
+  return Outcome::kSolved;
+}
+
+// Points and boxes may be changed first, and the answer changed back.
+constexpr Step<Request> kChanges[] = {
+    {"merge", has_repeated_points, solve_after<Merging, solve_in_any_order>},
+    {"tree", suits_a_tree, solve_after<Arrangement, solve_as_it_is>},
+    {nullptr, always, solve_as_it_is},
+};
+
+Outcome solve_in_any_order(Request& request) {
+  follow(kChanges, request, request.solution.stats);
+  return Outcome::kSolved;
+}
+
+void sort_by_row_and_column(std::vector<Pair>& pairs, Index rows) {
+  std::vector<Pair> sorted;
+  sorted.reserve(pairs.size());
+  const Buckets by_row(rows, Index(pairs.size()), [&](Index k) { return pairs[k].row; });
+  for (Index row = 0; row < rows; ++row) {
+    const std::size_t first = sorted.size();
+    for (const Index k : by_row[row]) sorted.push_back(pairs[k]);
+    std::sort(sorted.begin() + first, sorted.end(),
+              [](const Pair& a, const Pair& b) { return a.col < b.col; });
+  }
+  pairs.swap(sorted);
+}
 
 void negate(std::vector<double>& duals) {
   for (double& dual : duals) dual = 0 - dual;
@@ -74,7 +124,8 @@ Solution solve(const Costs& costs, Options options, Interrupt& interrupt) {
   }
   Request request{costs, options, interrupt, solution, {}};
   try {
-    follow(kKinds, request, solution.stats);
+    solve_in_any_order(request);
+    if (solution.pairs) sort_by_row_and_column(*solution.pairs, costs.rows);
     solution.total = total_cost(solution);
   } catch (const InvalidCost&) {
     solution.status = Status::kInvalidCost;

@@ -5,6 +5,7 @@
 
 #include "core/stopwatch.hpp"
 #include "exact/line.hpp"
+#include "prices/hubs.hpp"
 #include "prices/order.hpp"
 #include "prices/rivals.hpp"
 #include "prices/seed.hpp"
@@ -45,7 +46,8 @@ double cold_rivals(const Task& task, Look look, double enough) {
 
 bool is_large_and_crowded(ListSolve& solve) {
   const Task& task = solve.task;
-  if (task.source.rows < kFewestLandmarkRows || task.has_exit() || !task.source.full())
+  if (task.source.rows < kFewestLandmarkRows || task.has_exit() || !task.source.full() ||
+      task.source.has_excerpts())
     return false;
   if (!solve.is_crowded) {
     solve.is_crowded = count_rivals(solve.job.sample()) > kCrowdedSample &&
@@ -98,6 +100,9 @@ Outcome guess_by_groups(ListSolve& solve) {
 
 // A seed could save little there, and would most often break the ties that make it easy.
 bool looks_easy_without_its_seed(ListSolve& solve) {
+  const RowSource& source = solve.task.source;
+  // Rows of vectors come in whole runs, so a sample of them would cost as much as a scan.
+  if (source.has_excerpts() && !source.has_a_tree()) return false;
   return solve.job.seed && cold_rivals(solve.task, Look::kClose, kEasyRivals) <= kEasyRivals;
 }
 
@@ -121,10 +126,19 @@ Outcome guess_from_landmarks(ListSolve& solve) {
   return go_on_from({landmarks(solve).price, {}}, solve);
 }
 
+bool may_have_hubs(ListSolve& solve) {
+  return solve.task.source.has_shortlists() && !solve.has_a_guess() && !solve.task.has_exit();
+}
+
+Outcome guess_against_hubs(ListSolve& solve) {
+  return go_on_from({prices_against_hubs(solve.task), {}}, solve);
+}
+
 // Whether there is no way round columns that cost every row far more than the others do. They would
 // drag all the other prices down to their own level, one small bid at a time.
 bool has_dear_columns(ListSolve& solve) {
-  if (solve.task.has_exit() || !solve.task.source.full()) return false;
+  if (solve.task.has_exit() || !solve.task.source.full() || solve.task.source.has_excerpts())
+    return false;
   const std::vector<Index> unlisted = solve.lists.unlisted_columns();
   const Index spare = solve.matching.cols() - solve.matching.rows();
   return Index(unlisted.size()) > spare &&

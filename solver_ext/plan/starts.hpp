@@ -20,6 +20,9 @@ Outcome judge_the_seed(ListSolve& solve);
 bool suits_landmarks(ListSolve& solve);
 Outcome guess_from_landmarks(ListSolve& solve);
 
+bool may_have_hubs(ListSolve& solve);
+Outcome guess_against_hubs(ListSolve& solve);
+
 bool has_dear_columns(ListSolve& solve);
 Outcome guess_column_minima(ListSolve& solve);
 

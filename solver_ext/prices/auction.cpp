@@ -27,6 +27,10 @@ constexpr double kHopeless = 32;
 constexpr double kTopStepGrowth = 1.5;
 // A bid must move any price by this many roundings.
 constexpr double kRoundings = 2;
+// The lists of the smallest district fit the second cache.
+constexpr int kSmallestDistrictBits = 11;
+// Each size of district may take this share of a phase's budget.
+constexpr double kDistrictShare = 0.25;
 // Lists are fetched this many rows ahead.
 constexpr Index kAhead = 4;
 
@@ -41,9 +45,20 @@ Auction::Auction(Market& market)
       deepest_start_(-*std::min_element(matching_.price.begin(), matching_.price.end())),
       reach_(scales.spread) {}
 
+Auction::Auction(const Auction& whole, Market& district)
+    : scales(whole.scales),
+      market_(district),
+      task_(district.task),
+      lists_(district.lists),
+      matching_(district.matching),
+      deepest_start_(whole.deepest_start_),
+      reach_(whole.reach_),
+      epsilon_(whole.epsilon_) {}
+
 bool Auction::run_phase(double epsilon, Budget budget) {
   Stopwatch watch(task_.stats.auction_seconds);
   epsilon_ = epsilon;
+  task_.interrupt.report_a_round();
   reach_ = std::max(reach_, kReach * epsilon);
   const double rows = matching_.rows();
   const std::int64_t last_bid = task_.stats.bids + std::int64_t(budget.bids * rows);
@@ -53,7 +68,11 @@ bool Auction::run_phase(double epsilon, Budget budget) {
   std::vector<Index> bidders;
   double top_step = epsilon_;
   do {
-    for (bidders = matching_.free_rows(); bidders.size() > left_free;) {
+    bidders = matching_.free_rows();
+    task_.interrupt.report("bidding", matching_.rows() - bidders.size(), matching_.rows());
+    bid_in_districts(budget, bidders);
+    while (bidders.size() > left_free) {
+      task_.interrupt.report("bidding", matching_.rows() - bidders.size(), matching_.rows());
       if (task_.stats.bids > last_bid || !run_round(bidders)) return false;
     }
   } while (bidders.empty() && task_.may_spare_columns() && lower_top(top_step *= kTopStepGrowth));
@@ -63,6 +82,20 @@ bool Auction::run_phase(double epsilon, Budget budget) {
 double Auction::resolution() const {
   const double deepest = -*std::min_element(matching_.price.begin(), matching_.price.end());
   return std::max(scales.resolution, kRoundings * kRounding * deepest);
+}
+
+void Auction::bid_in_districts(Budget budget, std::vector<Index>& bidders) {
+  market_.in_districts(kSmallestDistrictBits, bidders,
+                       [&](Market& market, std::vector<Index>& own) {
+                         Auction local(*this, market);
+                         const double size = market.lists.district_size();
+                         local.rescans_left_ = std::int64_t(kDistrictShare * budget.rescans * size);
+                         while (own.size() > budget.rows_left_free * size / 2 &&
+                                market.task.stats.bids < kDistrictShare * budget.bids * size &&
+                                local.run_round(own)) {
+                         }
+                         own.insert(own.end(), local.waiting_.begin(), local.waiting_.end());
+                       });
 }
 
 // Each bids once, and those who are outbid take their place. Returns false if the rescans ran out.
@@ -76,7 +109,7 @@ bool Auction::run_round(std::vector<Index>& bidders) {
     bidders[outbid] = loser;
     outbid += loser != kFree;
   }
-  bidders.resize(outbid);
+  bidders.erase(bidders.begin() + outbid, bidders.begin() + turn);
   task_.stats.bids += turn;
   task_.interrupt.poll(std::int64_t{kLanes} * turn);
   return rescans_left_ >= 0;
@@ -91,17 +124,33 @@ bool Auction::lower_top(double step) {
 
 void Auction::release_unhappy_rows() {
   const double exit = task_.limit - matching_.top;
-  for (Index row = 0; row < matching_.rows(); ++row) {
-    if (row + kAhead < matching_.rows()) lists_.prefetch(row + kAhead);
-    const Index col = matching_.col_of_row[row];
-    if (col == kFree) continue;
-    const double own = col == kExited ? exit : matching_.pair_cost[row] - matching_.price[col];
+  std::vector<char> is_unhappy(matching_.rows());
+  const auto judge = [&](Index row) {
+    if (matching_.col_of_row[row] == kFree) return false;
+    const double own = paid_by(row);
     const BestTwo offer = lists_.best_two(row);
-    if (is_stale(lists_[row], offer, own) ||
-        own > std::min(offer.best, exit) + kContent * epsilon_) {
-      market_.release(row);
+    const bool stale = is_stale(lists_[row], offer, own);
+    is_unhappy[row] = stale || own > std::min(offer.best, exit) + kContent * epsilon_;
+    return stale;
+  };
+  if (task_.source.has_a_tree()) {
+    market_.rescan_where(judge);
+  } else {
+    for (Index row = 0; row < matching_.rows(); ++row) {
+      if (row + kAhead < matching_.rows()) lists_.prefetch(row + kAhead);
+      task_.interrupt.poll(kLanes);
+      judge(row);
     }
   }
+  for (Index row = 0; row < matching_.rows(); ++row) {
+    if (is_unhappy[row]) market_.release(row);
+  }
+}
+
+inline double Auction::paid_by(Index row) const {
+  const Index col = matching_.col_of_row[row];
+  return col == kExited ? task_.limit - matching_.top
+                        : matching_.pair_cost[row] - matching_.price[col];
 }
 
 inline bool Auction::is_stale(const List& list, const BestTwo& offer, double paid) const {
@@ -113,10 +162,13 @@ inline bool Auction::is_stale(const List& list, const BestTwo& offer, double pai
 inline Index Auction::bid(Index row) {
   const List& list = lists_[row];
   const double exit = task_.limit - matching_.top;
+  const auto wait = [&] { return waiting_.push_back(row), kFree; };
+  if (!lists_.is_local(row)) return wait();
   BestTwo offer = lists_.best_two(row);
   if (is_stale(list, offer, std::min(offer.best, exit))) {
     market_.rescan(row);
     --rescans_left_;
+    if (!lists_.is_local(row)) return wait();
     offer = lists_.best_two(row);
   }
   if (task_.has_exit() && exit <= offer.best) {

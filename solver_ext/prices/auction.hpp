@@ -33,7 +33,11 @@ class Auction {
   const Scales scales;
 
  private:
+  Auction(const Auction& whole, Market& district);
+
+  void bid_in_districts(Budget budget, std::vector<Index>& bidders);
   bool run_round(std::vector<Index>& bidders);
+  double paid_by(Index row) const;
   bool lower_top(double step);
   void release_unhappy_rows();
   bool is_stale(const List& list, const BestTwo& offer, double paid) const;
@@ -47,6 +51,7 @@ class Auction {
   double reach_;
   double epsilon_ = 0;
   std::int64_t rescans_left_ = 0;
+  std::vector<Index> waiting_;  // At a district's border.
 };
 
 }  // namespace warmlap

@@ -88,6 +88,7 @@ void CapacityAuction::measure() {
 bool CapacityAuction::run_phase(double epsilon, double budget) {
   Stopwatch watch(task_.stats.auction_seconds);
   epsilon_ = epsilon;
+  task_.interrupt.report_a_round();
   renew_bids();
   Count pairs = 0;
   for (const Bidder& bidder : bidders_) pairs += std::max(1, bidder.held + bidder.free);
@@ -97,6 +98,7 @@ bool CapacityAuction::run_phase(double epsilon, double budget) {
   do {
     while (!waiting_.empty()) {
       if (work_ > last) return false;
+      task_.interrupt.report("bidding", bidders_.size() - waiting_.size(), bidders_.size());
       round.swap(waiting_);
       waiting_.clear();
       for (std::size_t k = 0; k < round.size(); ++k) {

@@ -6,6 +6,7 @@
 #include <random>
 
 #include "core/stopwatch.hpp"
+#include "sources/part_reader.hpp"
 #include "sources/surveyor.hpp"
 
 namespace warmlap {
@@ -18,14 +19,13 @@ double count_rivals(const Task& task, const std::vector<double>& price, Look loo
   std::vector<Index> order(source.rows), admirers(source.cols);
   std::iota(order.begin(), order.end(), 0);
   std::minstd_rand random;
-  std::vector<double> buffer;
+  PartReader reader(task, price);
   Surveyor surveyor(source.cols);
   double rivals = 0;
   for (Index k = 0; k < sampled && rivals <= enough; ++k) {
     std::swap(order[k], order[k + random() % (source.rows - k)]);
-    const Row row = source.row(order[k], buffer);
+    const Row row = reader.read_best(order[k]);
     const double best = surveyor.survey(row, price, Pass::kLater).lowest_reduced_cost;
-    task.count_read(row.size);
     if (best < task.limit && surveyor.collect_below(std::nextafter(best, kInfinity)) == 1) {
       const Index clashes = admirers[col_at(row, *surveyor.positions())]++;
       if (clashes) rivals += clashes * 2.0 * source.rows / (sampled * (sampled - 1.0));

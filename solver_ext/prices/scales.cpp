@@ -59,9 +59,11 @@ Scales measure_scales(const Task& task, const Candidates& lists, const Matching&
     const std::size_t last = std::min(best.size() - 1, kGapCandidates);
     if (best[last] > best[0]) gaps.push_back((best[last] - best[0]) / last);
 
-    const Row row = task.source.row(index, buffer);
+    const FullRows* full = task.source.full();
+    const Row row =
+        full ? Row{nullptr, nullptr, full->cols, false, 1} : task.source.row(index, buffer);
     for (Index k = index % 2; k < row.size; k += 1 + row.size / kSampledColumns) {
-      const double cost = cost_at(row, k);
+      const double cost = full ? full->cost(index, k) : cost_at(row, k);
       if (cost < task.limit) rises.push_back(cost - matching.price[col_at(row, k)] - best[0]);
     }
   }

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "core/stopwatch.hpp"
+#include "sources/part_reader.hpp"
 #include "sources/surveyor.hpp"
 
 namespace warmlap {
@@ -52,15 +53,21 @@ std::vector<double> min_trick(const Task& task, DualOf dual_of) {
   return v;
 }
 
-// Caps and shifts the prices to put the top at zero, with every column that may be spare on it.
-bool put_top_at_zero(std::vector<double>& price, Index rows) {
-  std::vector<double> known;
-  std::copy_if(price.begin(), price.end(), std::back_inserter(known), is_known);
-  if (known.empty()) return false;
-  const auto top = known.begin() + (std::min<std::size_t>(rows, known.size()) - 1);
-  std::nth_element(known.begin(), top, known.end());
-  for (double& value : price) value = is_known(value) ? std::min(value - *top, 0.0) : 0.0;
-  return true;
+// The same for the columns whose price is unknown, each of which is a row of the turned costs.
+void fill_in_by_excerpts(const Task& task, std::vector<double> u, std::vector<double>& price) {
+  const RowSource& source = task.source;
+  if (std::none_of(u.begin(), u.end(), is_known)) {
+    PartReader reader(task, price);
+    for (Index row = 0; row < source.rows; ++row) u[row] = reader.lowest_reduced_cost(row);
+  }
+  const std::unique_ptr<RowSource> turned =
+      open_rows({source.rows, source.cols, *source.points()}, true, source.sign);
+  const Task by_columns = task.on(*turned);
+  u = known_duals(std::move(u), source.rows);
+  PartReader reader(by_columns, u);
+  for (Index col = 0; col < source.cols; ++col) {
+    if (!is_known(price[col])) price[col] = reader.lowest_reduced_cost(col);
+  }
 }
 
 struct Judgement {
@@ -119,6 +126,16 @@ bool dwarfs_the_costs(const Task& task, const std::vector<double>& price) {
 
 }  // namespace
 
+bool put_top_at_zero(std::vector<double>& price, Index rows) {
+  std::vector<double> known;
+  std::copy_if(price.begin(), price.end(), std::back_inserter(known), is_known);
+  if (known.empty()) return false;
+  const auto top = known.begin() + (std::min<std::size_t>(rows, known.size()) - 1);
+  std::nth_element(known.begin(), top, known.end());
+  for (double& value : price) value = is_known(value) ? std::min(value - *top, 0.0) : 0.0;
+  return true;
+}
+
 std::vector<double> column_minima(const Task& task) {
   std::vector<double> price = min_trick(task, [](Index, const Row&) { return 0.0; });
   // A square needs no top, and shifting its prices would round their ties away.
@@ -134,6 +151,8 @@ std::vector<double> seed_prices(const Task& task, const Seed& seed) {
   if (std::all_of(price.begin(), price.end(), is_known)) return price;
 
   std::vector<double> u = known_duals(seed.u, source.rows);
+  if (source.has_excerpts() && source.points())
+    return fill_in_by_excerpts(task, std::move(u), price), price;
   Surveyor surveyor(source.cols);
   const bool knows_u = std::any_of(u.begin(), u.end(), is_known);
   const std::vector<double> implied = min_trick(task, [&](Index index, const Row& row) {

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "sources/derived.hpp"
+#include "sources/part_reader.hpp"
 
 namespace warmlap {
 namespace {
@@ -14,18 +15,17 @@ constexpr Index kEstimatedRows = 16;
 class Sieve {
  public:
   Sieve(const Task& task, double cutoff)
-      : task_(task), above_(std::nextafter(cutoff, kInfinity)), marks_(task.source.cols / 64 + 1) {
-    if (!has_excerpts_) return;
-    zeros_.resize(task.source.cols);
-    task.source.note_prices(zeros_);
-    excerpt_.reach = kInfinity;
-  }
+      : task_(task),
+        above_(std::nextafter(cutoff, kInfinity)),
+        marks_(task.source.cols / 64 + 1),
+        zeros_(has_excerpts_ ? task.source.cols : 0),
+        reader_(task, zeros_) {}
 
   // Calls visit(index, row) for the rows in [begin, end).
   template <class Visit>
   void for_each_row(Index begin, Index end, Visit visit) {
     if (!has_excerpts_) return task_.source.for_each_row(begin, end, buffer_, visit);
-    for (Index k = begin; k < end; ++k) visit(k, task_.source.excerpt(k, zeros_, excerpt_));
+    for (Index k = begin; k < end; ++k) visit(k, reader_.read(k, {above_}));
   }
 
   template <class Visit>
@@ -46,9 +46,9 @@ class Sieve {
   // At prices of zero they only save a full row from being computed.
   const bool has_excerpts_ = task_.source.has_excerpts() && task_.source.full();
   std::vector<std::uint64_t> marks_;
-  std::vector<double> zeros_;
+  const std::vector<double> zeros_;
+  PartReader reader_;
   std::vector<double> buffer_;
-  Excerpt excerpt_;
 };
 
 }  // namespace

@@ -138,8 +138,11 @@ class SomeRows final : public RowSource {
   std::int64_t hidden_work() const override { return parent_.hidden_work(); }
 
   bool has_excerpts() const override { return parent_.has_excerpts(); }
+  double lowest_possible_cost() const override { return parent_.lowest_possible_cost(); }
   Index most_from_an_excerpt() const override { return parent_.most_from_an_excerpt(); }
-  void note_prices(const std::vector<double>& price) override { parent_.note_prices(price); }
+  void note_prices(const std::vector<double>& price, Interrupt& interrupt) override {
+    parent_.note_prices(price, interrupt);
+  }
   Row excerpt(Index row, const std::vector<double>& price, Excerpt& out) const override {
     return parent_.excerpt(chosen_[row], price, out);
   }

@@ -37,7 +37,7 @@ void RouteRows::skip_columns_read() {
   skips_columns_read_ = cutoff_ == kInfinity;
 }
 
-void RouteRows::note_prices(const std::vector<double>& price) {
+void RouteRows::note_prices(const std::vector<double>& price, Interrupt&) {
   ahead_.restart();
   deepest_price_ = 0;
   for (Index col = 0; col < cols; ++col) {
@@ -56,8 +56,8 @@ Row RouteRows::excerpt(Index row, const std::vector<double>& price, Excerpt& out
   };
   best_.clear();
   Index found = 0;
-  const bool has_reach = out.reach > -kInfinity;
-  double enough = has_reach ? out.reach : kInfinity;
+  const bool has_reach = out.wish.reach > -kInfinity;
+  double enough = has_reach ? out.wish.reach : kInfinity;
   while (search_.frontier() < kInfinity) {
     const double rounding = kSumsAgree * (std::abs(search_.frontier()) + deepest_price_);
     if (search_.frontier() - rounding > enough) break;
@@ -67,7 +67,7 @@ Row RouteRows::excerpt(Index row, const std::vector<double>& price, Excerpt& out
       const double reduced = reduced_cost(col, search_.distances()[node]);
       if (!(reduced < enough)) continue;
       best_.push(-reduced);
-      if (++found > out.wanted) enough = -best_.pop();
+      if (++found > out.wish.beyond) enough = -best_.pop();
     }
   }
   if (search_.frontier() == kInfinity) enough = kInfinity;

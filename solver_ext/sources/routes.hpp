@@ -25,7 +25,7 @@ class RouteRows final : public RowSource {
 
   bool has_excerpts() const override { return true; }
   Index most_from_an_excerpt() const override { return cols; }
-  void note_prices(const std::vector<double>& price) override;
+  void note_prices(const std::vector<double>& price, Interrupt& interrupt) override;
   Row excerpt(Index row, const std::vector<double>& price, Excerpt& out) const override;
 
  private:

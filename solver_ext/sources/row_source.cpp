@@ -6,6 +6,7 @@
 #include "sources/metric.hpp"
 #include "sources/routes.hpp"
 #include "sources/sparse.hpp"
+#include "sources/vectors/vector_rows.hpp"
 
 namespace warmlap {
 namespace {
@@ -23,7 +24,7 @@ std::unique_ptr<RowSource> open_dense(Index rows, Index cols, double sign, Dense
 }  // namespace
 
 std::unique_ptr<RowSource> open_rows(const Costs& costs, bool transposed, double sign,
-                                     double cutoff) {
+                                     double cutoff, bool may_copy) {
   const Index rows = transposed ? costs.cols : costs.rows;
   const Index cols = transposed ? costs.rows : costs.cols;
   if (const auto* sparse = std::get_if<SparseCosts>(&costs.form)) {
@@ -33,6 +34,8 @@ std::unique_ptr<RowSource> open_rows(const Costs& costs, bool transposed, double
   if (const auto* metric = std::get_if<MetricCosts>(&costs.form)) {
     MetricCosts points = *metric;
     if (transposed) std::swap(points.row_points, points.col_points);
+    if (suits_a_screen(rows, cols, points))
+      return std::make_unique<VectorRows>(rows, cols, sign, points, cutoff, may_copy);
     return std::make_unique<MetricRows>(rows, cols, sign, points, cutoff);
   }
   if (const auto* routes = std::get_if<RouteCosts>(&costs.form)) {

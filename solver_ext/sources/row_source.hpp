@@ -7,14 +7,18 @@
 #include <vector>
 
 #include "core/costs.hpp"
+#include "core/interrupt.hpp"
 #include "kernels/kernels.hpp"
+#include "sources/surveyor.hpp"
 
 namespace warmlap {
 
 // Sources that must build their rows build this many at once for a sweep.
 inline constexpr Index kStripRows = 16;
+// Threads take rows in runs of this many: long enough to stream, short enough to share evenly.
+inline constexpr Index kRowsPerRun = 2 * kStripRows;
 // An excerpt can always be asked for this many of the best columns.
-inline constexpr Index kMostFromAnExcerpt = 20;
+inline constexpr Index kMostFromAnExcerpt = kLanes;
 
 inline constexpr Index round_up(Index size, Index unit) { return (size + unit - 1) / unit * unit; }
 
@@ -37,13 +41,17 @@ void for_each_allowed(const Row& row, Visit visit) {
 
 // Room for the promising part of a row.
 struct Excerpt {
+  Wish wish;  // For no more beyond its reach than most_from_an_excerpt().
   std::vector<double> costs;
   std::vector<Index> cols;
-  double floor;  // No column left out has a reduced cost below it.
-  // The floor leaves this many columns below it. It may be at most most_from_an_excerpt().
-  Index wanted = 0;
-  // Or else the caller asks for a floor above this.
-  double reach = -kInfinity;
+  double floor;                   // No column left out has a reduced cost below it.
+  bool is_cut_short = false;      // By the district's border.
+  std::int64_t entries_read = 0;  // To find them.
+
+  // For the source's own use.
+  std::vector<std::int32_t> products;
+  std::vector<double> bounds;
+  std::optional<Surveyor> surveyor;
 };
 
 class FullRows;
@@ -74,8 +82,15 @@ class RowSource {
   // Some sources can tell where a row's low reduced costs are, and give those columns alone. They
   // must be told the prices before the first excerpt, after any rise, and now and then.
   virtual bool has_excerpts() const { return false; }
+  // Then an excerpt is as cheap as a few bids, and neighbouring rows want neighbouring columns.
+  virtual bool has_a_tree() const { return false; }
+  // Some sources keep a rough part of each row from a scan, and take long to get at the rest.
+  virtual bool has_shortlists() const { return false; }
+  virtual std::unique_ptr<RowSource> open_shortlists() const { return nullptr; }
+  // What an excerpt leaves out is a distance, or minus one.
+  virtual double lowest_possible_cost() const { return 0; }
   virtual Index most_from_an_excerpt() const { return kMostFromAnExcerpt; }
-  virtual void note_prices(const std::vector<double>& /*price*/) {}
+  virtual void note_prices(const std::vector<double>& /*price*/, Interrupt&) {}
   virtual Row excerpt(Index /*row*/, const std::vector<double>& /*price*/, Excerpt&) const {
     return {};
   }
@@ -120,8 +135,9 @@ class FullRows : public RowSource {
 };
 
 // With `transposed`, the source's rows are the columns of `costs`. Costs that are computed are
-// forbidden above `cutoff`. Those that are stored are left as they are.
+// forbidden above `cutoff`. Those that are stored are left as they are. With `may_copy`, those of
+// vectors may take a great deal of memory.
 std::unique_ptr<RowSource> open_rows(const Costs& costs, bool transposed, double sign,
-                                     double cutoff = kInfinity);
+                                     double cutoff = kInfinity, bool may_copy = false);
 
 }  // namespace warmlap

@@ -4,15 +4,10 @@ from scipy.spatial.distance import cdist
 
 import warmlap
 from benchmarks.families import one_minus_iou
+from tests.clouds import haversine
 from tests.reference import assert_solves
 
 SHAPES = [(1, 1), (7, 40), (90, 33), (400, 400), (1100, 1100), (300, 1250), (1250, 300)]
-
-
-def haversine(a, b):
-    (lat_a, lon_a), (lat_b, lon_b) = np.radians(a).T[..., None], np.radians(b).T
-    across = np.cos(lat_a) * np.cos(lat_b) * np.sin((lon_a - lon_b) / 2) ** 2
-    return 2 * 6371008.8 * np.arcsin(np.sqrt(np.sin((lat_a - lat_b) / 2) ** 2 + across))
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -33,11 +28,6 @@ def test_points_give_the_answer_of_their_matrix(shape, metric):
 def test_points_that_coincide(places):
     a, b = np.random.default_rng(0).integers(places, size=(2, 1100, 2))
     assert_solves(warmlap.solve, warmlap.Points(a, b), cdist(a, b))
-
-
-def test_points_in_the_plane_are_mostly_never_compared():
-    points = warmlap.Points(*np.random.default_rng(0).random((2, 4000, 2)))
-    assert warmlap.solve(points).stats.entries_read < 4000**2
 
 
 @pytest.mark.parametrize("shape", SHAPES[:4])

@@ -18,6 +18,7 @@ from warmlap.cli.files.listing import capacity_of
 from warmlap.cli.files.numbers import is_number
 from warmlap.cli.files.reading import Labelled, Labels, Reading
 from warmlap.cli.terminal import ExitCode, fail, printable, working
+from warmlap.cli.watching import solve_in_view
 from warmlap.solver.capacities import Capacity
 from warmlap.solver.errors import describe_blockage
 from warmlap.solver.geometry import Metric
@@ -120,7 +121,7 @@ def solve(
         "tls_key": tls_key,
         "token_file": token_file,
     }
-    with _in_users_terms(problem), _solver(server, timeout, security) as solver, working("Solving"):
+    with _in_users_terms(problem), _solver(server, timeout, security) as solver:
         result = solver(
             problem.costs,
             maximize=maximize,
@@ -165,10 +166,10 @@ def _solver(
     server: str | None, timeout: float | None, security: dict[str, Any]
 ) -> Iterator[Callable[..., Result]]:
     if not server:
-        yield warmlap.solve
+        yield solve_in_view if sys.stderr.isatty() else warmlap.solve
         return
     try:
-        with warmlap.Client(server, **security) as client:
+        with warmlap.Client(server, **security) as client, working("Solving"):
             yield with_arguments(client.solve, timeout=timeout)
     except warmlap.ServiceError as error:
         is_unreachable = isinstance(error, ConnectionError | TimeoutError)

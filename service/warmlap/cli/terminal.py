@@ -1,13 +1,14 @@
 """Errors, progress and tables, as every subcommand shows them."""
 
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from enum import IntEnum
 from typing import NoReturn, TypeVar
 
 from rich.cells import cell_len
 from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.progress import track as rich_track
 
 _T = TypeVar("_T")
@@ -46,6 +47,22 @@ def working(description: str) -> Iterator[None]:
         return
     with _STDERR.status(description):
         yield
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
+    """For a terminal. It is given a stage, and how many of how many rows are done."""
+    columns = TextColumn("{task.description}"), BarColumn(), TextColumn("{task.fields[count]}")
+    with Progress(*columns, TimeElapsedColumn(), console=_STDERR, transient=True) as bar:
+        task = bar.add_task("Solving", total=None, count="")
+
+        def show(stage: str, done: int, rows: int) -> None:
+            count = f"{done:,} of {rows:,} rows" if rows else ""
+            # A full bar would stop the clock.
+            total = rows + 1 if rows else None
+            bar.update(task, description=stage, completed=done, total=total, count=count)
+
+        yield show
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int) -> None:

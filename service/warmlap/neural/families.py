@@ -6,7 +6,8 @@ import numpy as np
 from numpy.random import Generator
 
 from warmlap.solver.arrays import Floats
-from warmlap.solver.geometry import Boxes, Metric, distances, one_minus_iou
+from warmlap.solver.geometry import Boxes, Metric
+from warmlap.solver.metrics import Embedded, distances, one_minus_iou
 
 
 def uniform(size: int, rng: Generator) -> Floats:
@@ -71,4 +72,6 @@ def _cloud(rng: Generator, size: int, dimensions: int, clustered: bool) -> Float
 
 
 def _distances(a: Floats, b: Floats, metric: Metric) -> Floats:
-    return distances(a, b, metric, np.arange(len(a))[:, None], np.arange(len(b)))
+    return distances(
+        Embedded(a), Embedded(b), metric, np.arange(len(a))[:, None], np.arange(len(b))
+    )

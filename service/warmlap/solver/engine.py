@@ -10,9 +10,10 @@ from warmlap import _core
 from warmlap.solver.arrays import Matrix
 from warmlap.solver.capacities import each_of
 from warmlap.solver.costs import Costs, Table
-from warmlap.solver.entries import find_entry
+from warmlap.solver.entries import entries, find_entry
 from warmlap.solver.errors import InfeasibleError, InvalidCostError, Shortage
-from warmlap.solver.geometry import METRICS, Boxes, Points, embedded
+from warmlap.solver.geometry import METRICS, Boxes, Points
+from warmlap.solver.metrics import embedded
 from warmlap.solver.options import Options, has_capacities
 from warmlap.solver.problem import COLD, Problem, Seed
 from warmlap.solver.result import Result, Stats
@@ -66,9 +67,10 @@ def for_engine(costs: Costs) -> Matrix | _core.HeldCosts:
     if isinstance(costs, np.ndarray):
         return costs
     if isinstance(costs, Boxes):
-        return _core.metric_costs(costs.a, costs.b, len(METRICS))
+        return _core.metric_costs(costs.a, costs.b, len(METRICS), None, None)
     if isinstance(costs, Points):
-        return _core.metric_costs(*embedded(costs), METRICS.index(costs.metric))
+        (a, a_scales), (b, b_scales) = embedded(costs)
+        return _core.metric_costs(a, b, METRICS.index(costs.metric), a_scales, b_scales)
     if isinstance(costs, Routes):
         return _core.route_costs(prepared(costs.roads), costs.a, costs.b)
     return _core.sparse_costs(costs.shape[1], costs.row_starts, costs.cols, costs.values)
@@ -78,7 +80,7 @@ def _find_invalid_cost(costs: Table, options: Options) -> InvalidCostError | Non
     unbeatable = math.inf if options.maximize else -math.inf
     refuse_nan = options.nan_policy == "raise"
     found = find_entry(
-        costs, lambda _, __, cost: (cost == unbeatable) | np.isnan(cost) & refuse_nan
+        entries(costs), lambda _, __, cost: (cost == unbeatable) | np.isnan(cost) & refuse_nan
     )
     if found is None:
         return None

@@ -1,21 +1,26 @@
 """Reads any table of costs with plain NumPy, a bounded block at a time."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from warmlap.solver.arrays import Floats, Indices, first_position, spans
 from warmlap.solver.costs import Table
-from warmlap.solver.geometry import Boxes, Points, distances, embedded, one_minus_iou
+from warmlap.solver.geometry import Boxes, Points
+from warmlap.solver.metrics import distances, embedded, one_minus_iou
 from warmlap.solver.sparse import Sparse
+
+# Rows, columns and costs, which broadcast.
+Block: TypeAlias = tuple[Indices, Indices, Floats]
 
 # Small enough that a block and its temporaries stay in the cache.
 _BLOCK_ENTRIES = 1 << 16
 
 
-def entries(costs: Table, rows: Indices | None = None) -> Iterator[tuple[Indices, Indices, Floats]]:
-    """Blocks of (row, column, cost), which broadcast, for all rows or the given ones."""
+def entries(costs: Table, rows: Indices | None = None) -> Iterator[Block]:
+    """For all rows or the given ones, in reading order."""
     if rows is None:
         rows = np.arange(costs.shape[0])
     if isinstance(costs, Sparse):
@@ -47,10 +52,10 @@ def cost_lookup(costs: Table) -> Callable[[Indices, Indices], Floats]:
 
 
 def find_entry(
-    costs: Table, is_sought: Callable[[Indices, Indices, Floats], NDArray[np.bool_]]
+    blocks: Iterable[Block], is_sought: Callable[[Indices, Indices, Floats], NDArray[np.bool_]]
 ) -> tuple[int, int, float] | None:
-    """The first (row, column, cost) that `is_sought` marks, in reading order."""
-    for block in entries(costs):
+    """The first (row, column, cost) that `is_sought` marks."""
+    for block in blocks:
         if (found := is_sought(*block)).any():
             row, col, cost = (part[first_position(found)] for part in np.broadcast_arrays(*block))
             return int(row), int(col), float(cost)

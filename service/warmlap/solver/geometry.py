@@ -5,14 +5,14 @@ from typing import Literal, TypeAlias, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from warmlap.solver.arrays import Floats, Indices, as_floats, first_position
+from warmlap import _core
+from warmlap.solver.arrays import Floats, Matrix, as_floats, first_position
 from warmlap.solver.errors import InvalidCostError
 
 # In the order of the engine's Metric, which ends with boxes.
 Metric: TypeAlias = Literal["euclidean", "sqeuclidean", "cityblock", "cosine", "haversine"]
 METRICS: tuple[Metric, ...] = get_args(Metric)
 
-_EARTH_RADIUS_METRES = 6371008.8
 # Past this, a squared distance or an area could overflow and pass for a forbidden pair.
 _LARGEST_COORDINATE = 1e150
 
@@ -21,6 +21,9 @@ class Points:
     """The distance from each point of `a` (the rows) to each point of `b` (the columns).
 
     `haversine` takes latitude and longitude in degrees, and gives metres.
+
+    The coordinates are copied, so the arrays may be used again. Vectors of float32 stay float32,
+    and are not even copied if their array is read-only.
     """
 
     __slots__ = ("_a", "_b", "_metric")
@@ -29,7 +32,8 @@ class Points:
         if metric not in METRICS:
             raise InvalidCostError(f"metric is {metric!r}; choose one of {', '.join(METRICS)}")
         self._metric = metric
-        self._a, self._b = _coordinates(a, b, 2 if metric == "haversine" else None)
+        width = 2 if metric == "haversine" else None
+        self._a, self._b = _coordinates(a, b, width, metric != "cityblock")
         for name, points in (("a", self._a), ("b", self._b)):
             if metric == "haversine" and (beyond := abs(points[:, 0]) > 90).any():
                 raise InvalidCostError(
@@ -41,11 +45,11 @@ class Points:
 
     @property
     def a(self) -> Floats:
-        return self._a
+        return np.asarray(self._a, np.float64)
 
     @property
     def b(self) -> Floats:
-        return self._b
+        return np.asarray(self._b, np.float64)
 
     @property
     def metric(self) -> Metric:
@@ -73,79 +77,51 @@ class Boxes:
 
     @property
     def a(self) -> Floats:
-        return self._a
+        return np.asarray(self._a, np.float64)
 
     @property
     def b(self) -> Floats:
-        return self._b
+        return np.asarray(self._b, np.float64)
 
     @property
     def shape(self) -> tuple[int, int]:
         return len(self._a), len(self._b)
 
 
-def embedded(points: Points) -> tuple[Floats, Floats]:
-    """Both sides as the metric is computed: unit vectors for cosine and haversine."""
-    if points.metric == "cosine":
-        return _unit_length(points.a), _unit_length(points.b)
-    if points.metric == "haversine":
-        return _on_sphere(points.a), _on_sphere(points.b)
-    return points.a, points.b
+def as_stored(points: Points) -> tuple[Matrix, Matrix]:
+    return points._a, points._b
 
 
-def distances(a: Floats, b: Floats, metric: Metric, rows: Indices, cols: Indices) -> Floats:
-    """Between embedded points. `rows` and `cols` broadcast."""
-    total = np.zeros(np.broadcast_shapes(rows.shape, cols.shape))
-    for own, other in zip(a.T, b.T, strict=True):
-        delta = own[rows] - other[cols]
-        total += abs(delta) if metric == "cityblock" else delta * delta
-    if metric == "euclidean":
-        return np.sqrt(total)
-    if metric == "haversine":
-        return 2 * _EARTH_RADIUS_METRES * np.arcsin(np.minimum(np.sqrt(total) / 2, 1))
-    return total / 2 if metric == "cosine" else total
+def are_vectors(points: Matrix) -> bool:
+    return bool(points.ndim == 2 and points.shape[1] > _core.MOST_TREE_DIMENSIONS)
 
 
-def one_minus_iou(boxes: Boxes, rows: Indices, cols: Indices) -> Floats:
-    """`rows` and `cols` broadcast."""
-    a, b = boxes.a[rows], boxes.b[cols]
-    sides = np.minimum(a[..., 2:], b[..., 2:]) - np.maximum(a[..., :2], b[..., :2])
-    shared = sides.clip(0).prod(axis=-1)
-    union = sum((box[..., 2:] - box[..., :2]).prod(axis=-1) for box in (a, b)) - shared
-    cost: Floats = 1 - np.divide(shared, union, out=np.zeros_like(shared), where=shared > 0)
-    return cost
-
-
-def _coordinates(a: ArrayLike, b: ArrayLike, width: int | None) -> tuple[Floats, Floats]:
-    # Copied, so that what was checked is what gets solved.
-    sides = {"a": np.array(as_floats(a, "a"), np.float64, order="C")}
-    sides["b"] = np.array(as_floats(b, "b"), np.float64, order="C")
+def _coordinates(
+    a: ArrayLike, b: ArrayLike, width: int | None, may_be_narrow: bool = False
+) -> tuple[Matrix, Matrix]:
+    sides = {"a": as_floats(a, "a"), "b": as_floats(b, "b")}
     if width is None:
         width = next((side.shape[1] for side in sides.values() if side.ndim == 2), 1)
+    is_narrow = may_be_narrow and all(
+        are_vectors(side) and side.dtype == np.float32 for side in sides.values()
+    )
     for name, side in sides.items():
         if side.shape == (0,):
-            side = sides[name] = side.reshape(0, width)
+            side = side.reshape(0, width)
         if side.ndim != 2 or side.shape[1] != width or width == 0:
             raise InvalidCostError(
                 f"{name} must have shape (count, {width or 1}), but has shape {side.shape}"
             )
-        if not abs(side).max(initial=0) <= _LARGEST_COORDINATE:
-            position = first_position(~(abs(side) <= _LARGEST_COORDINATE))
+        if not is_narrow or side.flags.writeable or not side.flags.c_contiguous:
+            # Copied, so that what was checked is what gets solved.
+            side = np.array(side, side.dtype if is_narrow else np.float64, order="C")
+            side.flags.writeable = False
+        lowest, highest = float(side.min(initial=0)), float(side.max(initial=0))
+        if not -_LARGEST_COORDINATE <= lowest <= highest <= _LARGEST_COORDINATE:
+            position = first_position(~(abs(side.astype(np.float64)) <= _LARGEST_COORDINATE))
             raise InvalidCostError(
                 f"{name}{list(position)} is {side[position]}; "
                 f"a coordinate must be a number within ±{_LARGEST_COORDINATE}"
             )
-        side.flags.writeable = False
+        sides[name] = side
     return sides["a"], sides["b"]
-
-
-def _unit_length(vectors: Floats) -> Floats:
-    scaled = vectors / abs(vectors).max(axis=1, keepdims=True)
-    unit: Floats = scaled / np.linalg.norm(scaled, axis=1, keepdims=True)
-    return unit
-
-
-def _on_sphere(degrees: Floats) -> Floats:
-    latitude, longitude = np.radians(degrees).T
-    ring = np.cos(latitude)
-    return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])

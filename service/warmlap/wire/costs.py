@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from warmlap import _core
 from warmlap.solver.costs import Costs
 from warmlap.solver.errors import InvalidCostError
-from warmlap.solver.geometry import Boxes, Metric, Points
+from warmlap.solver.geometry import Boxes, Metric, Points, as_stored
 from warmlap.solver.roads import Roads, Routes, check_count
 from warmlap.solver.sparse import Sparse, check_compressed_rows
 from warmlap.wire import assignment_pb2 as pb
@@ -43,7 +43,7 @@ def encode_costs(message: Holder, costs: Costs) -> Parts:
         return [(message.boxes.a, costs.a), (message.boxes.b, costs.b)]
     if isinstance(costs, Points):
         message.points.metric = pb.Metric.Value(f"METRIC_{costs.metric.upper()}")
-        return [(message.points.a, costs.a), (message.points.b, costs.b)]
+        return list(zip((message.points.a, message.points.b), as_stored(costs), strict=True))
     if isinstance(costs, Routes):
         routes, roads = message.routes, message.routes.roads
         roads.nodes = costs.roads.nodes

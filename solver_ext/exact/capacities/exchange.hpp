@@ -49,6 +49,7 @@ class Exchange {
     }
     accounts_[exit_] = {0, excess[exit_], std::numeric_limits<Count>::max() / 2};
     for (Index row = 0; row < task.source.rows; ++row) {
+      task.interrupt.report("exchanging", row + 1, task.source.rows);
       for_each_seat(row,
                     [&](Index col, const Seat& seat) { departures_[col].add_unarranged(seat); });
     }

@@ -1,15 +1,27 @@
 """What a proof needs to know of costs whose entries can be read one by one."""
 
 import math
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from warmlap.solver.arrays import Floats, Indices
 from warmlap.solver.costs import Table
-from warmlap.solver.entries import cost_lookup, entries, find_entry
-from warmlap.solver.geometry import Points
+from warmlap.solver.entries import Block, cost_lookup, entries, find_entry
+from warmlap.solver.geometry import Boxes, Points, are_vectors, as_stored
 from warmlap.solver.proof.claim import ROUNDINGS, Claim
+from warmlap.solver.proof.screen import Screen
+from warmlap.solver.proof.tree import Tree
+
+# With fewer rows or columns, every cost is computed.
+FEWEST_SEARCHED = 64
+# A tree beats a screen from this many columns in the plane, and twice as many for each dimension.
+FEWEST_FOR_A_TREE = 1000
+
+_Search: TypeAlias = Callable[[Indices, Floats], Iterator[Block]]
 
 
 class TableEvidence:
@@ -17,11 +29,15 @@ class TableEvidence:
 
     def __init__(self, costs: Table, claim: Claim) -> None:
         self._costs, self._claim = costs, claim
-        # Two arcsines need not round alike, so a pair at the cutoff may count as on either side.
-        has_arcsine = isinstance(costs, Points) and costs.metric == "haversine"
-        doubt = ROUNDINGS * math.ulp(claim.cutoff) if has_arcsine and claim.cutoff < math.inf else 0
+        # Arcsines and long sums need not round alike, so a pair at a bound may be on either side.
+        is_long = isinstance(costs, Points) and are_vectors(as_stored(costs)[0])
+        may_differ = is_long or (isinstance(costs, Points) and costs.metric == "haversine")
+        doubt = ROUNDINGS * math.ulp(claim.cutoff) if may_differ and claim.cutoff < math.inf else 0
         self._surely_within = min(claim.cutoff - doubt, np.finfo(float).max)
         found = claim.sign * cost_lookup(costs)(claim.rows, claim.cols)
+        if may_differ and claim.limit < math.inf:
+            is_at_limit = abs(found - claim.limit) <= ROUNDINGS * math.ulp(claim.limit)
+            found[is_at_limit] = math.nextafter(claim.limit, -math.inf)
         self.pair_costs: Floats = np.where(found <= claim.cutoff + doubt, found, np.inf)
         self.rounding = self._rounding()
 
@@ -35,16 +51,32 @@ class TableEvidence:
                 better &= own <= self._surely_within
             return claim.others(better, row, col) | (not claim.forbids_nan and np.isnan(cost))
 
-        return find_entry(self._costs, is_better)
+        search = self._search(claim.v)
+        return find_entry(search(np.arange(len(claim.u)), claim.u - self.rounding / 2), is_better)
 
     def columns_open_to(self, rows: Indices) -> Indices:
-        found = []
-        for row, col, cost in entries(self._costs, rows):
+        found = [np.zeros(0, np.int64)]
+        for row, col, cost in self._unpriced_search(rows, np.full(len(rows), np.inf)):
             is_open = self._claim.sign * cost <= self._surely_within
             if not self._claim.has_a_side_of_singles:
                 is_open = self._claim.others(is_open, row, col)
-            found.append(col[np.atleast_2d(is_open).any(axis=0)])
+            is_shared = col.ndim < is_open.ndim
+            found.append(col[is_open.any(axis=0)] if is_shared else np.unique(col[is_open]))
         return np.concatenate(found)
+
+    @cached_property
+    def _unpriced_search(self) -> _Search:
+        return self._search(np.zeros(self._claim.shape[1]))
+
+    def _search(self, prices: Floats) -> _Search:
+        """It gives at least the pairs within the cutoff whose reduced cost is below a reach."""
+        costs, claim = self._costs, self._claim
+        if isinstance(costs, Points | Boxes) and min(claim.shape) >= FEWEST_SEARCHED:
+            if claim.sign > 0 and _suits_a_tree(costs):
+                return Tree(costs, prices, self._surely_within).pairs_below
+            if isinstance(costs, Points) and costs.metric != "cityblock":
+                return Screen(costs, claim.sign, prices, claim.cutoff).pairs_below
+        return lambda rows, _: entries(costs, rows)
 
     def _rounding(self) -> float:
         claim = self._claim
@@ -56,6 +88,17 @@ class TableEvidence:
         if scale > longest_path * largest_cost:
             bound = 0.0 if claim.limit == math.inf else abs(claim.limit)
             for _, _, cost in entries(self._costs):
+                if longest_path * bound >= scale:
+                    break
                 bound = max(bound, abs(cost).max(initial=0, where=np.isfinite(cost)))
             scale = min(scale, longest_path * (bound or 1))
         return float(ROUNDINGS * math.sqrt(length) * np.spacing(max(scale, largest_cost)))
+
+
+def _suits_a_tree(costs: Points | Boxes) -> bool:
+    if isinstance(costs, Boxes) or costs.metric == "haversine":
+        return True
+    b = as_stored(costs)[1]
+    if are_vectors(b):
+        return False
+    return costs.metric == "cityblock" or len(b) >= FEWEST_FOR_A_TREE * 2.0 ** (b.shape[1] - 2)

@@ -1,0 +1,150 @@
+// Kernels for points of many dimensions.
+#pragma once
+
+#include "kernels/metrics.hpp"
+
+namespace warmlap {
+namespace {
+
+// Every instruction set keeps this many partial sums, so that all round alike.
+constexpr Index kPartialSums = 16;
+
+using Ints = std::int32_t __attribute__((vector_size(8 * kWidth)));
+using HalfInts = std::int32_t __attribute__((vector_size(4 * kWidth)));
+constexpr Index kInts = 2 * kWidth;
+
+// Each lane holds a Duo.
+inline Ints duo_products(Ints a, Ints b) {
+#if defined(__AVX512F__)
+  return Ints(_mm512_madd_epi16(__m512i(a), __m512i(b)));
+#elif defined(__AVX2__)
+  return Ints(_mm256_madd_epi16(__m256i(a), __m256i(b)));
+#elif defined(__SSE2__)
+  return Ints(_mm_madd_epi16(__m128i(a), __m128i(b)));
+#else
+  return (a >> 16) * (b >> 16) + ((a << 16) >> 16) * ((b << 16) >> 16);
+#endif
+}
+
+template <class Kernel>
+inline void with_coordinates(const Coordinates& points, Kernel kernel) {
+  points.is_float32 ? kernel(static_cast<const float*>(points.data))
+                    : kernel(static_cast<const double*>(points.data));
+}
+
+void widen(const Coordinates& points, Index index, Index dimensions, double* out) {
+  with_coordinates(points, [&](const auto* all) {
+    const double scale = points.scales ? points.scales[index] : 1;
+    for (Index d = 0; d < dimensions; ++d)
+      out[d] = all[std::int64_t{index} * dimensions + d] * scale;
+  });
+}
+
+template <class Stored>
+inline double squared_distance(const double* own, const Stored* other, double scale,
+                               Index dimensions, const Stored* next) {
+  Vec sums[kPartialSums / kWidth] = {};
+  Index d = 0;
+  for (; d + kPartialSums <= dimensions; d += kPartialSums) {
+    __builtin_prefetch(next + d);
+    for (Index w = 0; w < kPartialSums; w += kWidth) {
+      const Vec delta = load(own + d + w) - load(other + d + w) * scale;
+      sums[w / kWidth] += delta * delta;
+    }
+  }
+  double partial[kPartialSums];
+  for (Index w = 0; w < kPartialSums; w += kWidth) store(partial + w, sums[w / kWidth]);
+  for (Index half = kPartialSums / 2; half > 0; half /= 2) {
+    for (Index k = 0; k < half; ++k) partial[k] += partial[k + half];
+  }
+  for (; d < dimensions; ++d)
+    partial[0] += (own[d] - other[d] * scale) * (own[d] - other[d] * scale);
+  return partial[0];
+}
+
+void vector_costs(const double* own, const Coordinates& others, Index dimensions, Metric metric,
+                  const Index* which, Index count, double* out) {
+  with_coordinates(others, [&](const auto* all) {
+    const auto at = [&](Index k) { return all + std::int64_t{which[k]} * dimensions; };
+    for (Index k = 0; k < count; ++k) {
+      const double square =
+          squared_distance(own, at(k), others.scales ? others.scales[which[k]] : 1, dimensions,
+                           at(k + (k + 1 < count)));
+      out[k] = metric == Metric::kEuclidean ? __builtin_sqrt(square)
+               : metric == Metric::kCosine  ? square / 2
+                                            : square;
+    }
+  });
+}
+
+Rounding round_vector(double* widened, const double* centre, Index padded_size, Duo* out) {
+  Vec sums[kPadding / kWidth] = {};
+  for (Index d = 0; d < padded_size; d += kPadding) {
+    for (Index w = 0; w < kPadding; w += kWidth) {
+      const Vec centred = load(widened + d + w) - load(centre + d + w);
+      store(widened + d + w, centred), sums[w / kWidth] += centred * centred;
+    }
+  }
+  double square = 0;
+  for (Index k = 0; k < kPadding; ++k) square += sums[k / kWidth][k % kWidth];
+  const double unit = (__builtin_sqrt(square) + kUnderflow) / kRoundedLength, inverse = 1 / unit;
+  // Adding this leaves the nearest whole number in the last bits.
+  constexpr double kShift = 0x1.8p52;
+  const auto rounded = [&](Index d) {
+    const double shifted = widened[d] * inverse + kShift;
+    std::uint64_t bits;
+    __builtin_memcpy(&bits, &shifted, sizeof bits);
+    return std::int16_t(bits);
+  };
+  for (Index k = 0; k < padded_size / 2; ++k) out[k] = {rounded(2 * k), rounded(2 * k + 1)};
+  return {square, unit};
+}
+
+// A tile of kProductRows by two vectors stays in the registers.
+void products(const Duo* rows, Index count, const Duo* chunks, Index padded_cols, Index duos,
+              std::int32_t* out) {
+  using Sums = std::uint32_t __attribute__((vector_size(sizeof(Ints))));
+  for (Index col = 0; col < padded_cols; col += 2 * kInts) {
+    const auto start_of = [=](Index at) {
+      return chunks + std::int64_t{at - at % kProductCols} * duos + at % kProductCols;
+    };
+    const Duo *const lefts = start_of(col), *const rights = start_of(col + kInts);
+    for (std::int64_t row = 0; row < count; row += kProductRows) {
+      Sums sums[kProductRows][2] = {};
+#pragma GCC unroll 2
+      for (std::int64_t k = 0; k < duos; ++k) {
+        Ints left, right;
+        __builtin_memcpy(&left, lefts + k * kProductCols, sizeof left);
+        __builtin_memcpy(&right, rights + k * kProductCols, sizeof right);
+        for (Index r = 0; r < kProductRows; ++r) {
+          std::int32_t own;
+          __builtin_memcpy(&own, rows + (row + r) * duos + k, sizeof own);
+          sums[r][0] += Sums(duo_products(own - Ints{}, left));
+          sums[r][1] += Sums(duo_products(own - Ints{}, right));
+        }
+      }
+      for (Index r = 0; r < kProductRows; ++r) {
+        for (Index w = 0; w < 2; ++w) {
+          const Sums sum = sums[r][w];
+          __builtin_memcpy(out + (row + r) * padded_cols + col + w * kInts, &sum, sizeof sum);
+        }
+      }
+    }
+  }
+}
+
+void screen_row(const std::int32_t* products, double term, double factor, ScreenTerms cols,
+                Index padded_cols, Metric metric, double* out) {
+  with_metric(metric, [=](auto known) {
+    for (Index k = 0; k < padded_cols; k += kWidth) {
+      HalfInts whole;
+      __builtin_memcpy(&whole, products + k, sizeof whole);
+      const Vec square = (term + load(cols.terms + k)) -
+                         factor * load(cols.factors + k) * __builtin_convertvector(whole, Vec);
+      store(out + k, finish_distance<decltype(known)::value>(max(square, Vec{})));
+    }
+  });
+}
+
+}  // namespace
+}  // namespace warmlap

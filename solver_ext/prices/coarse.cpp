@@ -1,0 +1,63 @@
+#include "prices/coarse.hpp"
+
+#include <algorithm>
+
+#include "core/stopwatch.hpp"
+#include "sources/points/arrange.hpp"
+
+namespace warmlap {
+namespace {
+
+std::unique_ptr<RowSource> open_copy(MetricCosts points, const std::vector<double>& rows,
+                                     const std::vector<double>& cols) {
+  points.row_points = {rows.data()}, points.col_points = {cols.data()};
+  return open_rows(
+      {Index(rows.size() / points.dimensions), Index(cols.size() / points.dimensions), points},
+      false, 1);
+}
+
+}  // namespace
+
+CoarseCopy::CoarseCopy(const Task& fine)
+    : fine_(fine),
+      points_(*fine.source.points()),
+      rows_(centres_of_cells(points_.row_points.doubles(), fine.source.rows, points_.dimensions)),
+      cols_(centres_of_cells(points_.col_points.doubles(), fine.source.cols, points_.dimensions)),
+      source_(open_copy(points_, rows_, cols_)),
+      task(fine.on(*source_, fine.limit)) {}
+
+std::vector<double> CoarseCopy::fine_prices(const Candidates& lists,
+                                            const Matching& matching) const {
+  Stopwatch watch(task.stats.seed_seconds);
+  MetricCosts across = points_;
+  across.row_points = {rows_.data()};
+  const std::unique_ptr<RowSource> source =
+      open_rows({matching.rows(), fine_.source.cols, across}, false, 1);
+  std::vector<double> lowest(source->cols, kInfinity), price = lowest, costs;
+  std::vector<Index> cols;
+  for (Index row = 0; row < matching.rows(); ++row) {
+    const List& list = lists[row];
+    cols.clear();
+    for (Index k = 0; k < list.size; ++k) {
+      const Index first = list.col(k) * kSmallestCell;
+      for (Index col = first; col < std::min(first + kSmallestCell, source->cols); ++col)
+        cols.push_back(col);
+    }
+    costs.resize(cols.size());
+    source->full()->pick(row, cols.data(), Index(cols.size()), costs.data());
+    task.count_read(cols.size());
+    const double dual = std::min(lists.best_two(row).best + matching.top, task.limit);
+    for (std::size_t k = 0; k < cols.size(); ++k) {
+      const double offer = costs[k] - dual;
+      price[cols[k]] = std::min(price[cols[k]], std::max(lowest[cols[k]], offer));
+      lowest[cols[k]] = std::min(lowest[cols[k]], offer);
+    }
+  }
+  for (Index col = 0; col < source->cols; ++col) {
+    if (price[col] == kInfinity)
+      price[col] = std::min(lowest[col], matching.price[col / kSmallestCell] - matching.top);
+  }
+  return price;
+}
+
+}  // namespace warmlap

@@ -1,0 +1,26 @@
+// Puts points in the order of a k-d tree. Every run of 4, 8, 16 and so on that starts at a multiple
+// of its length is then one cell of space, so the order is the tree, and neighbours share the
+// cache.
+#pragma once
+
+#include <vector>
+
+#include "core/costs.hpp"
+#include "core/interrupt.hpp"
+
+namespace warmlap {
+
+inline constexpr Index kSmallestCell = 4;
+
+struct Arranged {
+  Arranged() = default;
+  Arranged(const double* points, Index count, Index dimensions, Interrupt& interrupt);
+
+  std::vector<double> points;
+  std::vector<Index> origins;  // Where each was.
+};
+
+// The centre of each smallest cell. They are arranged too.
+std::vector<double> centres_of_cells(const double* arranged, Index count, Index dimensions);
+
+}  // namespace warmlap
