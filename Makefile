@@ -23,7 +23,7 @@ test: $(VENV)/built
 	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal \
 		--ignore tests/deploy --ignore tests/install
 
-bench: $(VENV)/built $(VENV)/peers
+bench: $(VENV)/built $(VENV)/peers $(VENV)/released
 	PYTHONPATH=$(VENV)/peers OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks $(PARTS)
 
 reproduce: $(VENV)/built
@@ -84,6 +84,12 @@ $(VENV)/sanitized: pyproject.toml CMakeLists.txt $(CXX_FILES) \
 $(VENV)/peers: constraints.txt | $(BIN)/python
 	$(PIP) --no-deps --upgrade --target $@ ortools pot py-lap-solver pylmcf nanobind-backend
 	touch $@
+
+# The peer for points.
+$(VENV)/released: | $(BIN)/python
+	rm -rf build/released && mkdir -p build/released
+	git archive 86faa18 | tar -x -C build/released
+	$(PIP) --no-deps --target $@ build/released
 
 # Stubs from a newer generator would refuse to run on protobuf 5 and 6.
 $(VENV)/protoc: | $(BIN)/python

@@ -1,6 +1,6 @@
 """`python -m benchmarks [PART ...]` measures, and rewrites those parts of docs/benchmarks.md."""
 
-from benchmarks import dense, dispatch, frames, peers, sparse, special
+from benchmarks import dense, dispatch, frames, peers, points, sparse, special
 from benchmarks.report import run_parts
 
 PARTS = {
@@ -10,9 +10,13 @@ PARTS = {
     "capacities": dispatch.publish_capacities,
     "routes": dispatch.publish_routes,
     "scale": dispatch.publish_scale,
+    "points": points.publish_table,
+    "growth": points.publish_growth,
+    "vectors": points.publish_vectors,
     "frames": frames.publish_table,
     "special": special.publish_table,
     "plot": dense.publish_plot,
 }
+SLOW_PARTS = {"largest": points.publish_largest, "points-plot": points.publish_plot}
 peers.load_all()
-run_parts(__doc__, PARTS)
+run_parts(__doc__, PARTS, SLOW_PARTS)

@@ -10,16 +10,19 @@ from pathlib import Path
 
 from warmlap import _core
 
+Parts = Mapping[str, Callable[[], None]]
+
 DOCS = Path(__file__).parents[1] / "docs"
 
 
-def run_parts(description: str | None, parts: Mapping[str, Callable[[], None]]) -> None:
-    """Runs those that the command line names, or all."""
+def run_parts(description: str | None, parts: Parts, slow: Parts | None = None) -> None:
+    """Runs those that the command line names, or all but the slow ones."""
+    every = {**parts, **(slow or {})}
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("parts", nargs="*", choices=[*parts, "all"], default="all")
+    parser.add_argument("parts", nargs="*", choices=[*every, "all"], default="all")
     chosen = parser.parse_args().parts
     for name in parts if "all" in chosen else chosen:
-        parts[name]()
+        every[name]()
 
 
 def publish(page: str, name: str, text: str) -> None:

@@ -82,9 +82,6 @@ def points() -> Iterator[Measure]:
 
 
 def memory() -> Iterator[Measure]:
-    script = "warmlap.solve(warmlap.Points(*rng.random((2, 50_000, 2)))); print(peak() * 1024e-6)"
-    peak = run_fresh(script)
-    yield Measure("Peak memory of the whole process, `Points` 50,000", peak, "MB")
     script = (
         "cost = rng.random((16384, 16384)); before = peak(); warmlap.solve(cost)\n"
         "print(100 * 1024 * (peak() - before) / cost.nbytes)"

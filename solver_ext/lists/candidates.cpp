@@ -55,6 +55,7 @@ Candidates::Candidates(const Task& task, const Matching& matching)
     longest = std::max(longest, size);
   }
   if (place != own_places_.back()) throw std::bad_alloc();
+  task.interrupt.poll(source.rows);
   own_slab_ = Slab<List>(place + 1);
   lists_ = own_slab_.data();
   scratch_.assign(std::clamp<std::int64_t>(entries / kEntriesPerThread, 1, task.threads),

@@ -67,6 +67,7 @@ Arrangement::Arrangement(Request& request) {
   });
   points.row_points = {rows_.points.data()}, points.col_points = {cols_.points.data()};
   points.is_arranged = true;
+  request.interrupt.poll(Count{kLanes} * costs.cols);
   follow_origins(options.capacities.rows, rows_.origins),
       follow_origins(options.seed.u, rows_.origins);
   follow_origins(options.capacities.cols, cols_.origins),

@@ -67,6 +67,7 @@ bool suits_coarse_copies(ListSolve& solve) {
 
 Outcome guess_from_coarse_copies(ListSolve& solve) {
   const CoarseCopy coarse(solve.task);
+  solve.task.interrupt.poll(solve.matching.rows());
   Copy copy(coarse.task, solve.job.method);
   if (wants_a_copy(copy.solve)) guess_from_coarse_copies(copy.solve);
   scan(copy.solve);

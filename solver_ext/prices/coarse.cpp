@@ -8,6 +8,8 @@
 namespace warmlap {
 namespace {
 
+constexpr Index kNeighbours = 8;
+
 std::unique_ptr<RowSource> open_copy(MetricCosts points, const std::vector<double>& rows,
                                      const std::vector<double>& cols) {
   points.row_points = {rows.data()}, points.col_points = {cols.data()};
@@ -35,14 +37,12 @@ std::vector<double> CoarseCopy::fine_prices(const Candidates& lists,
       open_rows({matching.rows(), fine_.source.cols, across}, false, 1);
   std::vector<double> lowest(source->cols, kInfinity), price = lowest, costs;
   std::vector<Index> cols;
-  for (Index row = 0; row < matching.rows(); ++row) {
-    const List& list = lists[row];
-    cols.clear();
-    for (Index k = 0; k < list.size; ++k) {
-      const Index first = list.col(k) * kSmallestCell;
-      for (Index col = first; col < std::min(first + kSmallestCell, source->cols); ++col)
-        cols.push_back(col);
-    }
+  const auto add_members = [&](Index coarse_col) {
+    for (Index col = coarse_col * kSmallestCell;
+         col < std::min((coarse_col + 1) * kSmallestCell, source->cols); ++col)
+      cols.push_back(col);
+  };
+  const auto make_offers = [&](Index row) {
     costs.resize(cols.size());
     source->full()->pick(row, cols.data(), Index(cols.size()), costs.data());
     task.count_read(cols.size());
@@ -52,10 +52,22 @@ std::vector<double> CoarseCopy::fine_prices(const Candidates& lists,
       price[cols[k]] = std::min(price[cols[k]], std::max(lowest[cols[k]], offer));
       lowest[cols[k]] = std::min(lowest[cols[k]], offer);
     }
+  };
+  for (Index row = 0; row < matching.rows(); ++row) {
+    cols.clear();
+    for (Index k = 0; k < lists[row].size; ++k) add_members(lists[row].col(k));
+    make_offers(row);
   }
-  for (Index col = 0; col < source->cols; ++col) {
-    if (price[col] == kInfinity)
-      price[col] = std::min(lowest[col], matching.price[col / kSmallestCell] - matching.top);
+  // A column that hardly any row lists gets offers from the holders of its neighbours.
+  for (Index col = 0; col < matching.cols(); ++col) {
+    if (price[col * kSmallestCell] < kInfinity) continue;
+    cols.clear();
+    add_members(col);
+    const Index first =
+        std::max(std::min(col - col % kNeighbours, matching.cols() - kNeighbours), 0);
+    for (Index other = first; other < std::min(first + kNeighbours, matching.cols()); ++other) {
+      if (other != col && matching.row_of_col[other] >= 0) make_offers(matching.row_of_col[other]);
+    }
   }
   return price;
 }

@@ -14,8 +14,8 @@ class CoarseCopy {
   explicit CoarseCopy(const Task& fine);
 
   // The Min-Trick from the copy's rows, over their candidates. But it takes the second lowest
-  // offer: an outlier would set a price far too low, and that is much harder to mend than one too
-  // high.
+  // offer, or infinity. An outlier would set a price far too low, which is much harder to mend than
+  // one too high.
   std::vector<double> fine_prices(const Candidates& lists, const Matching& matching) const;
 
  private:

@@ -77,6 +77,7 @@ std::vector<double> typical_costs(const Task& task, const Sample& sample) {
     }
     return costs;
   }
+  if (source.has_a_tree()) return costs;
   // Neighbours, since a strided matrix gives a strip of them for the price of one.
   const Index count = std::min(sample.side() / kSampledPerWhole, source.rows / kStripRows + 1);
   const Index first = (source.rows - count) / 2;

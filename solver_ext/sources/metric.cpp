@@ -40,6 +40,7 @@ void MetricRows::pick(Index row, const Index* wanted, Index count, double* out) 
 
 void MetricRows::note_prices(const std::vector<double>& price, Interrupt& interrupt) {
   if (!has_a_tree()) return;
+  interrupt.poll(cols);
   if (!tree_) tree_.emplace(costs_.col_points.doubles(), cols, view(chunks_.data(), cols), cutoff_);
   tree_->bound(price, interrupt);
 }

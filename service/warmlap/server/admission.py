@@ -60,10 +60,13 @@ class Admission:
     def admit_more(self, admitted: Demand, more: int) -> Iterator[None]:
         """For memory that a problem's header did not show."""
         self.check_size(admitted._replace(bytes=admitted.bytes + more))
-        if more and self._bytes + more > self._budget:
+        if more and not self.has_room_for(more):
             raise self._overloaded(admitted.is_small, "bytes", "--max-inflight-bytes")
         with self.hold(more):
             yield
+
+    def has_room_for(self, size: int) -> bool:
+        return self._bytes + size <= self._budget
 
     @contextmanager
     def hold(self, size: int) -> Iterator[None]:

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from warmlap import _core
 from warmlap.solver.capacities import is_one, most_pairs
 from warmlap.solver.costs import count_entries
 from warmlap.solver.options import has_capacities
@@ -21,11 +22,13 @@ _CONSTRAINED = 10
 # In bytes.
 _LIST = 64 * 12  # One row's candidates.
 _LINE = 500  # Prices, search state, row buffers and the answer, for one row or column.
+_LINE_OF_POINTS = 200  # They are read through a tree or a screen, with no strips of rows.
+_PRODUCT, _MOST_FOR_A_SCREEN = 4, 768 << 20
 _NETWORK_ROW, _NETWORK_COLUMN = 4000, 1000
 _NODE = 200
 _PAIR = 200
 _GATHERED_PAIR = 36  # As a list that grows, and transposed.
-# Points are checked, embedded and sorted into cells. Sparse entries are listed, and transposed.
+# Points are checked, embedded and put in a tree. Sparse entries are listed, and transposed.
 _COPIES = {"dense": 1, "points": 6, "boxes": 4, "sparse": 4, "routes": 8}
 
 # The most pairs that the engine gathers: of a matrix, for a line of computed costs, and on roads.
@@ -64,7 +67,8 @@ def demand_of(header: Header) -> Demand:
     elif form == "dense":
         copies += reserves_a_copy(header)
     work = max(work, payload // 9, _ENTRIES_PER_LINE * (rows + cols))
-    memory = copies * payload + lists + _LINE * (rows + cols)
+    is_searched = form in ("points", "boxes") and not header.options.maximize and is_plain
+    memory = copies * payload + lists + (_LINE_OF_POINTS if is_searched else _LINE) * (rows + cols)
     if not is_plain:
         work, memory = _CONSTRAINED * work, memory + _GATHERED_PAIR * _most_gathered(header)
         if work <= _SMALL:
@@ -72,6 +76,18 @@ def demand_of(header: Header) -> Demand:
     if header.mode == "neural":
         memory += _NETWORK_ROW * min(rows, cols) + _NETWORK_COLUMN * max(rows, cols)
     return Demand(memory, work <= _TINY and header.mode != "neural", work <= _SMALL)
+
+
+def bytes_of_a_screen(header: Header) -> int:
+    """Beyond their demand, vectors are solved sooner with this much more."""
+    form, (rows, cols), arrays, metric, _ = header.costs
+    if (
+        form != "points"
+        or metric == "cityblock"
+        or arrays[0].shape[1] <= _core.MOST_TREE_DIMENSIONS
+    ):
+        return 0
+    return min(_PRODUCT * rows * cols, _MOST_FOR_A_SCREEN)
 
 
 def bytes_of_pairs(problem: Problem) -> int:

@@ -11,7 +11,13 @@ from warmlap import _core
 from warmlap.server import metrics
 from warmlap.server.admission import Admission
 from warmlap.server.batcher import Batcher
-from warmlap.server.demand import Demand, bytes_of_pairs, demand_of, reserves_a_copy
+from warmlap.server.demand import (
+    Demand,
+    bytes_of_a_screen,
+    bytes_of_pairs,
+    demand_of,
+    reserves_a_copy,
+)
 from warmlap.server.resident import ResidentModel
 from warmlap.server.settings import Settings
 from warmlap.server.workers import Workers
@@ -88,8 +94,11 @@ class Pipeline:
             else problem.given_seed
         )
         threads = max(min(header.threads or self._large.idle, self._large.idle), 1)
-        solve = partial(engine.solve, problem, seed, threads, may_copy=reserves_a_copy(header))
-        with self.admission.admit_more(demand, bytes_of_pairs(problem)):
+        more, screen = bytes_of_pairs(problem), bytes_of_a_screen(header)
+        screen *= self.admission.has_room_for(more + screen)
+        may_copy = screen > 0 or reserves_a_copy(header)
+        solve = partial(engine.solve, problem, seed, threads, may_copy=may_copy)
+        with self.admission.admit_more(demand, more + screen):
             return await self._large.run(solve)
 
     def _wants_network(self, problem: Problem) -> bool:

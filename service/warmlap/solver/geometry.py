@@ -1,4 +1,4 @@
-"""Costs that follow from coordinates, so that no matrix is ever stored."""
+"""Costs that follow from coordinates, so that the caller makes no matrix."""
 
 from typing import Literal, TypeAlias, get_args
 

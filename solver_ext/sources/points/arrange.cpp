@@ -81,6 +81,7 @@ Arranged::Arranged(const double* given, Index count, Index dimensions, Interrupt
   Splitter(given, count, dimensions, interrupt).split(origins.data(), count);
   double* out = points.data();
   for (const Index origin : origins) {
+    interrupt.poll(kEntriesPerMove);
     for (Index d = 0; d < dimensions; ++d) *out++ = given[std::size_t(origin) * dimensions + d];
   }
 }

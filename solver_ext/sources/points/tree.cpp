@@ -51,7 +51,7 @@ void PointTree::bound(const std::vector<double>& price, Interrupt& interrupt) {
   interrupt.poll(kPadding * price.size());
   const auto differs = [&](double each) { return each != price[0]; };
   if (view_.columns.metric != Metric::kBoxes && std::any_of(price.begin(), price.end(), differs))
-    fit_slopes(price);
+    fit_slopes(price, interrupt);
   interrupt.poll(kPadding * price.size());
   for (Index leaf = 0; leaf < sizes_[0]; ++leaf) bound_leaf(leaf, price);
   for (Index level = 1; level < view_.levels; ++level) {
@@ -64,8 +64,9 @@ double* PointTree::node_at(Index level, Index index) {
                 [std::size_t(index / kFanOut) * (kAxes + dimensions_ * kAxis) + index % kFanOut];
 }
 
-void PointTree::fit_slopes(const std::vector<double>& price) {
+void PointTree::fit_slopes(const std::vector<double>& price, Interrupt& interrupt) {
   if (slopes_.empty()) slopes_.emplace_back(points_, view_.size, dimensions_);
+  interrupt.poll(price.size());
   slopes_[0].gather(points_, price);
   for (Index level = 1; level <= view_.levels; ++level) {
     if (level == Index(slopes_.size())) slopes_.push_back(Slopes::above(slopes_.back()));

@@ -23,7 +23,7 @@ class PointTree {
  private:
   // Any field of it is node[field].
   double* node_at(Index level, Index index);
-  void fit_slopes(const std::vector<double>& price);
+  void fit_slopes(const std::vector<double>& price, Interrupt& interrupt);
   void bound_leaf(Index leaf, const std::vector<double>& price);
   void bound_parent(Index level, Index parent);
   void set_bounds(double* node, double highest, double offset) const;

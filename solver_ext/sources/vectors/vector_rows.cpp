@@ -61,38 +61,52 @@ void VectorRows::note_prices(const std::vector<double>& price, Interrupt& interr
       is_multiplied_.resize(rows / kRowsPerRun + 1);
     } else {
       shortlists_.emplace(*this, *screen_, shortlisted_, interrupt);
+      outgrows_a_shortlist_.resize(rows);
     }
   }
   if (shortlists_) shortlists_->note_prices(price);
 }
 
 Row VectorRows::excerpt(Index row, const std::vector<double>& price, Excerpt& out) const {
-  const Index first = row - row % kRowsPerRun;
-  const std::size_t width = screen_->padded_cols;
   if (!out.surveyor) out.surveyor.emplace(cols);
   out.entries_read = 0;
-  if (keeps_products_) {
-    if (!std::exchange(is_multiplied_[row / kRowsPerRun], true))
-      multiply_run(first, products_.data() + first * width, out);
-    grant(row, bounds_of(row, products_.data() + row * width, out), kInfinity, price, out);
-  } else if (const double floor = shortlists_->floor(row);
-             floor == -kInfinity || !grant(row, (*shortlists_)[row], floor, price, out)) {
-    out.products.resize(kRowsPerRun * width);
-    multiply_run(first, out.products.data(), out);
-    for (Index each = first; each < std::min(first + kRowsPerRun, rows); ++each) {
-      shortlists_->make(each, bounds_of(each, &out.products[(each - first) * width], out));
-    }
-    grant(row, bounds_of(row, &out.products[(row - first) * width], out), kInfinity, price, out);
-  }
+  keeps_products_ ? grant_from_products(row, price, out) : grant_from_a_shortlist(row, price, out);
   // Null would stand for a full row.
   out.cols.reserve(1);
   return {out.costs.data(), out.cols.data(), Index(out.cols.size()), false, sign};
 }
 
-void VectorRows::multiply_run(Index first, std::int32_t* products, Excerpt& out) const {
-  const Index count = std::min(kRowsPerRun, rows - first);
+void VectorRows::grant_from_products(Index row, const std::vector<double>& price,
+                                     Excerpt& out) const {
+  const std::size_t width = screen_->padded_cols;
+  if (const Index run = row / kRowsPerRun; !std::exchange(is_multiplied_[run], true)) {
+    multiply(run * kRowsPerRun, kRowsPerRun, products_.data() + run * kRowsPerRun * width, out);
+  }
+  grant(row, bounds_of(row, products_.data() + row * width, out), kInfinity, price, out);
+}
+
+void VectorRows::grant_from_a_shortlist(Index row, const std::vector<double>& price,
+                                        Excerpt& out) const {
+  const double floor = shortlists_->floor(row);
+  if (floor > -kInfinity && grant(row, (*shortlists_)[row], floor, price, out)) return;
+  const bool renews = !outgrows_a_shortlist_[row];
+  const Index count = renews ? kRowsPerRun : kProductRows, first = row - row % count;
+  const std::size_t width = screen_->padded_cols;
+  out.products.resize(kRowsPerRun * width);
+  multiply(first, count, out.products.data(), out);
+  const auto bounds = [&](Index each) {
+    return bounds_of(each, &out.products[(each - first) * width], out);
+  };
+  for (Index each = first; renews && each < std::min(first + count, rows); ++each)
+    shortlists_->make(each, bounds(each));
+  grant(row, bounds(row), kInfinity, price, out);
+  if (renews) outgrows_a_shortlist_[row] = out.floor > shortlists_->floor(row);
+}
+
+void VectorRows::multiply(Index first, Index count, std::int32_t* products, Excerpt& out) const {
+  count = std::min(count, rows - first);
   screen_->multiply(first, count, products);
-  out.entries_read += std::int64_t{count} * cols * costs_.dimensions / kMultipliedPerEntry;
+  out.entries_read += std::int64_t{count} * cols * (1 + costs_.dimensions / kMultipliedPerEntry);
 }
 
 Row VectorRows::bounds_of(Index row, const std::int32_t* products, Excerpt& out) const {

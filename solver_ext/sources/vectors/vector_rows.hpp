@@ -35,7 +35,9 @@ class VectorRows final : public FullRows {
   Row excerpt(Index row, const std::vector<double>& price, Excerpt& out) const override;
 
  private:
-  void multiply_run(Index row, std::int32_t* products, Excerpt& out) const;
+  void grant_from_products(Index row, const std::vector<double>& price, Excerpt& out) const;
+  void grant_from_a_shortlist(Index row, const std::vector<double>& price, Excerpt& out) const;
+  void multiply(Index first, Index count, std::int32_t* products, Excerpt& out) const;
   Row bounds_of(Index row, const std::int32_t* products, Excerpt& out) const;
   bool grant(Index row, const Row& bounds, double floor, const std::vector<double>& price,
              Excerpt& out) const;
@@ -49,6 +51,7 @@ class VectorRows final : public FullRows {
   Slab<std::int32_t> products_;
   mutable std::vector<char> is_multiplied_;  // By run.
   mutable std::optional<Shortlists> shortlists_;
+  mutable std::vector<char> outgrows_a_shortlist_;  // Even a fresh one, so renewing it is no use.
 };
 
 }  // namespace warmlap
