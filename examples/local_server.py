@@ -5,7 +5,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 from urllib.request import ProxyHandler, build_opener
 
@@ -16,9 +16,12 @@ _FREE_PORTS = ("--address", "127.0.0.1:0", "--metrics-address", "127.0.0.1:0")
 
 class LocalServer:
     def __init__(
-        self, *flags: object, env: Mapping[str, str] | None = None, python: object = sys.executable
+        self,
+        *flags: object,
+        env: Mapping[str, str] | None = None,
+        program: Sequence[object] = (sys.executable, "-m", "warmlap"),
     ) -> None:
-        command = [str(python), "-m", "warmlap", "serve", *_FREE_PORTS, *map(str, flags)]
+        command = list(map(str, [*program, "serve", *_FREE_PORTS, *flags]))
         self.process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=env)
         self.log: list[str] = []
         self._reader = threading.Thread(

@@ -57,6 +57,13 @@ groups:
         annotations:
           summary: The chosen model was refused, and the old one still serves.
           runbook: docs/runbook.md#warmlapmodelrefused
+      - alert: WarmlapDeviceFailed
+        expr: warmlap_device_failed == 1
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: A replica cannot use its GPU, and serves from the CPU.
+          runbook: docs/runbook.md#warmlapdevicefailed
       - alert: WarmlapReplicaDown
         expr: up{job="warmlap"} == 0 or absent(up{job="warmlap"})
         for: 2m

@@ -90,6 +90,20 @@ tests:
 
   - interval: 1m
     input_series:
+      - series: 'warmlap_device_failed{job="warmlap"}'
+        values: 0+0x60 1+0x59
+    alert_rule_test:
+      - {alertname: WarmlapDeviceFailed, eval_time: 55m}
+      - alertname: WarmlapDeviceFailed
+        eval_time: 110m
+        exp_alerts:
+          - exp_labels: {job: warmlap, severity: warning}
+            exp_annotations:
+              summary: A replica cannot use its GPU, and serves from the CPU.
+              runbook: docs/runbook.md#warmlapdevicefailed
+
+  - interval: 1m
+    input_series:
       - series: 'up{job="warmlap"}'
         values: 1+0x60 0+0x59
     alert_rule_test:

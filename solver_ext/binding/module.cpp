@@ -96,6 +96,10 @@ PYBIND11_MODULE(_core, module) {
   py::class_<CancelFlag>(module, "CancelFlag")
       .def(py::init())
       .def("set", [](CancelFlag& flag) { flag.is_set = true; })
+      .def("check",
+           [](const CancelFlag& flag) {
+             if (flag.is_set) throw Interrupted();
+           })
       .def("progress", [](const CancelFlag& flag) {
         const Progress& now = flag.progress;
         return py::make_tuple(now.stage.load(), now.round.load(), now.rows_done.load(),

@@ -20,7 +20,18 @@ Seed to_seed(py::handle seed) {
           to_vector<double>(seed.attr(WARMLAP_NAME("v"))),
           seed.attr(WARMLAP_NAME("min_density")).cast<double>(),
           seed.attr(WARMLAP_NAME("is_from_landmarks")).cast<bool>(),
+          seed.attr(WARMLAP_NAME("accuracy")).cast<double>(),
           to_vector<Index>(seed.attr(WARMLAP_NAME("nodes")))};
+}
+
+std::shared_ptr<const FirstScan> to_first_scan(const py::object& scan) {
+  if (scan.is_none()) return nullptr;
+  return std::make_shared<FirstScan>(FirstScan{
+      scan.attr(WARMLAP_NAME("is_transposed")).cast<bool>(),
+      to_vector<double>(scan.attr(WARMLAP_NAME("price"))),
+      to_vector<double>(scan.attr(WARMLAP_NAME("floors"))),
+      to_vector<Index>(scan.attr(WARMLAP_NAME("cheapest"))),
+      to_vector<Index>(scan.attr(WARMLAP_NAME("cols")))});
 }
 
 std::vector<Count> to_capacities(const py::object& given) {
@@ -97,7 +108,10 @@ Options to_options(py::handle from, py::handle seed, int threads) {
   options.cutoff = to_bound(from.attr(WARMLAP_NAME("cutoff")), options.maximize);
   options.capacities = {to_capacities(from.attr(WARMLAP_NAME("row_capacity"))),
                         to_capacities(from.attr(WARMLAP_NAME("col_capacity")))};
-  if (!seed.is_none()) options.seed = to_seed(seed);
+  if (!seed.is_none()) {
+    options.seed = to_seed(seed);
+    options.first_scan = to_first_scan(seed.attr(WARMLAP_NAME("first_scan")));
+  }
   options.threads = threads;
   return options;
 }

@@ -19,6 +19,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <memory>
 #include <numeric>
 #include <optional>
 #include <vector>
@@ -55,10 +56,21 @@ struct Seed {
   std::vector<double> v;
   double min_density = 0;
   bool is_from_landmarks = false;
+  double accuracy = 0;            // To which a device has refined it. Zero if none has.
   std::vector<Index> nodes = {};  // On roads, where each of v was. If empty, at the columns.
   std::vector<Pair> pairs = {};   // If the duals are those of a looser problem, its pairs.
 
   explicit operator bool() const { return !u.empty() || !v.empty(); }
+};
+
+// The first scan, as a device has made it. It is no guess: the answer rests on its floors, and on
+// its having found no invalid cost. Its rows are the smaller side, and its costs have their sign.
+struct FirstScan {
+  bool is_transposed;
+  std::vector<double> price;    // That the floors hold for.
+  std::vector<double> floors;   // By row, like the next two.
+  std::vector<Index> cheapest;  // The column of the lowest cost.
+  std::vector<Index> cols;      // The same number for each row, and all different.
 };
 
 // Only tests and benchmarks choose any but the first.
@@ -96,6 +108,7 @@ struct Options {
   double cutoff = kInfinity;      // Likewise.
   Capacities capacities;
   Seed seed;
+  std::shared_ptr<const FirstScan> first_scan;
   int threads = 1;
   bool may_copy = true;  // Whether there is memory for a copy of a large part of the matrix.
   Method method = Method::kAuto;

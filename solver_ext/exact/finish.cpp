@@ -26,10 +26,12 @@ std::int64_t work_of(const Stats& stats) {
 
 }  // namespace
 
-void Finish::scan(std::vector<double> price) {
+bool Finish::scan(std::vector<double> price, const FirstScan* first) {
   Stopwatch watch(task_.stats.scan_seconds);
   start_from(task_, std::move(price), matching_);
+  if (first && lists_.adopt(*first)) return true;
   lists_.scan_all();
+  return !first;
 }
 
 void Finish::adopt_pairs(const std::vector<Index>& col_of_row) {

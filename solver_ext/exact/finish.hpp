@@ -13,8 +13,8 @@ class Finish {
   Finish(const Task& task, Candidates& lists, Matching& matching)
       : task_(task), lists_(lists), matching_(matching), search_(task, lists, matching) {}
 
-  // Starts afresh, so every list is made anew.
-  void scan(std::vector<double> price);
+  // Starts afresh, so every list is made anew. Returns false if it had to turn `first` down.
+  bool scan(std::vector<double> price, const FirstScan* first = nullptr);
   // Adopts those of a guess's pairs that are allowed and do not clash. They need not be tight.
   void adopt_pairs(const std::vector<Index>& col_of_row);
 

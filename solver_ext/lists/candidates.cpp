@@ -16,8 +16,6 @@ constexpr Index kCapacity = 64;
 // needs a rescan is likely to need more, and gets about 48.
 constexpr int kFirstFloorRank = 18;
 constexpr int kLaterFloorRank = 25;
-// The inner candidates lie within this share of the way from the best to the floor.
-constexpr double kInnerShare = 0.75;
 // A list is worn once no more than this share of it is still below the floor.
 constexpr double kWornShare = 0.8;
 // Where ties at the floor leave a list shorter than this, tied columns fill it up.
@@ -92,7 +90,7 @@ void Candidates::scan_all() {
   const auto is_zero = [](double price) { return price == 0; };
   const bool unpriced = std::all_of(matching_.price.begin(), matching_.price.end(), is_zero);
   const Pass pass = unpriced ? Pass::kFirstUnpriced : Pass::kFirst;
-  task_.source.note_prices(matching_.price, task_.interrupt);
+  note_prices();
   in_runs([&](Index begin, Index end, Scratch& scratch) {
     std::int64_t read = 0;
     if (source.has_excerpts()) {
@@ -108,8 +106,7 @@ void Candidates::scan_all() {
 }
 
 void Candidates::rescan_where(const std::function<bool(Index)>& is_due) {
-  task_.source.note_prices(matching_.price, task_.interrupt);
-  read_since_noting_ = 0;
+  note_prices();
   in_runs([&](Index begin, Index end, Scratch& scratch) {
     std::int64_t read = 0;
     for (Index index = begin; index < end; ++index) {
@@ -126,6 +123,7 @@ void Candidates::rescan(Index index) {
   if (!task_.source.has_excerpts()) {
     return scan(index, read(index), kInfinity, Pass::kLater, scratch_[0].surveyor);
   }
+  if (!has_noted_prices_) note_prices();
   ++rereads_;
   count_excerpt(scan_excerpt(index, Pass::kLater, scratch_[0]));
 }
@@ -134,8 +132,12 @@ void Candidates::count_excerpt(std::int64_t entries) {
   task_.count_read(entries);
   // Other districts are reading the bounds.
   if (!district.is_all()) return;
-  if ((read_since_noting_ += entries) < kEntriesPerNote * matching_.cols()) return;
+  if ((read_since_noting_ += entries) >= kEntriesPerNote * matching_.cols()) note_prices();
+}
+
+void Candidates::note_prices() {
   read_since_noting_ = 0;
+  has_noted_prices_ = true;
   task_.source.note_prices(matching_.price, task_.interrupt);
 }
 
@@ -188,6 +190,7 @@ Row Candidates::read(Index index) {
 // Each time it goes twice as far above the row's best, so even the whole row takes few excerpts.
 Row Candidates::read(Index index, double threshold, double enough, double& floor) {
   if (!task_.source.has_excerpts()) return read(index);
+  if (!has_noted_prices_) note_prices();
   Excerpt& excerpt = scratch_[0].excerpt;
   const double further = enough + std::max(enough - best_two(index).best, 0.0);
   excerpt.wish = {std::nextafter(further, kInfinity), further < threshold ? kPadding : 0, threshold,
@@ -233,7 +236,7 @@ void Candidates::scan(Index index, const Row& row, double floor, Pass pass, Surv
   // Unpriced, whatever is above the exit costs the limit or more, and can never be worth a pair.
   list.floor =
       pass == Pass::kFirstUnpriced && matching_.top == 0 && floor == exit ? kInfinity : floor;
-  const double inner_below = floor - (1 - kInnerShare) * (floor - survey.lowest_reduced_cost);
+  const double inner_below = inner_level(survey.lowest_reduced_cost, floor);
   std::uint64_t inner = 0;
   for (Index k = 0; k < size; ++k) {
     const Index at = positions[k];
@@ -245,18 +248,23 @@ void Candidates::scan(Index index, const Row& row, double floor, Pass pass, Surv
   list.inner = inner;
 }
 
+bool Candidates::floor_holds(Index index, const Row& row) const {
+  const List& list = (*this)[index];
+  bool holds = true;
+  for_each_allowed(row, [&](Index col, double cost) {
+    if (cost - matching_.price[col] >= list.floor || cost >= task_.limit) return;
+    Index k = 0;
+    while (k < list.size && list.col(k) != col) ++k;
+    holds &= k < list.size;
+  });
+  return holds;
+}
+
 bool Candidates::floors_hold() const {
   bool hold = true;
   std::vector<double> buffer;
-  task_.source.for_each_row(0, task_.source.rows, buffer, [&](Index index, const Row& row) {
-    const List& list = (*this)[index];
-    for_each_allowed(row, [&](Index col, double cost) {
-      if (cost - matching_.price[col] >= list.floor || cost >= task_.limit) return;
-      Index k = 0;
-      while (k < list.size && list.col(k) != col) ++k;
-      hold &= k < list.size;
-    });
-  });
+  task_.source.for_each_row(0, task_.source.rows, buffer,
+                            [&](Index index, const Row& row) { hold &= floor_holds(index, row); });
   return hold;
 }
 

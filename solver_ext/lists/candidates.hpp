@@ -32,6 +32,13 @@ struct alignas(32) List {
   }
 };
 
+// The inner candidates lie within this share of the way from the best to the floor.
+inline constexpr double kInnerShare = 0.75;
+
+inline double inner_level(double best, double floor) {
+  return floor - (1 - kInnerShare) * (floor - best);
+}
+
 class Candidates {
  public:
   using Number = double;
@@ -54,6 +61,8 @@ class Candidates {
 
   // Scans every row, and checks its costs.
   void scan_all();
+  // In the place of that. Returns false if a few rows, read in full, show it to be wrong.
+  bool adopt(const FirstScan& first);
   void rescan(Index row);
   // For a source with a tree, on all threads. After a rescan, it asks about that row once more.
   void rescan_where(const std::function<bool(Index row)>& is_due);
@@ -135,6 +144,8 @@ class Candidates {
   // Returns how many entries it read.
   std::int64_t scan_excerpt(Index index, Pass pass, Scratch& scratch);
   void scan(Index index, const Row& row, double floor, Pass pass, Surveyor& surveyor);
+  void note_prices();
+  bool floor_holds(Index index, const Row& row) const;
   List& list_of(Index row) { return lists_[places_[row]]; }
 
   const Task& task_;
@@ -148,6 +159,7 @@ class Candidates {
   std::vector<Scratch> scratch_;  // One for each thread.
   std::uint32_t rereads_ = 0;
   std::int64_t read_since_noting_ = 0;
+  bool has_noted_prices_ = true;  // After adopt(), that waits for an excerpt, which may never come.
 };
 
 }  // namespace warmlap

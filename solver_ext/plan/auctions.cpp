@@ -109,6 +109,7 @@ bool scale_on(ListSolve& solve) {
 bool climb_and_scale(ListSolve& solve) {
   Auction& auction = solve.auction.emplace(solve.market);
   if (auction.scales.gap == 0) return false;
+  if (solve.accuracy) return scale(solve, std::max(*solve.accuracy, 2 * auction.resolution()), 1);
   const double fine = kFineStart * auction.scales.gap;
   for (double epsilon = fine; 0 < epsilon && epsilon < coarse_epsilon(solve); epsilon *= kScaling) {
     if (auction.run_phase(epsilon, kTrial)) return scale_on(solve);
@@ -154,6 +155,7 @@ Outcome climb(ListSolve& solve) {
   if (!climb_and_scale(solve)) {
     solve.drop_the_seed(Fallback::kOverBudget);
     solve.start = Start::kNone;
+    solve.accuracy.reset();
     solve.auction.reset();
   }
   return Outcome::kGoOn;

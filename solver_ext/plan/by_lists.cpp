@@ -20,6 +20,7 @@ constexpr Step<ListSolve> kByLists[] = {
     // The first of these that has a guess gives the starting prices. With none, they are zero.
     {"line", looks_like_a_line, guess_along_the_line},
     {"twins", looks_like_twins, guess_by_groups},
+    {"refined", has_a_refined_seed, take_the_refined_seed},
     {"seed", has_a_seed, judge_the_seed},
     {"landmarks", suits_landmarks, guess_from_landmarks},
     {"hubs", may_have_hubs, guess_against_hubs},
@@ -42,7 +43,7 @@ constexpr Step<ListSolve> kByLists[] = {
     {"scan", needs_a_scan, scan},
     {"auction", has_had_no_auction, run_auction},
 
-    {"paths", always, try_paths},
+    {"paths", is_worth_trying_paths, try_paths},
     {"refine", always, refine_and_try_paths},
     {"paths", always, finish_by_paths},
 };

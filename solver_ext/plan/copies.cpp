@@ -42,7 +42,7 @@ bool has_room(const Task& task) {
 }
 
 bool wants_a_copy(const ListSolve& solve) {
-  if (solve.has_a_guess() || solve.auction || solve.coarse_gap) return false;
+  if (solve.has_a_guess() || solve.auction || solve.coarse_gap || solve.accuracy) return false;
   return solve.task.source.rows >=
          (solve.job.method == Method::kAuto ? kFewestRows : kFewestRowsInTests);
 }

@@ -22,6 +22,7 @@ struct Job {
   const Task task;
   const Seed& seed;
   const Method method;
+  const FirstScan* first_scan = nullptr;  // Only for the caller's own costs.
   bool partial = false;
   double avoidable = kInfinity;  // Every row is known to have a pair of its own below this cost.
   int stand_ins_above = 0;       // How many the steps that led here have dealt with.

@@ -63,6 +63,8 @@ double most_gathered(const Request& request) {
 // Without an exit, the rows must be the smaller side. With one they need only not be far more than
 // the columns, or they would all fight over a few. Otherwise follow the order in memory.
 bool turns_one_to_one(const Costs& costs, const Options& options) {
+  if (options.first_scan && costs.rows == costs.cols) return options.first_scan->is_transposed;
+  if (options.first_scan) return costs.rows > costs.cols;
   const bool has_an_order = !std::holds_alternative<MetricCosts>(costs.form);
   if (costs.rows != costs.cols && (options.cost_limit == kInfinity || !has_an_order)) {
     return costs.rows > costs.cols;
@@ -246,6 +248,7 @@ Outcome solve_one_to_one(Request& request) {
   const Seed seed = opened.seed();
   Job job(opened.task, seed, request.options.method);
   job.partial = request.options.partial;
+  job.first_scan = request.options.first_scan.get();
   Answer& answer = request.solution;
   try {
     answer = solve(job);

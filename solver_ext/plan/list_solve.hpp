@@ -41,6 +41,7 @@ struct ListSolve {
 
   Guess guess;  // For the next scan.
   bool is_seeded = false;
+  std::optional<double> accuracy;    // Of the seed, if a device has refined it.
   std::optional<double> coarse_gap;  // That of the copy, if the guess is from a coarse one.
 
   // Of the last scan, and since.

@@ -31,7 +31,8 @@ Outcome scan(ListSolve& solve) {
                 : solve.guess.col_of_row.empty() ? Start::kPrices
                                                  : Start::kPairs;
   Guess guess = std::exchange(solve.guess, {});
-  solve.finish.scan(std::move(guess.price));
+  if (!solve.finish.scan(std::move(guess.price), guess.first_scan))
+    solve.task.stats.fallback = Fallback::kInvalidSeed;
   solve.finish.adopt_pairs(guess.col_of_row);
   solve.tied_rows = solve.start == Start::kPairs ? 0 : solve.finish.keep_tight_pairs();
   solve.has_tried_paths = false;
@@ -60,6 +61,11 @@ Outcome try_easy_paths(ListSolve& solve) {
 }
 
 bool spans_too_many_decades(ListSolve& solve) { return spans_many_decades(solve.job.sample()); }
+
+// A device stops short of the gap only where a vast number of answers tie.
+bool is_worth_trying_paths(ListSolve& solve) {
+  return !solve.accuracy || *solve.accuracy < solve.auction->scales.gap;
+}
 
 Outcome try_paths(ListSolve& solve) {
   solve.finish.keep_tight_pairs();

@@ -24,6 +24,7 @@ Outcome try_easy_paths(ListSolve& solve);
 bool spans_too_many_decades(ListSolve& solve);
 
 // After an auction.
+bool is_worth_trying_paths(ListSolve& solve);
 Outcome try_paths(ListSolve& solve);
 Outcome refine_and_try_paths(ListSolve& solve);
 Outcome finish_by_paths(ListSolve& solve);

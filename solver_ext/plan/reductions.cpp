@@ -40,7 +40,7 @@ Job derived(const Job& job, const Task& task, const Seed& seed) {
 }
 
 Seed seed_for(const Seed& whole, const Block& block, bool turned) {
-  Seed seed{{}, {}, whole.min_density, whole.is_from_landmarks};
+  Seed seed{{}, {}, whole.min_density, whole.is_from_landmarks, whole.accuracy};
   for (std::size_t k = 0; k < block.rows.size() && !whole.u.empty(); ++k) {
     seed.u.push_back(whole.u[block.rows[k]]);
   }
@@ -115,6 +115,7 @@ Outcome solve_under_the_ceiling(Job& job) {
   const double ceiling = job.bands().highest;
   Job limited = derived(job, job.task.on(job.task.source, ceiling), job.seed);
   limited.known_sample = job.known_sample;
+  limited.first_scan = job.first_scan;
   limited.has_a_far_limit = is_far(ceiling, job.bands().lowest, job.bands().second_highest);
   ++limited.stand_ins_above;
   job.answer = solve(limited);

@@ -103,7 +103,21 @@ bool looks_easy_without_its_seed(ListSolve& solve) {
   const RowSource& source = solve.task.source;
   // Rows of vectors come in whole runs, so a sample of them would cost as much as a scan.
   if (source.has_excerpts() && !source.has_a_tree()) return false;
-  return solve.job.seed && cold_rivals(solve.task, Look::kClose, kEasyRivals) <= kEasyRivals;
+  if (!solve.job.seed || solve.job.seed.accuracy > 0) return false;
+  return cold_rivals(solve.task, Look::kClose, kEasyRivals) <= kEasyRivals;
+}
+
+bool has_a_refined_seed(ListSolve& solve) {
+  return has_a_seed(solve) && solve.job.seed.accuracy > 0;
+}
+
+// The device has seen its prices settle, which says more than the gate's sample could.
+Outcome take_the_refined_seed(ListSolve& solve) {
+  std::vector<double> price = refined_prices(solve.task, solve.job.seed);
+  if (price.empty()) return Outcome::kGoOn;
+  solve.is_seeded = true;
+  solve.accuracy = solve.job.seed.accuracy;
+  return go_on_from({std::move(price), {}, solve.job.first_scan}, solve);
 }
 
 bool has_a_seed(ListSolve& solve) { return solve.job.seed && !solve.has_a_guess(); }
@@ -137,7 +151,8 @@ Outcome guess_against_hubs(ListSolve& solve) {
 // Whether there is no way round columns that cost every row far more than the others do. They would
 // drag all the other prices down to their own level, one small bid at a time.
 bool has_dear_columns(ListSolve& solve) {
-  if (solve.task.has_exit() || !solve.task.source.full() || solve.task.source.has_excerpts())
+  if (solve.task.has_exit() || !solve.task.source.full() || solve.task.source.has_excerpts() ||
+      solve.accuracy)
     return false;
   const std::vector<Index> unlisted = solve.lists.unlisted_columns();
   const Index spare = solve.matching.cols() - solve.matching.rows();

@@ -14,6 +14,9 @@ bool looks_like_twins(ListSolve& solve);
 Outcome guess_by_groups(ListSolve& solve);
 
 bool looks_easy_without_its_seed(ListSolve& solve);
+bool has_a_refined_seed(ListSolve& solve);
+Outcome take_the_refined_seed(ListSolve& solve);
+
 bool has_a_seed(ListSolve& solve);
 Outcome judge_the_seed(ListSolve& solve);
 

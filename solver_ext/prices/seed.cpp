@@ -124,6 +124,12 @@ bool dwarfs_the_costs(const Task& task, const std::vector<double>& price) {
   return needed > 0;
 }
 
+// Beside costs like 1e7 + U(0, 1), a price with finer digits than theirs would round every sum.
+void round_like(double smallest_row_dual, std::vector<double>& price) {
+  if (!is_known(smallest_row_dual)) return;
+  for (double& value : price) value = (value - smallest_row_dual) + smallest_row_dual;
+}
+
 }  // namespace
 
 bool put_top_at_zero(std::vector<double>& price, Index rows) {
@@ -183,11 +189,19 @@ Verdict gate(const Task& task, const Seed& seed) {
   const double fewest_tight = std::max(seed.min_density, judgement.cold_density / kMostTiesLost);
   if (judgement.density < fewest_tight) return dropped(Fallback::kLowDensity);
 
-  // Beside costs like 1e7 + U(0, 1), a price with finer digits than theirs would round every sum.
-  if (const double dual = judgement.smallest_row_dual; is_known(dual)) {
-    for (double& value : price) value = (value - dual) + dual;
-  }
+  round_like(judgement.smallest_row_dual, price);
   return {std::move(price), Fallback::kNone, judgement.density};
+}
+
+std::vector<double> refined_prices(const Task& task, const Seed& seed) {
+  std::vector<double> price = known_duals(seed.v, task.source.cols);
+  if (!std::all_of(price.begin(), price.end(), is_known)) return {};
+  const double top = *std::max_element(price.begin(), price.end());
+  put_top_at_zero(price, task.source.rows);
+  double smallest_dual = kInfinity;
+  for (const double dual : seed.u) smallest_dual = std::min(smallest_dual, std::abs(dual + top));
+  round_like(smallest_dual, price);
+  return price;
 }
 
 std::vector<double> starting_prices(const Task& task, const Seed& seed) {

@@ -27,6 +27,9 @@ Verdict gate(const Task& task, const Seed& seed);
 // The gate, for the caller's own seed: the verdict goes into the task's stats.
 std::vector<double> starting_prices(const Task& task, const Seed& seed);
 
+// Those of a seed that needs no gate. Empty if some are unknown.
+std::vector<double> refined_prices(const Task& task, const Seed& seed);
+
 // Caps and shifts the prices to put the top at zero, with every column that may be spare on it.
 // Returns false if none is known.
 bool put_top_at_zero(std::vector<double>& price, Index rows);

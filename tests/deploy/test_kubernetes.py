@@ -54,6 +54,11 @@ def test_each_overlay_is_valid_and_its_limits_agree(tmp_path, overlay, component
     assert pod["terminationGracePeriodSeconds"] > drain
 
 
+def test_a_rollout_on_gpus_needs_no_spare_one(tmp_path):
+    strategy = build(tmp_path, "gpu")["Deployment", "warmlap"]["spec"]["strategy"]
+    assert strategy["rollingUpdate"] == {"maxSurge": 0, "maxUnavailable": 1}
+
+
 def test_the_real_server_takes_the_manifests_settings_and_answers_their_probes(tmp_path):
     _, container, settings = pod_of(build(tmp_path, "gpu", COMPONENTS))
     settings = {

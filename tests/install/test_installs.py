@@ -64,7 +64,7 @@ def test_it_solves_says_what_it_lacks_and_with_the_extra_serves(sources, source,
     # By name, so that pip adds the extra's packages to the build that is there.
     new.install("--constraint", ROOT / "constraints.txt", "warmlap[server]")
     with (
-        LocalServer(python=tmp_path / "bin" / "python") as server,
+        LocalServer(program=[tmp_path / "bin" / "python", "-m", "warmlap"]) as server,
         warmlap.Client(server.address) as client,
     ):
         assert client.solve([[1]], warm_start="neural").stats.inference_seconds > 0

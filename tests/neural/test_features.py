@@ -1,4 +1,5 @@
 import math
+from functools import partial
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from warmlap.neural import features
 from warmlap.neural.min_trick import min_trick
 from warmlap.neural.row_network import row_inputs
 from warmlap.neural.staging import upload
-from warmlap.neural.view import CLAMP, View, view_of
+from warmlap.neural.view import CLAMP, View, normalised, view_of
 from warmlap.solver.options import Options
 
 CPU = torch.device("cpu")
@@ -48,7 +49,8 @@ BY_HAND = {
 
 
 def by_torch(cost, view, top_k):
-    return features.statistics(upload(cost, view, CPU), view, top_k)
+    matrix = upload(cost.T if view.transposed else cost, CPU, partial(normalised, view=view))
+    return features.statistics(matrix, view, top_k)
 
 
 @pytest.fixture(params=[by_torch, features.fused_statistics])

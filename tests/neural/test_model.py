@@ -10,17 +10,17 @@ import torch
 
 import warmlap
 from benchmarks.families import FAMILIES
+from tests.neural.models import needs_gpu, seed_of, solve_with
 from tests.problems import as_sparse, random_problem
 from tests.reference import assert_solves
-from warmlap.neural import seeding
+from warmlap.neural import prediction, seeding
 from warmlap.neural.min_trick import min_trick
 from warmlap.neural.model import Model
+from warmlap.neural.staging import device_budget
 from warmlap.neural.store import Store
-from warmlap.solver import engine
-from warmlap.solver.options import Options, check_options
+from warmlap.solver.options import Options
 from warmlap.solver.problem import Problem, check
 
-needs_gpu = pytest.mark.skipif(not torch.cuda.is_available(), reason="no GPU")
 COST = np.random.default_rng(0).random((400, 400))
 SMOOTH = FAMILIES["lowrank"](400, np.random.default_rng(0))
 
@@ -46,17 +46,6 @@ def model(request):
     return load(*request.param)
 
 
-def solve_with(
-    model, cost, warm_start, maximize=False, cost_limit=None, partial=False, nan_policy="raise"
-):
-    problem = check(cost, check_options(maximize, cost_limit, partial, nan_policy), "neural")
-    return engine.solve(problem, model.seeds([problem])[0], 1)
-
-
-def seed_of(model, cost, **options):
-    return model.seeds([Problem(cost, Options(**options), "neural")])[0]
-
-
 def test_any_problem_is_solved_exactly_from_its_seed(model):
     for seed in range(120):
         cost, options = random_problem(np.random.default_rng(seed), [10, 60, 300][seed % 3])
@@ -80,24 +69,10 @@ def test_the_papers_network_matches_more_rows_greedily(family):
 @pytest.mark.parametrize("order", "CF")
 def test_the_landmark_network_matches_more_rows_than_the_engines_own_rung(order):
     cost = np.asarray(FAMILIES["lowrank"](2048, np.random.default_rng(0)), order=order)
-    cold, seeded = (warmlap.solve(cost, warm_start=mode).stats for mode in ("none", "neural"))
+    cold = warmlap.solve(cost, warm_start="none").stats
+    seeded = solve_with(load("fused", "landmark-1"), cost, "neural").stats
     assert seeded.fallback is None
     assert seeded.greedy_share > cold.greedy_share + 0.05
-
-
-@pytest.mark.parametrize(
-    ("name", "size", "device", "expected"),
-    [
-        ("paper-1", 1024, "cuda", True),
-        ("paper-1", 1023, "cuda", False),
-        ("paper-1", 4096, "cpu", False),
-        ("landmark-1", 4096, "cuda", False),
-    ],
-)
-def test_auto_uses_only_the_papers_network_and_only_on_a_gpu(name, size, device, expected):
-    model = Model.load(Store(), name)
-    model.device = torch.device(device)
-    assert model.pays_for(Problem(np.empty((size, size)), Options(), "auto")) == expected
 
 
 def predicted(model, seed, turned=False):
@@ -166,6 +141,51 @@ def test_a_forked_child_can_use_the_network_after_its_parent():
     assert subprocess.check_output([sys.executable, "-c", script], env=without_gpu) == b"neural\n"
 
 
+def test_a_forked_child_lets_go_of_its_parents_gpu(monkeypatch):
+    warmlap.solve(COST[:9], warm_start="neural")
+    parents = seeding._resident
+    monkeypatch.setattr(parents, "device", torch.device("cuda"))
+    seeding._forget()
+    assert warmlap.solve(COST, warm_start="neural").stats.fallback is None
+    assert seeding._resident is not parents
+
+
+def test_the_library_takes_its_model_and_its_device_from_the_environment(monkeypatch):
+    monkeypatch.setenv("WARMLAP_MODEL", "none")
+    assert warmlap.solve(COST, warm_start="neural").stats.warm_start == "none"
+    monkeypatch.setenv("WARMLAP_MODEL", "landmark-1")
+    monkeypatch.setenv("WARMLAP_DEVICE", "cpu")
+    monkeypatch.setattr(torch.cuda, "is_available", lambda: pytest.fail("it looked for a GPU"))
+    warmlap.solve(COST, warm_start="neural")
+    assert (seeding._resident.name, seeding._resident.device.type) == ("landmark-1", "cpu")
+    monkeypatch.setenv("WARMLAP_DEVICE", "tpu")
+    with pytest.raises(ValueError, match="WARMLAP_DEVICE is 'tpu'"):
+        warmlap.solve(COST, warm_start="neural")
+
+
+@pytest.mark.parametrize("always", [False, True])
+@pytest.mark.parametrize("name", [*MODELS, "rowdual-1"])
+def test_a_callers_default_type_and_device_change_nothing(name, always):
+    costs = [SMOOTH, warmlap.Points(COST, SMOOTH)]
+    expected = [seed_of(Model.ready(Store(), name, "cpu", always), cost) for cost in costs]
+    torch.set_default_dtype(torch.float64)
+    try:
+        with torch.device("meta"):
+            seeds = [seed_of(Model.ready(Store(), name, "cpu", always), cost) for cost in costs]
+    finally:
+        torch.set_default_dtype(torch.float32)
+    for seed, usual in zip(seeds, expected, strict=True):
+        assert seed.failure is None
+        np.testing.assert_equal((seed.u, seed.v), (usual.u, usual.v))
+
+
+def test_the_devices_free_memory_is_asked_for_by_its_index(monkeypatch):
+    """Torch 2.4 raises without one."""
+    monkeypatch.setattr(torch.cuda, "current_device", lambda: 0)
+    monkeypatch.setattr(torch.cuda, "mem_get_info", lambda index: [(800, 1000)][index])
+    assert 100 <= device_budget(torch.device("cuda")) < 1e12
+
+
 def test_the_stores_pointer_is_read_once_a_second_and_not_on_every_call(monkeypatch):
     looks, current = [], Store.current
     monkeypatch.setattr(Store, "current", lambda store: looks.append(1) or current(store))
@@ -189,7 +209,8 @@ def test_sparse_costs_fall_back_and_points_do_not():
 def test_no_tensor_strays_from_the_device(name, sizes):
     model = load("meta", name)
     costs = [COST[:70], COST[:, :50].astype(np.float32), warmlap.Points(COST, COST)]
-    staged = model.stage([Problem(cost, Options(), "neural") for cost in costs], None)
+    problems = [Problem(cost, Options(), "neural") for cost in costs]
+    staged = prediction.stage(problems, model.network, model.device, True, None)
     duals = model.network([each.inputs for each in staged])
     assert [(len(each), each.device.type) for each in duals] == [(n, "meta") for n in sizes]
     if staged[0].matrix is not None:
@@ -197,14 +218,14 @@ def test_no_tensor_strays_from_the_device(name, sizes):
 
 
 def test_a_matrix_beyond_the_devices_budget_stays_on_the_host(monkeypatch):
-    monkeypatch.setattr("warmlap.neural.model.device_budget", lambda device: 1.5 * COST.size)
+    monkeypatch.setattr("warmlap.neural.prediction.device_budget", lambda device: 1.5 * COST.size)
     seeds = load("staged").seeds([Problem(COST, Options(), "neural")] * 2)
     assert [seed.v is None for seed in seeds] == [False, True]
 
 
 @needs_gpu
 @pytest.mark.parametrize("name", MODELS)
-def test_cuda_agrees_with_the_cpu_across_staging_buffers(name):
+def test_cuda_agrees_with_the_cpu_across_blocks_of_rows(name):
     cost = FAMILIES["lowrank"](3000, np.random.default_rng(0))
     on_gpu, on_cpu = (load(path, name) for path in ("cuda", "fused"))
     expected = predicted(on_cpu, seed_of(on_cpu, cost))

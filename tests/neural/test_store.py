@@ -15,7 +15,8 @@ def store(tmp_path):
 
 
 def test_a_users_models_lie_on_top_of_the_shipped_ones(store):
-    assert (store.names(), store.current()) == (["landmark-1", "mine", "paper-1"], "landmark-1")
+    assert store.names() == ["landmark-1", "mine", "paper-1", "rowdual-1"]
+    assert store.current() == "rowdual-1"
     store.use("mine")
     assert Store(store.folder).current() == "mine"
 

@@ -5,6 +5,7 @@ import torch
 from warmlap.neural import datasets
 from warmlap.neural.examples import example_of, loss
 from warmlap.neural.manifest import ARCHITECTURES, ModelError
+from warmlap.neural.model import Model
 from warmlap.neural.store import Store
 from warmlap.neural.training import train
 
@@ -58,6 +59,15 @@ def test_a_resumed_run_ends_with_the_weights_of_an_unbroken_one(tmp_path):
 
 def test_fine_tuning_keeps_the_architecture(tmp_path):
     assert run(Store(tmp_path), 1, start="paper-1").architecture == ARCHITECTURES["paper"]
+
+
+def test_the_jumps_are_learned_and_the_papers_network_is_kept(tmp_path):
+    store, split = Store(tmp_path), datasets.synthetic(["geometric"], [160], 6, seed=0)
+    options = {"seed": 0, "command": "train", "track": lambda items, _: items}
+    train(store, "new", ARCHITECTURES["refining"], split, epochs=2, **options)
+    new, paper = (Model.load(store, name).network for name in ("new", "paper-1"))
+    assert new.jumps.correction.weight.any()
+    assert torch.equal(new.embed.weight, paper.embed.weight)
 
 
 def test_held_out_problems_are_never_trained_on():

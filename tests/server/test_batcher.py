@@ -1,28 +1,56 @@
 import asyncio
+import threading
 
 import numpy as np
 
-from warmlap.neural.store import Store
 from warmlap.server.batcher import Batcher
-from warmlap.server.resident import ResidentModel
 from warmlap.server.workers import Workers
 from warmlap.solver.options import Options
 from warmlap.solver.problem import Problem
 
 
+class Network:
+    """Its seeds are the problems' sizes."""
+
+    def __init__(self):
+        self.passes, self.may_finish = [], threading.Event()
+        self.batcher = Batcher(self.seeds, Workers("network", 1, 0), 64 << 20)
+
+    def seeds(self, problems, cancel):
+        self.passes.append(len(problems))
+        self.may_finish.wait(60)
+        return [len(problem.costs) for problem in problems]
+
+    def ask(self, size):
+        problem = Problem(np.broadcast_to(1.0, (size, size)), Options(), "neural")
+        return asyncio.create_task(self.batcher.seed(problem))
+
+
 def test_concurrent_problems_share_a_pass_of_the_network_and_keep_their_own_seeds():
-    resident, passes = ResidentModel(Store(), "cpu"), []
-    seeds = resident.model.seeds
-    resident.model.seeds = lambda problems, stop: passes.append(len(problems)) or seeds(problems)
-    sizes = [*range(20, 40), 3000, 3000]
-    problems = [Problem(np.broadcast_to(1.0, (n, n)), Options(), "neural") for n in sizes]
+    network, sizes = Network(), [*range(20, 40), 3000, 3000]
+    network.may_finish.set()
 
     async def scenario():
-        batcher = Batcher(resident, Workers("network", 1, 0))
-        tasks = [asyncio.create_task(batcher.seed(problem)) for problem in problems]
-        await asyncio.sleep(0)
-        tasks.pop(0).cancel()
+        return await asyncio.gather(*map(network.ask, sizes))
+
+    assert asyncio.run(scenario()) == sizes
+    assert network.passes == [16, 5, 1]
+
+
+def test_a_batch_stays_open_while_the_network_is_busy_and_forgets_who_has_left():
+    network = Network()
+
+    async def scenario():
+        tasks = [network.ask(20)]
+        while not network.passes:
+            await asyncio.sleep(0.001)
+        for size in (21, 22, 23):
+            tasks.append(network.ask(size))
+            await asyncio.sleep(0.01)
+        tasks.pop(1).cancel()
+        await asyncio.sleep(0.01)
+        network.may_finish.set()
         return await asyncio.gather(*tasks)
 
-    assert [len(seed.v) for seed in asyncio.run(scenario())] == sizes[1:]
-    assert passes == [16, 5, 1]
+    assert asyncio.run(scenario()) == [20, 22, 23]
+    assert network.passes == [1, 2]

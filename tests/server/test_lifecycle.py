@@ -64,6 +64,7 @@ def test_sigterm_turns_readiness_off_finishes_admitted_work_and_exits_cleanly():
         ("--address nonsense", "--address is 'nonsense'"),
         ("--workers 0", "--workers"),
         ("--device tpu", "--device"),
+        ("--model none --warm-start neural", "need a model, and --model is none"),
         ("--max-inflight-bytes lots", "--max-inflight-bytes is 'lots'"),
         ("--tls-cert cert.pem", "needs both --tls-cert and --tls-key"),
         (f"--tls-cert {__file__} --tls-key {__file__}", "must hold sound, unencrypted PEM"),

@@ -7,6 +7,7 @@ import typer
 
 from warmlap.cli.model import StoreFolder
 from warmlap.neural import require_extra
+from warmlap.neural.store import NO_MODEL
 from warmlap.server.settings import Settings, default_budget, parse_bytes
 from warmlap.solver.cores import usable_cores
 from warmlap.solver.problem import Mode
@@ -41,9 +42,17 @@ def serve(
     device: Annotated[
         Literal["auto", "cpu", "cuda"], _flag("device", "Where the network runs.")
     ] = Settings.device,
+    device_path: Annotated[
+        Literal["auto", "always"],
+        _flag("device-path", "always: wherever it can run, even on a CPU, where it is slow."),
+    ] = Settings.device_path,
     warm_start: Annotated[
         Mode, _flag("warm-start", "For large problems that leave the choice to the server.")
     ] = Settings.warm_start,
+    model: Annotated[
+        str | None,
+        _flag("model", "A model's name, or none to load no torch.  [default: the store's choice]"),
+    ] = None,
     model_store: StoreFolder = None,
     upload_timeout: Annotated[
         float, _flag("upload-timeout", "Seconds that an upload may take for each MiB.", min=0.01)
@@ -71,7 +80,8 @@ def serve(
         parse_bytes(max_inflight_bytes) if max_inflight_bytes else default_budget()
     )
     settings = Settings(**flags)
-    require_extra("warmlap serve", "prometheus_client", "grpc_health", "grpc_reflection", "uvloop")
+    modules = "prometheus_client", "grpc_health", "grpc_reflection", "uvloop"
+    require_extra("warmlap serve", *modules, with_torch=model != NO_MODEL)
     from warmlap.server.lifecycle import run
 
     run(settings)

@@ -9,7 +9,7 @@ import typer
 from warmlap.cli.model import StoreFolder
 from warmlap.cli.terminal import print_table, track
 from warmlap.neural import datasets, require_extra
-from warmlap.neural.families import FAMILIES
+from warmlap.neural.families import DEFAULT_FAMILIES
 from warmlap.neural.manifest import ARCHITECTURES, Manifest
 from warmlap.neural.store import Store
 
@@ -24,10 +24,13 @@ def train(
         str | None, typer.Option(help="Start from this model, and keep its architecture.")
     ] = None,
     architecture: Annotated[
-        Literal["landmark", "paper"],
-        typer.Option(help="landmark reads a few rows. paper reads them all, as RowDualNet does."),
+        Literal["landmark", "paper", "refining"],
+        typer.Option(
+            help="landmark reads a few rows. paper reads them all, as RowDualNet does. "
+            "refining is RowDualNet on the device path."
+        ),
     ] = "landmark",
-    families: Annotated[str, typer.Option(help="To generate.")] = ",".join(FAMILIES),
+    families: Annotated[str, typer.Option(help="To generate.")] = DEFAULT_FAMILIES,
     sizes: Annotated[str, typer.Option(help="To generate.")] = "512,1536,2048,3072",
     matrices: Annotated[int, typer.Option(min=1, help="How many to generate.")] = 1700,
     epochs: Annotated[int, typer.Option(min=1)] = 50,

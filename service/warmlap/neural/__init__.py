@@ -3,6 +3,6 @@
 from importlib.util import find_spec
 
 
-def require_extra(purpose: str, *modules: str) -> None:
-    if not all(map(find_spec, ["torch", "safetensors", *modules])):
+def require_extra(purpose: str, *modules: str, with_torch: bool = True) -> None:
+    if not all(map(find_spec, [*modules, *["torch", "safetensors"] * with_torch])):
         raise ImportError(f"{purpose} needs the server extra: pip install 'warmlap[server]'")

@@ -43,6 +43,22 @@ def road(size: int, rng: Generator) -> Floats:
     return trips
 
 
+def region(size: int, rng: Generator) -> Floats:
+    """Towns of uneven size with a few far outliers, and trips that all pass through junctions."""
+    towns = 3 * rng.standard_t(3, (20, 2))
+    scatter = rng.standard_t(3, (2, size, 2)) * rng.uniform(0.3, 1)
+    a, b = towns[rng.integers(len(towns), size=(2, size))] + scatter
+    junctions = a[: max(size // 6, 1)]
+    between = _distances(junctions, junctions, "euclidean") ** 1.5
+    between *= rng.lognormal(0, 0.6, between.shape)
+    for via in range(len(between)):
+        np.minimum(between, between[:, via, None] + between[via], out=between)
+    to_junction, from_junction = (_distances(side, junctions, "euclidean") for side in (a, b))
+    by_road = between[np.ix_(to_junction.argmin(1), from_junction.argmin(1))]
+    by_road += to_junction.min(1)[:, None] + from_junction.min(1)
+    return np.asarray(np.minimum(by_road, 2 * _distances(a, b, "euclidean")))
+
+
 def boxes(size: int, rng: Generator) -> Floats:
     """A crowd, and the same crowd a moment later."""
     corners = rng.random((size, 2)) * rng.uniform(30, 120) * np.sqrt(size)
@@ -59,8 +75,9 @@ def factors(size: int, rng: Generator) -> Floats:
 
 
 FAMILIES: dict[str, Callable[[int, Generator], Floats]] = {
-    family.__name__: family for family in (uniform, block, geometric, road, boxes, factors)
+    family.__name__: family for family in (uniform, block, geometric, road, region, boxes, factors)
 }
+DEFAULT_FAMILIES = "uniform,block,geometric,road,boxes,factors"
 
 
 def _cloud(rng: Generator, size: int, dimensions: int, clustered: bool) -> Floats:

@@ -50,7 +50,7 @@ def row_features(statistics: RowStatistics, cols: int) -> Tensor:
     rows, low = len(mean), statistics.lowest[:, 0]
     local = statistics.lowest[:, : min(LOCAL_COSTS, cols)]
     k_mean = local.mean(1)
-    turns = torch.arange(rows, device=low.device) * (2 * math.pi / rows)
+    turns = torch.arange(rows, dtype=low.dtype, device=low.device) * (2 * math.pi / rows)
     angles = [turns * frequency for frequency in POSITION_FREQUENCIES]
     columns = [
         *(low, high, mean, std),
@@ -60,7 +60,7 @@ def row_features(statistics: RowStatistics, cols: int) -> Tensor:
         won * (rows / cols),
         *(k_mean, (local - k_mean[:, None]).square().mean(1).sqrt()),
         *(rank_mean, rank_std),
-        torch.searchsorted(mean.sort().values, mean.contiguous()) / rows,
+        torch.searchsorted(mean.sort().values, mean.contiguous()).float() / rows,
         *map(torch.sin, angles),
         *map(torch.cos, angles),
     ]

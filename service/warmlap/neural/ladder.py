@@ -25,5 +25,6 @@ def ladder_of(
     prices, heat, *blur = _core.ladder(
         for_engine(costs), view.transposed, view.sign, view.normaliser, cancel
     )
-    parts = torch.from_numpy(prices).T.contiguous(), torch.tensor(heat), torch.tensor(blur)
+    by_column = torch.from_numpy(prices).T.contiguous()
+    parts = by_column, by_column.new_tensor(heat), by_column.new_tensor(blur)
     return Ladder(*(part.to(device) for part in parts))

@@ -1,6 +1,7 @@
 """What a model-store entry says about itself. docs/warm-start.md describes the format."""
 
 import json
+import math
 from dataclasses import asdict, dataclass, field
 from typing import Any, ClassVar, TypeAlias
 
@@ -21,6 +22,13 @@ class PaperArchitecture:
 
 
 @dataclass(frozen=True)
+class RefiningArchitecture(PaperArchitecture):
+    feature_set: ClassVar[str] = "paper-21-jump-13"
+    jump_width: int = 32
+    jump_blocks: int = 2
+
+
+@dataclass(frozen=True)
 class LandmarkArchitecture:
     feature_set: ClassVar[str] = "landmark-ladder-5"
     width: int = 16
@@ -31,8 +39,10 @@ Architecture: TypeAlias = PaperArchitecture | LandmarkArchitecture
 ARCHITECTURES: dict[str, Architecture] = {
     "landmark": LandmarkArchitecture(),
     "paper": PaperArchitecture(),
+    "refining": RefiningArchitecture(),
 }
 _LARGEST = {"width": 4096, "blocks": 64, "top_k": 32, "features": 21}
+_LARGEST |= {"jump_width": 4096, "jump_blocks": 64}
 
 
 @dataclass(frozen=True)
@@ -66,15 +76,21 @@ class Manifest:
                 )
             return cls(
                 _architecture(fields["feature_set"], fields["architecture"]),
-                float(fields["gate"]["min_density"]),
+                _density(fields["gate"]["min_density"]),
                 str(fields["training_command"]),
                 str(fields["sha256"]),
                 dict(fields["evaluation"]),
             )
         except KeyError as error:
             raise ValueError(f"its manifest has no {error}") from None
-        except (TypeError, json.JSONDecodeError) as error:
+        except (TypeError, OverflowError, RecursionError, json.JSONDecodeError) as error:
             raise ValueError(f"its manifest is malformed: {error}") from None
+
+
+def _density(given: Any) -> float:
+    if not math.isfinite(density := float(given)):
+        raise ValueError(f"its min_density is {density}, but must be finite")
+    return density
 
 
 def _architecture(feature_set: str, sizes: dict[str, Any]) -> Architecture:

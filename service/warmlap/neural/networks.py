@@ -3,14 +3,16 @@
 from typing import TypeAlias
 
 from warmlap.neural.landmark_network import LandmarkInputs, LandmarkNet
-from warmlap.neural.manifest import Architecture, PaperArchitecture
-from warmlap.neural.row_network import RowDualNet, RowInputs
+from warmlap.neural.manifest import Architecture, PaperArchitecture, RefiningArchitecture
+from warmlap.neural.row_network import RefiningNet, RowDualNet, RowInputs
 
 Network: TypeAlias = RowDualNet | LandmarkNet
 Inputs: TypeAlias = RowInputs | LandmarkInputs
 
 
 def new_network(architecture: Architecture) -> Network:
+    if isinstance(architecture, RefiningArchitecture):
+        return RefiningNet(architecture)
     if isinstance(architecture, PaperArchitecture):
         return RowDualNet(architecture)
     return LandmarkNet(architecture)

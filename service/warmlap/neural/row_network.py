@@ -7,9 +7,10 @@ import torch
 from torch import Tensor, nn
 
 from warmlap.neural.features import NAMES, RowStatistics, row_features
-from warmlap.neural.manifest import PaperArchitecture
+from warmlap.neural.manifest import PaperArchitecture, RefiningArchitecture
 
 _TINY = 1e-7
+_JUMP_FEATURES = 13
 
 
 class RowInputs(NamedTuple):
@@ -48,16 +49,37 @@ class RowDualNet(nn.Module):
         features = torch.cat([problem.features for problem in problems])
         lowest = torch.cat([problem.lowest[:, : self.architecture.top_k] for problem in problems])
         gap = torch.cat([problem.gap.expand(len(problem.features), 1) for problem in problems])
+        duals = self.duals(features[:, : self.architecture.features], lowest, gap)
+        return [each - each.mean() for each in torch.split(duals, sizes)]
 
-        hidden = self.embed(features[:, : self.architecture.features])
+    def duals(self, features: Tensor, lowest: Tensor, gap: Tensor | float) -> Tensor:
+        hidden = self.embed(features)
         for block in self.blocks:
             hidden = hidden + block(hidden)
         first = gap * self.first_guess(hidden)
         # A row's dual shifts all of its reduced costs alike, so its top K are its lowest costs.
         reduced = nn.functional.softsign((lowest - first) / (4 * gap))
         hidden = nn.functional.relu(hidden + self.refine(reduced))
-        duals = (first + gap * self.correction(hidden))[:, 0]
-        return [each - each.mean() for each in duals.split(sizes)]
+        duals: Tensor = (first + gap * self.correction(hidden))[..., 0]
+        return duals
+
+
+class RefiningNet(RowDualNet):
+    """The paper's network, and a small one of the same build for the device path's jumps."""
+
+    learning_rate = 3e-3
+
+    def __init__(self, architecture: RefiningArchitecture) -> None:
+        super().__init__(architecture)
+        self.jumps = RowDualNet(
+            PaperArchitecture(architecture.jump_width, architecture.jump_blocks, 16, _JUMP_FEATURES)
+        )
+        # With duals of zero, its jump is a plain sweep.
+        for parameter in (
+            *self.jumps.first_guess.parameters(),
+            *self.jumps.correction.parameters(),
+        ):
+            nn.init.zeros_(parameter)
 
 
 def mlp(inputs: int, hidden: int, outputs: int) -> nn.Sequential:

@@ -1,13 +1,16 @@
-"""Moves a matrix to a device once, through two pinned buffers that take turns."""
+"""Moves a matrix to a device once, straight from the memory that it is in."""
+
+from collections.abc import Callable
+from types import SimpleNamespace
 
 import numpy as np
 import torch
 from torch import Tensor
 
-from warmlap.neural.view import View, normalised
+from warmlap import _core
+from warmlap.neural.features import row_blocks
 from warmlap.solver.arrays import Matrix
 
-_BUFFER_BYTES = 16 << 20
 # The matrices of one batch may take this share of the memory that a GPU has free.
 _MEMORY_SHARE = 0.5
 
@@ -16,27 +19,32 @@ def device_budget(device: torch.device) -> float:
     """In entries of float32."""
     if device.type != "cuda":
         return float("inf")
-    cached = torch.cuda.memory_reserved(device) - torch.cuda.memory_allocated(device)
-    return float(torch.cuda.mem_get_info(device)[0] + cached) * _MEMORY_SHARE / 4
+    # Torch 2.4 needs the index spelled out.
+    index = torch.cuda.current_device() if device.index is None else device.index
+    cached = torch.cuda.memory_reserved(index) - torch.cuda.memory_allocated(index)
+    return float(torch.cuda.mem_get_info(index)[0] + cached) * _MEMORY_SHARE / 4
 
 
-def upload(matrix: Matrix, view: View, device: torch.device) -> Tensor:
-    """The matrix on the device, normalised and oriented."""
-    is_cuda = device.type == "cuda"
-    rows, cols = matrix.shape
-    step = min(max(_BUFFER_BYTES // (cols * matrix.itemsize), 1), rows)
-    dtype = torch.float32 if matrix.dtype == np.float32 else torch.float64
-    # Torch caches pinned memory, so only the first call pays for it.
-    buffers = [torch.empty((step, cols), dtype=dtype, pin_memory=is_cuda) for _ in range(2)]
-    sent = [torch.cuda.Event() for _ in buffers] if is_cuda else []  # type: ignore[no-untyped-call]
-    resident = torch.empty((rows, cols), device=device)
-    for turn, start in enumerate(range(0, rows, step)):
-        block = matrix[start : start + step]
-        buffer = buffers[turn % 2][: len(block)]
-        if is_cuda and turn >= 2:
-            sent[turn % 2].synchronize()
-        np.copyto(buffer.numpy(), block)
-        resident[start : start + step] = normalised(buffer.to(device, non_blocking=True), view)
-        if is_cuda:
-            sent[turn % 2].record()
-    return resident.T if view.transposed else resident
+def upload(
+    matrix: Matrix,
+    device: torch.device,
+    convert: Callable[[Tensor], Tensor],
+    cancel: _core.CancelFlag | None = None,
+    dtype: torch.dtype = torch.float32,
+) -> Tensor:
+    """In row order, whatever its own. `convert` must leave each block that it is given as it is."""
+    whole = torch.empty(matrix.shape, dtype=dtype, device=device)
+    runs_down = abs(matrix.strides[0]) < abs(matrix.strides[1])
+    source, target = (matrix.T, whole.T) if runs_down else (matrix, whole)
+    for span in row_blocks(*source.shape):
+        if cancel:
+            cancel.check()
+        block = np.ascontiguousarray(source[span])
+        target[span] = convert(torch.from_numpy(_as_if_writable(block)).to(device))
+    return whole
+
+
+def _as_if_writable(block: Matrix) -> Matrix:
+    """Torch has no read-only tensors, and would warn."""
+    interface = block.__array_interface__ | {"data": (block.ctypes.data, False)}
+    return np.asarray(SimpleNamespace(__array_interface__=interface, owner=block))

@@ -15,6 +15,8 @@ from warmlap.neural.manifest import Manifest, ModelError
 # The build installs it beside the extension, which an editable install keeps out of the checkout.
 SHIPPED = Path(_core.__file__).with_name("model_store")
 
+NO_MODEL = "none"
+
 _MANIFEST, _WEIGHTS, _POINTER = "manifest.json", "weights.safetensors", "CURRENT"
 _NAME = re.compile(r"[a-z0-9][a-z0-9._-]{0,63}")
 
@@ -62,6 +64,10 @@ class Store:
         if name is None:
             numbered = (f"custom-{number}" for number in itertools.count(1))
             return next(name for name in numbered if name not in self.names())
+        if name == NO_MODEL:
+            raise ModelError(
+                f"{name!r} cannot name a model, since --model {name} means none at all"
+            )
         if not _NAME.fullmatch(name):
             raise ModelError(f"{name!r} cannot name a model; use a-z, 0-9, '.', '_' and '-'")
         if (self.folder / name).exists():

@@ -3,18 +3,21 @@
 import copy
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any, TypeAlias
 
 import numpy as np
 import safetensors.torch
 import torch
 from torch import Tensor
 
-from warmlap.neural.examples import Example, loss
 from warmlap.neural.manifest import ModelError
 from warmlap.neural.networks import Network
 from warmlap.neural.store import write_atomically
+
+# An example is the loss that a network has on it.
+Example: TypeAlias = Callable[[Any], Tensor]
 
 _WEIGHT_DECAY = 1e-4
 _PLATEAU_FACTOR = 0.5
@@ -50,7 +53,7 @@ class Trainer:
             for start in range(0, len(part), _BATCH):
                 step += 1
                 self._step([training[number] for number in part[start : start + _BATCH]], step)
-            score = float(np.mean([float(_loss(self.average, each)) for each in validation]))
+            score = float(np.mean([float(each(self.average)) for each in validation]))
             self.schedule.step(score)
             if score < self.best_loss:
                 self.best_loss, self.best_weights = score, _weights(self.average)
@@ -104,15 +107,11 @@ class Trainer:
     def _step(self, batch: Sequence[Example], step: int) -> None:
         self.optimizer.zero_grad()
         for example in batch:
-            torch.autograd.backward(_loss(self.network, example) / len(batch))
-        torch.nn.utils.clip_grad_norm_(self.network.parameters(), _LARGEST_GRADIENT)
-        self.optimizer.step()
+            torch.autograd.backward(example(self.network) / len(batch))
+        if torch.nn.utils.clip_grad_norm_(self.network.parameters(), _LARGEST_GRADIENT).isfinite():
+            self.optimizer.step()
         for mean, now in zip(self.average.parameters(), self.network.parameters(), strict=True):
             mean.lerp_(now.detach(), 1 / min(1 + step / 10, _AVERAGED_STEPS))
-
-
-def _loss(network: Network, example: Example) -> Tensor:
-    return loss(network([example.inputs])[0], example)
 
 
 def _weights(network: Network) -> dict[str, Tensor]:

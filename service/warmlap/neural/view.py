@@ -57,6 +57,9 @@ def view_of(costs: Costs, options: Options) -> View:
     )
 
 
+def scaled(costs: Tensor, view: View) -> Tensor:
+    return (costs.double() - view.sign * view.centre).mul_(view.sign / view.scale).float()
+
+
 def normalised(costs: Tensor, view: View) -> Tensor:
-    scaled = (costs.double() - view.sign * view.centre).mul_(view.sign / view.scale)
-    return scaled.float().nan_to_num_(view.ceiling).clamp_(-CLAMP, view.ceiling)
+    return scaled(costs, view).nan_to_num_(view.ceiling).clamp_(-CLAMP, view.ceiling)

@@ -11,18 +11,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import grpc
-import torch
 import uvloop
 from grpc_reflection.v1alpha import reflection
 
 import warmlap
-from warmlap.neural.model import choose_device
-from warmlap.neural.store import Store
 from warmlap.server import logs, security
 from warmlap.server.drain import Drain
 from warmlap.server.health import HEALTH_SERVICE, Health
 from warmlap.server.monitoring import Monitoring
-from warmlap.server.resident import ResidentModel
+from warmlap.server.seeds import seeds_for
 from warmlap.server.servicer import Servicer
 from warmlap.server.settings import Settings, address_family, split_address
 from warmlap.wire import MAX_MESSAGE_BYTES, SERVICE
@@ -51,8 +48,6 @@ _SWITCH_SECONDS = 0.0005
 def run(settings: Settings) -> None:
     logs.configure(settings.log_level)
     sys.setswitchinterval(_SWITCH_SECONDS)
-    # The workers are the parallelism.
-    torch.set_num_threads(1)
     uvloop.run(_serve(settings))
 
 
@@ -62,8 +57,8 @@ async def _serve(settings: Settings) -> None:
         asyncio.get_running_loop().add_signal_handler(number, drain.not_ready.set)
     guards = [security.RequireToken(settings.token_file)] if settings.token_file else []
     credentials = security.credentials(settings)
-    resident = ResidentModel(Store(settings.model_store), choose_device(settings.device))
-    handlers = [Servicer(settings, resident, drain).handlers(), Health(drain).handlers()]
+    seeds = seeds_for(settings)
+    handlers = [Servicer(settings, seeds, drain).handlers(), Health(drain).handlers()]
     server = grpc.aio.server(handlers=handlers, interceptors=guards, options=_GRPC_OPTIONS)
     reflection.enable_server_reflection([SERVICE, HEALTH_SERVICE, reflection.SERVICE_NAME], server)
 
@@ -82,15 +77,15 @@ async def _serve(settings: Settings) -> None:
     gc.freeze()
     await server.start()
     monitoring.start()
-    following = asyncio.create_task(resident.follow_the_store())
+    following = asyncio.create_task(seeds.keep_current())
     logs.event(
         logging.INFO,
         "serving",
         address=_with_port(settings.address, port),
         metrics_address=_with_port(settings.metrics_address, monitoring.server_address[1]),
         version=warmlap.__version__,
-        model=resident.model.name,
-        device=resident.model.device.type,
+        model=seeds.model,
+        device=seeds.device,
         workers=settings.workers,
         max_inflight_bytes=settings.max_inflight_bytes,
     )

@@ -2,6 +2,7 @@
 
 import json
 import logging
+import threading
 import traceback
 from datetime import datetime, timezone
 
@@ -28,6 +29,7 @@ def configure(level: str) -> None:
     handler.setFormatter(_JsonLines())
     logging.basicConfig(handlers=[handler], force=True)
     logging.getLogger("warmlap").setLevel(level.upper())
+    threading.excepthook = lambda death: event(logging.ERROR, "thread died", death.exc_value)
 
 
 def event(level: int, name: str, cause: BaseException | None = None, **fields: object) -> None:

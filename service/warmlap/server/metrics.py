@@ -63,12 +63,16 @@ INFERENCE_BATCH_SIZE = Histogram(
 )
 QUEUE_DEPTH = Gauge("warmlap_queue_depth", "Problems that wait for a worker or the network")
 BUSY_WORKERS = Gauge("warmlap_busy_workers", "Workers that are solving", ["lane"])
+WORKER_SECONDS = Counter("warmlap_worker_seconds", "The time for which workers were busy", ["lane"])
 WORKERS = Gauge("warmlap_workers", "Workers in each lane")
 INFLIGHT_BYTES = Gauge("warmlap_inflight_bytes", "Memory reserved for admitted problems")
 MAX_INFLIGHT_BYTES = Gauge("warmlap_max_inflight_bytes", "The budget for that")
 OPEN_STREAMS = Gauge("warmlap_open_streams", "SolveStream calls")
 MODEL = Info("warmlap_model", "The model in use")
 MODEL_LOAD_FAILED = Gauge("warmlap_model_load_failed", "1 while the chosen model is refused")
+DEVICE_PROBLEMS = Counter("warmlap_device_problems", "Problems that took the device path")
+DEVICE_SECONDS = Counter("warmlap_device_seconds", "The time that their batches took there")
+DEVICE_FAILED = Gauge("warmlap_device_failed", "1 while the CPU stands in for a GPU that failed")
 
 # A series that starts at zero lets rate() see its first event.
 _BY_STAGE = {stage: STAGE_DURATION.labels(stage) for stage in STAGES}

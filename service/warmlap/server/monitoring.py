@@ -2,6 +2,8 @@
 
 import asyncio
 import concurrent.futures
+import logging
+import sys
 import threading
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler
@@ -10,7 +12,7 @@ from typing import Any
 
 from prometheus_client import generate_latest
 
-from warmlap.server import metrics
+from warmlap.server import logs, metrics
 from warmlap.server.drain import Drain
 from warmlap.server.settings import address_family
 
@@ -30,7 +32,9 @@ class Monitoring(ThreadingTCPServer):
         threading.Thread(target=self.serve_forever, name="monitoring", daemon=True).start()
 
     def handle_error(self, request: Any, client_address: Any) -> None:
-        """A scraper that hangs up is no news."""
+        # A scraper that hangs up is no news.
+        if not isinstance(error := sys.exc_info()[1], OSError):
+            logs.event(logging.ERROR, "fault", error)
 
 
 class _Handler(BaseHTTPRequestHandler):

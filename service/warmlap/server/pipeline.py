@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from warmlap import _core
 from warmlap.server import metrics
 from warmlap.server.admission import Admission
-from warmlap.server.batcher import Batcher
 from warmlap.server.demand import (
     Demand,
     bytes_of_a_screen,
@@ -18,11 +17,10 @@ from warmlap.server.demand import (
     demand_of,
     reserves_a_copy,
 )
-from warmlap.server.resident import ResidentModel
+from warmlap.server.seeds import GivenSeeds
 from warmlap.server.settings import Settings
-from warmlap.server.workers import Workers
+from warmlap.server.workers import HIGH_PRIORITY, LOW_PRIORITY, Workers
 from warmlap.solver import engine
-from warmlap.solver.problem import Problem
 from warmlap.solver.result import Result
 from warmlap.wire import arrays
 from warmlap.wire import assignment_pb2 as pb
@@ -31,18 +29,13 @@ from warmlap.wire.results import encode_result
 
 Contents: TypeAlias = list[NDArray[Any]]
 
-# Long work gives the CPU up to the event loop and to small problems.
-_SMALL_NICENESS, _LARGE_NICENESS = 0, 15
-
 
 class Pipeline:
-    def __init__(self, settings: Settings, resident: ResidentModel) -> None:
+    def __init__(self, settings: Settings, seeds: GivenSeeds) -> None:
         self.admission = Admission(settings)
-        self._resident, self._default_mode = resident, settings.warm_start
-        self._small = Workers("small", settings.workers, _SMALL_NICENESS)
-        self._large = Workers("large", settings.workers, _LARGE_NICENESS)
-        passes = settings.workers if resident.model.device.type == "cpu" else 1
-        self._batcher = Batcher(resident, Workers("network", passes, _LARGE_NICENESS))
+        self._seeds = seeds
+        self._small = Workers("small", settings.workers, HIGH_PRIORITY)
+        self._large = Workers("large", settings.workers, LOW_PRIORITY)
         metrics.WORKERS.set(settings.workers)
 
     async def solve(
@@ -78,9 +71,7 @@ class Pipeline:
         self, header: Header, contents: Contents, cancel: _core.CancelFlag | None
     ) -> Result:
         problem = decode_problem(header, contents)
-        seed = problem.given_seed
-        if problem.warm_start == "neural":
-            (seed,) = self._resident.model.seeds([problem], cancel)
+        seed = self._seeds.of_small(problem, cancel)
         return engine.solve(problem, seed, 1, cancel, may_copy=reserves_a_copy(header))
 
     async def _solve_large(self, header: Header, contents: Contents, demand: Demand) -> Result:
@@ -88,11 +79,7 @@ class Pipeline:
             problem = decode_problem(header, contents)
         else:
             problem = await self._large.run(lambda _: decode_problem(header, contents))
-        seed = (
-            await self._batcher.seed(problem)
-            if self._wants_network(problem)
-            else problem.given_seed
-        )
+        seed = await self._seeds.of_large(problem, self.admission)
         threads = max(min(header.threads or self._large.idle, self._large.idle), 1)
         more, screen = bytes_of_pairs(problem), bytes_of_a_screen(header)
         screen *= self.admission.has_room_for(more + screen)
@@ -100,7 +87,3 @@ class Pipeline:
         solve = partial(engine.solve, problem, seed, threads, may_copy=may_copy)
         with self.admission.admit_more(demand, more + screen):
             return await self._large.run(solve)
-
-    def _wants_network(self, problem: Problem) -> bool:
-        mode = self._default_mode if problem.warm_start == "auto" else problem.warm_start
-        return mode == "neural" or (mode == "auto" and self._resident.model.pays_for(problem))

@@ -13,7 +13,7 @@ from warmlap.server import metrics
 from warmlap.server.call import CALLER_GONE, Call, Context, parse
 from warmlap.server.drain import Drain
 from warmlap.server.pipeline import Pipeline
-from warmlap.server.resident import ResidentModel
+from warmlap.server.seeds import GivenSeeds
 from warmlap.server.settings import Settings
 from warmlap.server.upload import Upload
 from warmlap.wire import MAX_BATCH_PROBLEMS, MAX_MESSAGE_BYTES, SERVICE, results
@@ -25,9 +25,9 @@ _RESULT_COPIES = 3
 
 
 class Servicer:
-    def __init__(self, settings: Settings, resident: ResidentModel, drain: Drain) -> None:
-        self._settings, self._resident, self._drain = settings, resident, drain
-        self._pipeline = Pipeline(settings, resident)
+    def __init__(self, settings: Settings, seeds: GivenSeeds, drain: Drain) -> None:
+        self._settings, self._seeds, self._drain = settings, seeds, drain
+        self._pipeline = Pipeline(settings, seeds)
 
     def handlers(self) -> grpc.GenericRpcHandler:
         return grpc.method_handlers_generic_handler(
@@ -94,8 +94,8 @@ class Servicer:
         with Call("GetServerInfo", context):
             return pb.GetServerInfoResponse(
                 version=warmlap.__version__,
-                model=self._resident.model.name,
-                device=self._resident.model.device.type,
+                model=self._seeds.model,
+                device=self._seeds.device,
                 kernels=_core.KERNELS,
                 workers=self._settings.workers,
                 max_inflight_bytes=self._settings.max_inflight_bytes,

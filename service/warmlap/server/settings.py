@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from warmlap.neural.store import NO_MODEL
 from warmlap.solver.cores import CGROUP
 from warmlap.solver.problem import Mode
 from warmlap.wire import DEFAULT_ADDRESS
@@ -30,7 +31,9 @@ class Settings:
     metrics_address: str = "127.0.0.1:9464"
     max_queue: int = 64
     device: Literal["auto", "cpu", "cuda"] = "auto"
+    device_path: Literal["auto", "always"] = "auto"
     warm_start: Mode = "auto"
+    model: str | None = None
     model_store: Path | None = None
     upload_timeout: float = 10
     drain_delay: float = 0
@@ -48,6 +51,12 @@ class Settings:
             raise ValueError("--upload-timeout, --drain-delay and --drain-timeout must be finite")
         if bool(self.tls_cert) != bool(self.tls_key) or (self.tls_client_ca and not self.tls_cert):
             raise ValueError("TLS needs both --tls-cert and --tls-key")
+        wishes = {self.device, self.device_path, self.warm_start}
+        if self.model == NO_MODEL and wishes & {"cuda", "always", "neural"}:
+            raise ValueError(
+                "--device cuda, --device-path always and --warm-start neural need a model, "
+                f"and --model is {NO_MODEL}"
+            )
 
 
 def split_address(address: str, flag: str = "the address") -> tuple[str, int]:

@@ -1,10 +1,10 @@
 """A checked problem: the first step of the pipeline, shared by the library, server and client."""
 
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from warmlap import _core
 from warmlap.solver.arrays import Floats
@@ -23,6 +23,16 @@ class Duals:
     v: ArrayLike | None = None
 
 
+class FirstScan(NamedTuple):
+    """The engine's first scan, made on a device. solver_ext/core/problem.hpp says what it means."""
+
+    is_transposed: bool
+    price: Floats
+    floors: Floats
+    cheapest: NDArray[np.int32]
+    cols: NDArray[np.int32]
+
+
 @dataclass(frozen=True, slots=True)
 class Seed:
     """Where a solve starts. With neither side, it starts cold."""
@@ -35,6 +45,9 @@ class Seed:
     failure: Fallback | None = None  # Why the network gave no duals.
     is_from_landmarks: bool = False  # If so, the engine need not make its own to compare with.
     nodes: Nodes | None = None  # On roads, where each of v was, if not at today's columns.
+    accuracy: float = 0.0  # To which a device has refined it.
+    first_scan: FirstScan | None = None
+    took_the_device_path: bool = False
 
 
 COLD = Seed("none")

@@ -10,13 +10,16 @@ patches:
       kind: Deployment
       metadata: {name: warmlap}
       spec:
+        # Where every GPU is taken, a rollout that adds a pod first would wait for ever.
+        strategy:
+          rollingUpdate: {maxUnavailable: 1, maxSurge: 0}
         template:
           spec:
             containers:
               - name: warmlap
                 env:
                   - {name: WARMLAP_DEVICE, value: cuda}
-                # CUDA's libraries and the pinned buffers take memory on the host too.
+                # CUDA's libraries take memory on the host too.
                 resources:
                   requests: {memory: 10Gi}
                   limits: {memory: 10Gi, nvidia.com/gpu: 1}
