@@ -1,4 +1,4 @@
-"""What the warm start costs, how safe it is, and whether it pays."""
+"""What a seed costs on a CPU, how safe it is, and whether it pays."""
 
 import statistics
 from collections.abc import Iterator
@@ -6,7 +6,6 @@ from functools import partial
 from typing import Literal
 
 import numpy as np
-import torch
 
 import warmlap
 from benchmarks.families import Matrix
@@ -15,15 +14,13 @@ from benchmarks.peers import DENSE
 from benchmarks.report import figure, machine, publish, table
 from benchmarks.timing import best_time, best_time_in_child
 from warmlap.neural.features import fused_statistics
-from warmlap.neural.ladder import RUNGS, ladder_of
 from warmlap.neural.view import view_of
 from warmlap.solver.options import Options
 from warmlap.solver.problem import COLD, Seed
 
-SIZE, INSTANCES = 4096, 3
+SIZE = 4096
 HARD = ["euclid", "road", "shifted", "lowrank"]
-SMOOTH = HARD[2:]
-MODELS = ["landmark-1", "paper-1"]
+MODELS = ["rowdual-1", "landmark-1"]
 FAMILIES = [name for name in AVAILABLE if "-" not in name]
 CAP_SECONDS = 12
 
@@ -31,7 +28,7 @@ Row = tuple[str, str]
 
 
 def publish_all() -> None:
-    rows = [row for part in (features, gate, slowdown, pays, learning) for row in part()]
+    rows = [row for part in (features, gate, slowdown, pays) for row in part()]
     publish(
         "warm-start.md",
         "worth",
@@ -92,44 +89,25 @@ def slowdown() -> Iterator[Row]:
     yield case, f"{figure(ratios[worst])} x, and {over} over 2 x"
 
 
-def learning() -> Iterator[Row]:
-    """With no network, the seed is one rung of the ladder: whichever suits the family best."""
-    gains = {}
-    for family in SMOOTH:
-        learned, unlearned = [], []
-        for cost in (instance(family, SIZE, seed) for seed in range(INSTANCES)):
-            learned.append(timed_solve(cost, partial(predict, shipped(MODELS[0]), cost))[0])
-            rungs = range(1, RUNGS)
-            unlearned.append([timed_solve(cost, partial(_rung, cost, k))[0] for k in rungs])
-        gains[family] = np.median(unlearned, axis=0).min() / np.median(learned)
-    yield (
-        '`"neural"` against the best rung of its own ladder, with no network',
-        ", ".join(f"`{family}` {gain:.2f} x" for family, gain in gains.items()),
-    )
-
-
-def _rung(cost: Matrix, rung: int) -> Seed:
-    view = view_of(cost, Options())
-    with torch.inference_mode():
-        prices = ladder_of(cost, view, torch.device("cpu")).prices[:, rung]
-    return Seed("given", v=view.scale * prices.double().numpy())
-
-
 def pays() -> Iterator[Row]:
-    gains, losses = {}, {}
+    """On a CPU."""
+    gains: dict[str, dict[str, float]] = {name: {} for name in MODELS}
+    losses = {}
     for family in FAMILIES:
-        costs = [instance(family, SIZE, seed) for seed in range(INSTANCES if family in HARD else 1)]
-        times = [_times_by_mode(cost) for cost in costs]
-        losses[family] = statistics.median(t["auto"] / min(t["none"], t["neural"]) for t in times)
-        if family in HARD:
-            gains[family] = statistics.median(t["none"] / t["neural"] for t in times)
+        cost = instance(family, SIZE, 0)
+        times = _times_by_mode(cost)
+        losses[family] = times["auto"] / min(times["none"], times["neural"])
+        for name in MODELS if family in HARD else ():
+            seconds, _ = timed_solve(cost, partial(predict, shipped(name), cost))
+            gains[name][family] = times["none"] / seconds
         for peer in ("SciPy", "lapx") if family in ("uniform", "block", "road") else ():
-            theirs = best_time_in_child(partial(DENSE[peer], costs[0]), CAP_SECONDS).seconds
-            ratio = min(theirs, CAP_SECONDS) / times[0]["neural"]
+            theirs = best_time_in_child(partial(DENSE[peer], cost), CAP_SECONDS).seconds
+            ratio = min(theirs, CAP_SECONDS) / times["neural"]
             measured = f"{'over ' * (theirs > CAP_SECONDS)}{figure(ratio)} x"
             yield f'`"neural"` against {peer}, `{family}`', measured
-    measured = ", ".join(f"`{family}` {gain:.2f} x" for family, gain in gains.items())
-    yield '`"neural"` against our cold engine', measured
+    for name, own in gains.items():
+        measured = ", ".join(f"`{family}` {gain:.2f} x" for family, gain in own.items())
+        yield f"`{name}` against our cold engine", measured
     worst = max(losses, key=losses.__getitem__)
     case = f'`"auto"` against the better of the other two, at its worst (`{worst}`)'
     yield case, f"{losses[worst]:.2f} x"

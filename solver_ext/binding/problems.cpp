@@ -26,12 +26,12 @@ Seed to_seed(py::handle seed) {
 
 std::shared_ptr<const FirstScan> to_first_scan(const py::object& scan) {
   if (scan.is_none()) return nullptr;
-  return std::make_shared<FirstScan>(FirstScan{
-      scan.attr(WARMLAP_NAME("is_transposed")).cast<bool>(),
-      to_vector<double>(scan.attr(WARMLAP_NAME("price"))),
-      to_vector<double>(scan.attr(WARMLAP_NAME("floors"))),
-      to_vector<Index>(scan.attr(WARMLAP_NAME("cheapest"))),
-      to_vector<Index>(scan.attr(WARMLAP_NAME("cols")))});
+  return std::make_shared<FirstScan>(
+      FirstScan{scan.attr(WARMLAP_NAME("is_transposed")).cast<bool>(),
+                to_vector<double>(scan.attr(WARMLAP_NAME("price"))),
+                to_vector<double>(scan.attr(WARMLAP_NAME("floors"))),
+                to_vector<Index>(scan.attr(WARMLAP_NAME("cheapest"))),
+                to_vector<Index>(scan.attr(WARMLAP_NAME("cols")))});
 }
 
 std::vector<Count> to_capacities(const py::object& given) {

@@ -13,7 +13,8 @@ constexpr Index kCheckedRows = 3;
 bool fits(const FirstScan& first, const RowSource& source, Index capacity) {
   const std::size_t rows = source.rows;
   const auto are_columns = [&](const std::vector<Index>& cols) {
-    return std::all_of(cols.begin(), cols.end(), [&](Index k) { return 0 <= k && k < source.cols; });
+    return std::all_of(cols.begin(), cols.end(),
+                       [&](Index k) { return 0 <= k && k < source.cols; });
   };
   return source.full() && !source.has_a_tree() && Index(first.price.size()) == source.cols &&
          first.floors.size() == rows && first.cheapest.size() == rows &&

@@ -13,7 +13,7 @@ namespace warmlap {
 namespace {
 
 constexpr Step<ListSolve> kByLists[] = {
-    // A seed is not even judged if the problem is easy without it.
+    // A seed is not even judged if the problem looks easy without it.
     {"scan", looks_easy_without_its_seed, scan},
     {"paths", is_easy, try_easy_paths},
 

@@ -22,6 +22,9 @@ constexpr Index kMostGroups = 256;
 // With no more rivals than this, nearly every row gets its favourite column.
 constexpr double kEasyRivals = 0.45;
 
+// From this many entries, a cold solve of noise is little more than its one read of the costs.
+constexpr double kMostlyReading = 8e6;
+
 // With fewer rows, landmarks take about as long as they save.
 constexpr Index kFewestLandmarkRows = 512;
 // With this many rivals for a column, no fine auction will do. They are counted only if the sample
@@ -55,6 +58,13 @@ bool is_large_and_crowded(ListSolve& solve) {
                        cold_rivals(task, Look::kQuick, kCrowded) > kCrowded;
   }
   return *solve.is_crowded;
+}
+
+bool takes_one_read_cold(ListSolve& solve) {
+  const RowSource& source = solve.task.source;
+  return double(source.rows) * source.cols >= kMostlyReading && source.full() &&
+         !source.has_excerpts() && looks_like_noise(solve.job.sample()) &&
+         !is_large_and_crowded(solve);
 }
 
 const LandmarkPrices& landmarks(ListSolve& solve) {
@@ -120,7 +130,10 @@ Outcome take_the_refined_seed(ListSolve& solve) {
   return go_on_from({std::move(price), {}, solve.job.first_scan}, solve);
 }
 
-bool has_a_seed(ListSolve& solve) { return solve.job.seed && !solve.has_a_guess(); }
+bool has_a_seed(ListSolve& solve) {
+  if (!solve.job.seed || solve.has_a_guess() || solve.start != Start::kNone) return false;
+  return !(needs_the_min_trick(solve.task, solve.job.seed) && takes_one_read_cold(solve));
+}
 
 Outcome judge_the_seed(ListSolve& solve) {
   std::vector<double> price = starting_prices(solve.task, solve.job.seed);

@@ -7,8 +7,8 @@
 namespace warmlap {
 
 struct Guess {
-  std::vector<double> price;      // With the top at zero. Empty if there is no guess.
-  std::vector<Index> col_of_row;  // Most guesses have no pairs.
+  std::vector<double> price;              // With the top at zero. Empty if there is no guess.
+  std::vector<Index> col_of_row;          // Most guesses have no pairs.
   const FirstScan* first_scan = nullptr;  // At about those prices.
 };
 

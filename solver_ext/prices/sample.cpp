@@ -10,6 +10,9 @@
 namespace warmlap {
 namespace {
 
+// Exchanges that agree this many times as much as chance would have it are no noise.
+constexpr double kBeyondChance = 1.5;
+
 // A smaller problem gets a smaller sample, or looking would outlast solving. One with a limit most
 // often takes a single read.
 constexpr double kEntriesPerSampled = 100;
@@ -54,6 +57,24 @@ double share_of_tied_swaps(const Sample& sample) {
     }
   }
   return tied / ((sample.side() - 1) * (sample.side() - 1));
+}
+
+bool looks_like_noise(const Sample& sample) {
+  // For each two rows, the pairs of columns that they would gain by exchanging.
+  const Index pairs = sample.side() / 2;
+  std::vector<std::bitset<kSampleSide / 2>> gains(pairs);
+  double squared_agreement = 0;
+  for (Index i = 0; i < pairs; ++i) {
+    for (Index j = 0; j < pairs; ++j) {
+      gains[i][j] = sample.at(2 * i, 2 * j) + sample.at(2 * i + 1, 2 * j + 1) >
+                    sample.at(2 * i, 2 * j + 1) + sample.at(2 * i + 1, 2 * j);
+    }
+    for (Index other = 0; other < i; ++other) {
+      squared_agreement += std::pow(pairs - 2.0 * (gains[i] ^ gains[other]).count(), 2);
+    }
+  }
+  const double by_chance = pairs * pairs * (pairs - 1) / 2;
+  return squared_agreement < kBeyondChance * by_chance;
 }
 
 bool spans_many_decades(const Sample& sample) {

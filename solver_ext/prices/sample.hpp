@@ -25,6 +25,9 @@ struct Sample {
 // The share of exchanges between two pairs that change nothing.
 double share_of_tied_swaps(const Sample& sample);
 
+// Whether what one exchange gains says nothing of the others. In a geometry it says much.
+bool looks_like_noise(const Sample& sample);
+
 // Whether the costs spread evenly over so many powers of two that no epsilon could suit them all.
 bool spans_many_decades(const Sample& sample);
 

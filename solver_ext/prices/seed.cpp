@@ -153,9 +153,9 @@ std::vector<double> column_minima(const Task& task) {
 
 std::vector<double> seed_prices(const Task& task, const Seed& seed) {
   const RowSource& source = task.source;
-  std::vector<double> price = known_duals(seed.v, source.cols);
-  if (std::all_of(price.begin(), price.end(), is_known)) return price;
+  if (!needs_the_min_trick(task, seed)) return seed.v;
 
+  std::vector<double> price = known_duals(seed.v, source.cols);
   std::vector<double> u = known_duals(seed.u, source.rows);
   if (source.has_excerpts() && source.points())
     return fill_in_by_excerpts(task, std::move(u), price), price;
@@ -173,6 +173,11 @@ std::vector<double> seed_prices(const Task& task, const Seed& seed) {
 bool has_known_dual(const Seed& seed) {
   return std::any_of(seed.u.begin(), seed.u.end(), is_known) ||
          std::any_of(seed.v.begin(), seed.v.end(), is_known);
+}
+
+bool needs_the_min_trick(const Task& task, const Seed& seed) {
+  return Index(seed.v.size()) != task.source.cols ||
+         !std::all_of(seed.v.begin(), seed.v.end(), is_known);
 }
 
 Verdict gate(const Task& task, const Seed& seed) {
@@ -194,8 +199,8 @@ Verdict gate(const Task& task, const Seed& seed) {
 }
 
 std::vector<double> refined_prices(const Task& task, const Seed& seed) {
-  std::vector<double> price = known_duals(seed.v, task.source.cols);
-  if (!std::all_of(price.begin(), price.end(), is_known)) return {};
+  if (needs_the_min_trick(task, seed)) return {};
+  std::vector<double> price = seed.v;
   const double top = *std::max_element(price.begin(), price.end());
   put_top_at_zero(price, task.source.rows);
   double smallest_dual = kInfinity;

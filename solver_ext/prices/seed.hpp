@@ -11,6 +11,7 @@ namespace warmlap {
 std::vector<double> column_minima(const Task& task);
 
 bool has_known_dual(const Seed& seed);
+bool needs_the_min_trick(const Task& task, const Seed& seed);
 
 // The seed's v, with the Min-Trick standing in wherever that is unknown. Infinite if neither tells.
 std::vector<double> seed_prices(const Task& task, const Seed& seed);
