@@ -1,7 +1,7 @@
 """`python -m load_tests` runs every load test, and rewrites the figures in docs/load.md."""
 
 from examples.local_server import LocalServer
-from load_tests import faults, limits, mixed, overhead, traffic
+from load_tests import cameras, faults, floods, limits, neighbours, overhead, traffic, waits
 from load_tests.findings import Finding, publish_findings, publish_latencies
 
 
@@ -10,10 +10,12 @@ def main() -> None:
     with LocalServer() as server:
         findings = [
             *overhead.measure(server.address),
-            *mixed.measure(server, latencies),
+            *cameras.measure(server),
+            *neighbours.measure(server, latencies),
             *limits.cancel(server),
         ]
-    findings += [*limits.largest_problem(), *limits.overload(latencies), *limits.soak()]
+    findings += [*waits.measure(), *limits.largest_problem(), *floods.measure()]
+    findings += [*limits.overload(latencies), *limits.soak()]
     for fault in faults.FAULTS:
         samples = fault()
         failed = len(samples) - len(traffic.served(samples))

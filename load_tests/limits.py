@@ -78,11 +78,11 @@ def overload(latencies: dict[str, list[float]]) -> Iterator[Finding]:
 
 
 def cancel(server: LocalServer) -> Iterator[Finding]:
-    (case,) = traffic.dispatches(6000, 1, "machol")
+    problem = traffic.endless_problem()
 
     async def seconds_to_free(delay: float) -> float:
         async with warmlap.AsyncClient(server.address) as client:
-            call = asyncio.create_task(client.solve(case.cost))
+            call = asyncio.create_task(client.solve(problem))
             while not server.metric("warmlap_busy_workers"):
                 await asyncio.sleep(0.005)
             await asyncio.sleep(delay)

@@ -36,7 +36,7 @@ def measure(address: str) -> Iterator[Finding]:
         for name, senders in (("unary", calls), ("streamed", streams[0])):
             rounds = [[_replay(send, frames) for send in senders] for _ in range(ROUNDS)]
             ours, bare = 1e6 * np.median(rounds, axis=(0, 2))
-            yield at_most(f"Median frame, {name}, against an echo", ours, bare, "µs", 1.3)
+            yield at_most(f"Median frame, {name}, against an echo", ours, bare, "µs", 1.2)
 
         rates = [
             [_frames_per_second(side, frames) for side in zip(*streams, strict=True)]

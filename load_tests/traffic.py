@@ -62,6 +62,12 @@ def dispatches(size: int, count: int = 2, family: str = "euclid") -> list[Case]:
     ]
 
 
+def endless_problem() -> warmlap.Points:
+    """Many minutes of work in 20 MB, so a solve of it that ends was stopped."""
+    a, b = np.random.default_rng(0).random((2, 100_000, 12))
+    return warmlap.Points(a, b + 3)
+
+
 async def open_loop(
     solvers: Sequence[Callable[..., Awaitable[warmlap.Result]]],
     cases: Sequence[Case],

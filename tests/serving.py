@@ -4,18 +4,11 @@ import time
 from contextlib import contextmanager
 
 import grpc
-import numpy as np
 import pytest
 
-import warmlap
 from warmlap.wire import SERVICE
 from warmlap.wire import assignment_pb2 as pb
 from warmlap.wire.errors import from_trailers
-
-
-def endless_problem():
-    """Many minutes of work in 20 MB, so a solve of it that ends was stopped."""
-    return warmlap.Points(*np.random.default_rng(0).random((2, 100_000, 12)) + [[[0]], [[3]]])
 
 
 def eventually(condition, timeout=60):

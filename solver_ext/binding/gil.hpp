@@ -5,7 +5,10 @@
 
 #include <atomic>
 #include <chrono>
+#include <condition_variable>
 #include <exception>
+#include <mutex>
+#include <optional>
 #include <thread>
 
 #include "core/interrupt.hpp"
@@ -13,12 +16,43 @@
 namespace warmlap {
 
 namespace py = pybind11;
+using Clock = std::chrono::steady_clock;
 
 inline constexpr std::chrono::milliseconds kBetweenSignalChecks{40};
 
-struct CancelFlag {
-  std::atomic<bool> is_set{false};
+// Stops a solve when it is set, or when its seconds are over. It can also make it pause.
+class CancelFlag {
+ public:
+  explicit CancelFlag(std::optional<double> seconds) {
+    if (seconds) end_ = Clock::now() + std::chrono::duration<double>(*seconds);
+  }
+
+  void set() { change(is_set_, true); }
+  void pause() { change(is_paused_, true); }
+  void resume() { change(is_paused_, false); }
+
+  // It waits while paused, so the caller must not hold the GIL then.
+  bool should_stop() const {
+    if (is_paused_) {
+      std::unique_lock lock(mutex_);
+      changed_.wait(lock, [&] { return is_set_ || !is_paused_; });
+    }
+    return is_set_ || (end_ && Clock::now() > *end_);
+  }
+
   mutable Progress progress;
+
+ private:
+  void change(std::atomic<bool>& flag, bool value) {
+    const std::lock_guard lock(mutex_);
+    flag = value;
+    changed_.notify_all();
+  }
+
+  std::atomic<bool> is_set_{false}, is_paused_{false};
+  std::optional<std::chrono::time_point<Clock, std::chrono::duration<double>>> end_;
+  mutable std::mutex mutex_;
+  mutable std::condition_variable changed_;
 };
 
 inline void take_gil(PyThreadState* state) {
@@ -36,14 +70,13 @@ inline void take_gil(PyThreadState* state) {
 // Runs work(interrupt). The flag stops it, or if there is none, a signal such as Ctrl-C.
 template <class Work>
 void without_gil(const CancelFlag* cancel, Work work) {
-  using Clock = std::chrono::steady_clock;
   PyThreadState* state = PyEval_SaveThread();
   auto next_check = Clock::now() + kBetweenSignalChecks;
   std::exception_ptr failure;
   try {
     Interrupt interrupt(
         [&] {
-          if (cancel) return cancel->is_set.load();
+          if (cancel) return cancel->should_stop();
           if (Clock::now() < next_check) return false;
           take_gil(state);
           const bool raised = PyErr_CheckSignals() != 0;

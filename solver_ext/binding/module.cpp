@@ -7,6 +7,7 @@
 #include "binding/gil.hpp"
 #include "binding/problems.hpp"
 #include "binding/results.hpp"
+#include "binding/wire.hpp"
 #include "core/parallel.hpp"
 #include "kernels/kernels.hpp"
 #include "plan/solve.hpp"
@@ -20,7 +21,7 @@ constexpr std::int64_t kEntriesWorthTheGil = 128 * 128;
 Solution run(const Costs& costs, Options options, const CancelFlag* cancel) {
   const auto* metric = std::get_if<MetricCosts>(&costs.form);
   const double entries = (costs.rows + 1.0) * (costs.cols + 1.0);
-  if (entries * (metric ? 1 + metric->dimensions / 8 : 1) < kEntriesWorthTheGil &&
+  if (!cancel && entries * (metric ? 1 + metric->dimensions / 8 : 1) < kEntriesWorthTheGil &&
       !std::holds_alternative<RouteCosts>(costs.form)) {
     Interrupt never;
     return solve(costs, std::move(options), never);
@@ -94,12 +95,12 @@ PYBIND11_MODULE(_core, module) {
   module.attr("MOST_EDGES") = kMostEdges;
   py::register_exception<Interrupted>(module, "Cancelled");
   py::class_<CancelFlag>(module, "CancelFlag")
-      .def(py::init())
-      .def("set", [](CancelFlag& flag) { flag.is_set = true; })
+      .def(py::init<std::optional<double>>(), py::arg("seconds") = py::none())
+      .def("set", &CancelFlag::set)
+      .def("pause", &CancelFlag::pause)
+      .def("resume", &CancelFlag::resume)
       .def("check",
-           [](const CancelFlag& flag) {
-             if (flag.is_set) throw Interrupted();
-           })
+           [](const CancelFlag& flag) { without_gil(&flag, [](Interrupt& own) { own.check(); }); })
       .def("progress", [](const CancelFlag& flag) {
         const Progress& now = flag.progress;
         return py::make_tuple(now.stage.load(), now.round.load(), now.rows_done.load(),
@@ -123,4 +124,5 @@ PYBIND11_MODULE(_core, module) {
   module.def("linear_sum_assignment", linear_sum_assignment);
   module.def("lapjv", lapjv);
   define_features(module);
+  define_wire(module);
 }

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "binding/names.hpp"
+#include "wire/outcome.hpp"
 
 namespace warmlap {
 namespace {
@@ -64,10 +65,6 @@ py::object side_of(const std::vector<Pair>& pairs, Index Pair::* side) {
   });
 }
 
-py::object to_failure(const Solution& solution) {
-  return py::cast(Failure{solution.shortage, solution.status == Status::kInfeasible});
-}
-
 // An instance whose fields are then set one by one, which is faster than its __init__.
 class Record {
  public:
@@ -93,33 +90,34 @@ class Record {
   std::size_t next_ = 0;
 };
 
-py::handle step_name(const char* step) {
-  static std::vector<std::pair<const char*, py::handle>> known;
+py::handle step_name(std::string_view step) {
+  static std::vector<std::pair<std::string, py::handle>> known;
   for (const auto& [text, name] : known) {
     if (text == step) return name;
   }
   return known.emplace_back(step, py::str(step).release()).second;
 }
 
-py::handle fallback_name(Fallback fallback) {
-  switch (fallback) {
-    case Fallback::kInvalidSeed:
-      return WARMLAP_NAME("invalid_seed");
-    case Fallback::kLowObjective:
-      return WARMLAP_NAME("low_objective");
-    case Fallback::kLowDensity:
-      return WARMLAP_NAME("low_density");
-    case Fallback::kOverBudget:
-      return WARMLAP_NAME("over_budget");
-    case Fallback::kNone:
-      break;
-  }
-  return Py_None;
+// These two go by the proto's numbers. One from a newer server reads as the first.
+py::handle source_name(std::uint64_t number) {
+  static const py::handle names[] = {WARMLAP_NAME("none"), WARMLAP_NAME("none"),
+                                     WARMLAP_NAME("neural"), WARMLAP_NAME("given")};
+  return names[number < std::size(names) ? number : 0];
 }
 
-py::object to_stats(const Stats& from) {
-  py::tuple steps(from.steps.size());
-  for (std::size_t k = 0; k < from.steps.size(); ++k) steps[k] = step_name(from.steps[k]);
+py::handle fallback_name(std::uint64_t number) {
+  static const py::handle names[] = {Py_None,
+                                     WARMLAP_NAME("invalid_seed"),
+                                     WARMLAP_NAME("low_objective"),
+                                     WARMLAP_NAME("low_density"),
+                                     WARMLAP_NAME("over_budget"),
+                                     WARMLAP_NAME("unsupported_costs"),
+                                     WARMLAP_NAME("model_error"),
+                                     WARMLAP_NAME("out_of_memory")};
+  return names[number < std::size(names) ? number : 0];
+}
+
+py::object make_stats(const Stats& from, const wire::Seeding& seeding, const py::tuple& steps) {
   Record stats(stats_type);
   stats.set("steps", steps);
   stats.set("seed_density", py::float_(from.seed_density));
@@ -132,11 +130,80 @@ py::object to_stats(const Stats& from) {
   stats.set("scan_seconds", py::float_(from.scan_seconds));
   stats.set("auction_seconds", py::float_(from.auction_seconds));
   stats.set("augment_seconds", py::float_(from.augment_seconds));
-  stats.set("fallback", fallback_name(from.fallback));
-  // Python says otherwise where there was a seed.
-  stats.set("inference_seconds", py::float_(0.0));
-  stats.set("warm_start", WARMLAP_NAME("none"));
+  stats.set("fallback", fallback_name(seeding.fallback));
+  stats.set("inference_seconds", py::float_(seeding.inference_seconds));
+  stats.set("warm_start", source_name(seeding.warm_start));
   return std::move(stats.object);
+}
+
+struct ResultFields {
+  py::object rows, cols;
+  double total;
+  py::object u, v, unmatched_rows, unmatched_cols, stats;
+};
+
+py::object make_result(const ResultFields& from, py::handle options) {
+  Record result(result_type);
+  result.set("rows", from.rows);
+  result.set("cols", from.cols);
+  result.set("total", py::float_(from.total));
+  result.set("u", from.u);
+  result.set("v", from.v);
+  result.set("unmatched_rows", from.unmatched_rows);
+  result.set("unmatched_cols", from.unmatched_cols);
+  result.set("stats", from.stats);
+  result.set("options", options);
+  result.set("_col_nodes", Py_None);
+  return std::move(result.object);
+}
+
+// A message's fields by their numbers, for one with few of them. Our servers send each just once.
+struct Numbered {
+  explicit Numbered(std::string_view message) {
+    for (wire::Fields field(message); field.next();) {
+      const std::size_t number = field.tag >> 3;
+      if (number >= kMost) continue;
+      if (field.tag == wire::whole(number)) wholes[number] = field.number;
+      if (field.tag == wire::real(number)) reals[number] = field.as_real();
+      if (field.tag == wire::sized(number)) bytes[number] = field.bytes;
+    }
+  }
+
+  template <class Stored, class T>
+  py::object list(int number) const {
+    return make_array<T>(bytes[number].size() / sizeof(Stored),
+                         [&](T* out) { wire::copy_numbers<Stored>(bytes[number], out); });
+  }
+
+  static constexpr std::size_t kMost = 16;
+  Count wholes[kMost] = {};
+  double reals[kMost] = {};
+  std::string_view bytes[kMost];
+};
+
+py::object read_stats(std::string_view message) {
+  using namespace wire::stats;
+  py::list steps;
+  for (wire::Fields field(message); field.next();) {
+    if (field.tag == wire::sized(kSteps)) steps.append(step_name(field.bytes));
+  }
+  const Numbered read(message);
+  const auto& [wholes, reals, bytes] = read;
+  const Stats stats{{},
+                    Fallback::kNone,
+                    reals[kSeedDensity],
+                    reals[kGreedyShare],
+                    wholes[kEntriesRead],
+                    wholes[kBids],
+                    wholes[kAugmentations],
+                    wholes[kSearchSteps],
+                    reals[kSeedSeconds],
+                    reals[kScanSeconds],
+                    reals[kAuctionSeconds],
+                    reals[kAugmentSeconds]};
+  const wire::Seeding seeding{int(wholes[kWarmStart]), int(wholes[kFallback]),
+                              reals[kInferenceSeconds]};
+  return make_stats(stats, seeding, py::tuple(steps));
 }
 
 }  // namespace
@@ -146,23 +213,43 @@ void use_result_types(py::type result, py::type stats) {
   stats_type = {stats.release(), {}};
 }
 
+py::object to_failure(const Solution& solution) {
+  return py::cast(Failure{solution.shortage, solution.status == Status::kInfeasible});
+}
+
+// Python says more where there was a seed.
+py::object to_stats(const Stats& stats) {
+  py::tuple steps(stats.steps.size());
+  for (std::size_t k = 0; k < stats.steps.size(); ++k) steps[k] = step_name(stats.steps[k]);
+  return make_stats(stats, {wire::kWarmStartNone, int(stats.fallback)}, steps);
+}
+
 py::object to_result(const Solution& solution, py::handle options) {
   if (solution.status != Status::kOptimal) return to_failure(solution);
   const auto &by_row = solution.col_of_row, &by_col = solution.row_of_col;
   const auto& pairs = solution.pairs;
   const std::size_t rows = count_matched(by_row), cols = pairs ? count_matched(by_col) : rows;
-  Record result(result_type);
-  result.set("rows", pairs ? side_of(*pairs, &Pair::row) : positions<true>(by_row, rows));
-  result.set("cols", pairs ? side_of(*pairs, &Pair::col) : matched_cols(solution, rows));
-  result.set("total", py::float_(solution.total));
-  result.set("u", to_array(solution.u));
-  result.set("v", to_array(solution.v));
-  result.set("unmatched_rows", positions<false>(by_row, by_row.size() - rows));
-  result.set("unmatched_cols", positions<false>(by_col, by_col.size() - cols));
-  result.set("stats", to_stats(solution.stats));
-  result.set("options", options);
-  result.set("_col_nodes", Py_None);
-  return std::move(result.object);
+  return make_result(
+      {pairs ? side_of(*pairs, &Pair::row) : positions<true>(by_row, rows),
+       pairs ? side_of(*pairs, &Pair::col) : matched_cols(solution, rows), solution.total,
+       to_array(solution.u), to_array(solution.v), positions<false>(by_row, by_row.size() - rows),
+       positions<false>(by_col, by_col.size() - cols), to_stats(solution.stats)},
+      options);
+}
+
+py::object read_outcome(std::string_view message, py::handle options) {
+  using namespace wire::result;
+  const Numbered outcome(message);
+  if (const std::string_view error = outcome.bytes[wire::outcome::kError]; !error.empty())
+    return py::bytes(error);
+  if (outcome.bytes[wire::outcome::kResult].empty()) throw wire::Malformed();
+  const Numbered read(outcome.bytes[wire::outcome::kResult]);
+  const auto indices = [&](int number) { return read.list<std::uint32_t, std::int64_t>(number); };
+  return make_result(
+      {indices(kRows), indices(kCols), read.reals[kTotal], read.list<double, double>(kU),
+       read.list<double, double>(kV), indices(kUnmatchedRows), indices(kUnmatchedCols),
+       read_stats(read.bytes[kStats])},
+      options);
 }
 
 py::object to_rows_and_cols(const Solution& solution) {

@@ -3,6 +3,7 @@
 
 #include <pybind11/numpy.h>
 
+#include <string_view>
 #include <vector>
 
 #include "core/problem.hpp"
@@ -21,6 +22,12 @@ void use_result_types(py::type result, py::type stats);
 // These two give a Failure unless the solution is optimal.
 py::object to_result(const Solution& solution, py::handle options);
 py::object to_rows_and_cols(const Solution& solution);
+
+py::object to_failure(const Solution& solution);
+py::object to_stats(const Stats& stats);
+
+// From an Outcome message: a Result, or the bytes of its Error.
+py::object read_outcome(std::string_view message, py::handle options);
 
 // The total, each row's column and each column's row.
 py::object to_partners(Solution solution);

@@ -49,7 +49,8 @@ class Interrupt {
   }
 
  private:
-  static constexpr std::int64_t kEntriesPerAsk = 1 << 18;
+  // Often enough to keep a budget of a millisecond.
+  static constexpr std::int64_t kEntriesPerAsk = 1 << 14;
 
   std::function<bool()> should_stop_;
   Progress* progress_ = nullptr;

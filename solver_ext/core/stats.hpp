@@ -7,7 +7,7 @@
 
 namespace warmlap {
 
-// Why a seed was dropped.
+// Why a seed was dropped, by the proto's numbers.
 enum class Fallback { kNone, kInvalidSeed, kLowObjective, kLowDensity, kOverBudget };
 
 struct Stats {

@@ -6,7 +6,8 @@ import pytest
 
 import warmlap
 from examples.local_server import LocalServer
-from tests.serving import endless_problem, eventually, is_idle
+from load_tests.traffic import endless_problem
+from tests.serving import eventually, is_idle
 
 COSTS = [np.random.default_rng(size).random((size, size)) for size in (3, 30, 300, 700)]
 TOTALS = [warmlap.solve(cost).total for cost in COSTS]

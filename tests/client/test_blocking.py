@@ -8,9 +8,10 @@ import pytest
 import warmlap
 from benchmarks.families import frames
 from examples.local_server import LocalServer
+from load_tests.traffic import endless_problem
 from tests.problems import as_sparse, random_layout, random_problem, random_seed
 from tests.reference import assert_solves
-from tests.serving import endless_problem, eventually, is_idle
+from tests.serving import eventually, is_idle
 from tests.shared_data import needs_data
 
 RNG = np.random.default_rng(0)

@@ -4,6 +4,7 @@ import threading
 import numpy as np
 
 from warmlap.server.batcher import Batcher
+from warmlap.server.settings import Settings
 from warmlap.server.workers import Workers
 from warmlap.solver.options import Options
 from warmlap.solver.problem import Problem
@@ -14,7 +15,7 @@ class Network:
 
     def __init__(self):
         self.passes, self.may_finish = [], threading.Event()
-        self.batcher = Batcher(self.seeds, Workers("network", 1, 0), 64 << 20)
+        self.batcher = Batcher(self.seeds, Workers("network", 1, 0, Settings(1, 1)), 64 << 20)
 
     def seeds(self, problems, cancel):
         self.passes.append(len(problems))

@@ -12,8 +12,9 @@ from google.protobuf.json_format import ParseDict
 
 import warmlap
 from examples.streets import street_grid
+from load_tests.traffic import endless_problem
 from tests.flows import assert_allocates, random_routes, random_table
-from tests.serving import endless_problem, eventually, is_idle, raw, refusal
+from tests.serving import eventually, is_idle, raw, refusal
 from warmlap.client.requests import Request
 from warmlap.solver.keywords import prepare
 from warmlap.wire import SERVICE

@@ -9,7 +9,8 @@ import pytest
 
 import warmlap
 from examples.local_server import LocalServer
-from tests.serving import dense_header, endless_problem, eventually, is_idle, raw, refusal
+from load_tests.traffic import endless_problem
+from tests.serving import dense_header, eventually, is_idle, raw, refusal
 from warmlap.server.settings import default_budget, parse_bytes
 from warmlap.wire import SERVICE
 from warmlap.wire import assignment_pb2 as pb

@@ -39,6 +39,15 @@ def serve(
     max_queue: Annotated[
         int, _flag("max-queue", "Problems that may wait for a worker, in each lane.", min=0)
     ] = Settings.max_queue,
+    max_queue_seconds: Annotated[
+        float, _flag("max-queue-seconds", "For an upload, and each wait for a worker.", min=0.01)
+    ] = Settings.max_queue_seconds,
+    max_solve_seconds: Annotated[
+        float, _flag("max-solve-seconds", "Of a worker's time, for one problem.", min=0.01)
+    ] = Settings.max_solve_seconds,
+    max_streams: Annotated[
+        int, _flag("max-streams", "SolveStream calls that may be open.", min=0)
+    ] = Settings.max_streams,
     device: Annotated[
         Literal["auto", "cpu", "cuda"], _flag("device", "Where the network runs.")
     ] = Settings.device,
@@ -80,7 +89,7 @@ def serve(
         parse_bytes(max_inflight_bytes) if max_inflight_bytes else default_budget()
     )
     settings = Settings(**flags)
-    modules = "prometheus_client", "grpc_health", "grpc_reflection", "uvloop"
+    modules = "prometheus_client", "grpc_health", "grpc_reflection", "uvloop", "cryptography"
     require_extra("warmlap serve", *modules, with_torch=model != NO_MODEL)
     from warmlap.server.lifecycle import run
 

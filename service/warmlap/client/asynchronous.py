@@ -8,6 +8,7 @@ import grpc
 
 from warmlap.client import asynchronous_calls as calls
 from warmlap.client.connection import Connection, File
+from warmlap.client.gathering import Gathering
 from warmlap.client.requests import CONCURRENT_CALLS, Request, into_calls
 from warmlap.client.retries import deadline_after
 from warmlap.solver.batch import finish_batch
@@ -28,7 +29,10 @@ if TYPE_CHECKING:
 
 
 class AsyncClient:
-    """`Client`, with await. Cancelling a task stops its work on the server."""
+    """`Client`, with await. Cancelling a task stops its work on the server.
+
+    Frames that tasks pass to `solve` at the same moment share one call.
+    """
 
     def __init__(
         self,
@@ -43,6 +47,7 @@ class AsyncClient:
         self._connection = Connection(
             grpc.aio, address, tls, (tls_ca, tls_key, tls_cert), token_file
         )
+        self._gathering = Gathering(self._connection)
 
     async def __aenter__(self) -> "AsyncClient":
         return self
@@ -57,8 +62,10 @@ class AsyncClient:
     async def solve(
         self, cost: CostsLike, *, timeout: float | None = None, **keywords: "Unpack[SolveKeywords]"
     ) -> Result:
-        request = Request(*prepare(cost, keywords))
-        return await calls.solve(self._connection, request, deadline_after(timeout))
+        request, deadline = Request(*prepare(cost, keywords)), deadline_after(timeout)
+        if request.is_a_frame:
+            return await self._gathering.solve(request, deadline)
+        return await calls.solve(self._connection, request, deadline)
 
     @overload
     async def solve_batch(

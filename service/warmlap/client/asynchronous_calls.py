@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import grpc
 
 from warmlap.client.connection import Connection
-from warmlap.client.requests import Request, was_shed
+from warmlap.client.requests import Group, Request
 from warmlap.client.retries import Attempts
 from warmlap.solver.result import Result
 from warmlap.wire.errors import ServiceError
@@ -40,29 +40,26 @@ async def solve(connection: Connection, request: Request, deadline: float) -> Re
 
 
 async def solve_group(
-    connection: Connection, group: list[Request], deadline: float
+    connection: Connection, requests: list[Request], deadline: float
 ) -> list[Result | Exception]:
     async def together(attempts: Attempts) -> Any:
-        message = b"".join(request.whole() for request in group)
         return await attempts.replica.solve_batch(
-            message, timeout=attempts.timeout, metadata=connection.metadata
+            group.message(), timeout=attempts.timeout, metadata=connection.metadata
         )
 
-    async def alone(request: Request) -> Result | Exception:
-        try:
-            return await solve(connection, request, deadline)
-        except (ValueError, ServiceError) as error:
-            return error
-
-    if len(group) == 1:
-        return [await alone(group[0])]
+    group = Group(requests)
     try:
-        outcomes = map(
-            Request.outcome, group, (await _retry(connection, deadline, together)).outcomes
-        )
+        while group.is_worth_a_call:
+            group.take_response(await _retry(connection, deadline, together))
     except ServiceError as error:
-        return [error] * len(group)
-    return [await alone(r) if was_shed(o) else o for r, o in zip(group, outcomes, strict=True)]
+        group.settle(group.waiting, error)
+        return group.outcomes()
+    for request in group.waiting:
+        try:
+            group.settle([request], await solve(connection, request, deadline))
+        except (ValueError, ServiceError) as error:
+            group.settle([request], error)
+    return group.outcomes()
 
 
 class OpenCall:
@@ -72,10 +69,14 @@ class OpenCall:
         self._connection = connection
         self._turn = asyncio.Lock()
         self._call: Any = None
+        self._loop: asyncio.AbstractEventLoop | None = None
 
     async def solve(self, request: Request, deadline: float) -> Result:
         if request.is_large:
             return await solve(self._connection, request, deadline)
+        if self._loop is not (loop := asyncio.get_running_loop()):
+            self.close()
+            self._loop, self._turn = loop, asyncio.Lock()
         async with self._turn:
             return await _retry(
                 self._connection, deadline, lambda tries: self._exchange(request, tries)
@@ -84,11 +85,12 @@ class OpenCall:
     def close(self) -> None:
         call, self._call = self._call, None
         if call is not None:
-            call.cancel()
+            with suppress(RuntimeError):  # Its loop may be closed.
+                call.cancel()
 
     async def _exchange(self, request: Request, attempts: Attempts) -> Result:
         async def round_trip(call: Any) -> Any:
-            await _write(call, [request.whole()])
+            await _write(call, [request.as_a_frame(attempts.timeout)])
             return await call.read()
 
         if self._call is None:

@@ -8,8 +8,9 @@ from typing import Any, TypeVar
 
 import grpc
 
+from warmlap.client import forks
 from warmlap.client.connection import Connection
-from warmlap.client.requests import Request, was_shed
+from warmlap.client.requests import Group, Request
 from warmlap.client.retries import Attempts
 from warmlap.solver.result import Result
 from warmlap.wire.errors import ServiceError
@@ -42,25 +43,24 @@ def solve(connection: Connection, request: Request, deadline: float) -> Result:
 
 
 def solve_group(
-    connection: Connection, group: list[Request], deadline: float
+    connection: Connection, requests: list[Request], deadline: float
 ) -> list[Result | Exception]:
     def together(attempts: Attempts) -> Any:
-        message = b"".join(request.whole() for request in group)
-        return attempts.replica.solve_batch(message, attempts.timeout, connection.metadata)
+        return attempts.replica.solve_batch(group.message(), attempts.timeout, connection.metadata)
 
-    def alone(request: Request) -> Result | Exception:
-        try:
-            return solve(connection, request, deadline)
-        except (ValueError, ServiceError) as error:
-            return error
-
-    if len(group) == 1:
-        return [alone(group[0])]
+    group = Group(requests)
     try:
-        outcomes = map(Request.outcome, group, _retry(connection, deadline, together).outcomes)
+        while group.is_worth_a_call:
+            group.take_response(_retry(connection, deadline, together))
     except ServiceError as error:
-        return [error] * len(group)
-    return [alone(r) if was_shed(o) else o for r, o in zip(group, outcomes, strict=True)]
+        group.settle(group.waiting, error)
+        return group.outcomes()
+    for request in group.waiting:
+        try:
+            group.settle([request], solve(connection, request, deadline))
+        except (ValueError, ServiceError) as error:
+            group.settle([request], error)
+    return group.outcomes()
 
 
 class OpenCall:
@@ -73,14 +73,14 @@ class OpenCall:
         self._responses: Any = None
 
     def solve(self, request: Request, deadline: float) -> Result:
-        if request.is_large:
+        if request.is_large or forks.has_broken_streams():
             return solve(self._connection, request, deadline)
         with self._turn:
             return _retry(self._connection, deadline, lambda tries: self._exchange(request, tries))
 
     def close(self) -> None:
         responses, self._responses = self._responses, None
-        if responses is not None:
+        if responses is not None and not forks.has_broken_streams():
             responses.cancel()
             self._outbox.put(None)
 
@@ -96,7 +96,7 @@ class OpenCall:
         try:
             if alarm:
                 alarm.start()
-            self._outbox.put(request.whole())
+            self._outbox.put(request.as_a_frame(timeout))
             response = next(responses)
         except BaseException as error:
             # An answer that is still on its way must not pass for the next frame's.

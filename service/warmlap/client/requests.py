@@ -6,84 +6,108 @@ from typing import Any
 
 import numpy as np
 
-from warmlap.solver.arrays import Matrix
+from warmlap import _core
 from warmlap.solver.cores import check_threads
+from warmlap.solver.geometry import Boxes
 from warmlap.solver.options import Options
 from warmlap.solver.problem import Mode, Problem
 from warmlap.solver.result import Result
 from warmlap.wire import assignment_pb2 as pb
-from warmlap.wire.arrays import CHUNK_BYTES, Parts, chunk_messages, framing
+from warmlap.wire.arrays import CHUNK_BYTES, Parts, chunk_messages
 from warmlap.wire.errors import ServiceError
-from warmlap.wire.problems import encode_problem, is_constrained
-from warmlap.wire.results import decode_outcome, decode_result
+from warmlap.wire.problems import encode_options, encode_problem, is_constrained
+from warmlap.wire.results import decode_outcome, decode_outcomes
 
 # Beyond this, an upload is faster than a message, and the server can refuse it unread.
 _LARGEST_MESSAGE = CHUNK_BYTES
-# Smaller batches spread over more replicas.
-_MOST_IN_A_BATCH = 256
+# Smaller batches spread over more replicas, and take less of their event loops at a time.
+_MOST_IN_A_BATCH, _LARGEST_BATCH = 128, 4 << 20
 CONCURRENT_CALLS = 8
+_LONGEST_TIMEOUT_MS = 2**32 - 1
 
 
 class Request:
     def __init__(self, problem: Problem, threads: int | None) -> None:
-        self._problem = problem
+        self.problem = problem
         self._threads = 0 if threads is None else check_threads(threads)
         costs, options, mode = problem.costs, problem.options, problem.warm_start
-        self._bare: tuple[Matrix, Mode] | None = None  # A matrix with no other array beside it.
-        if isinstance(costs, np.ndarray) and isinstance(mode, str) and not is_constrained(options):
-            self._bare, self.size = (costs, mode), costs.nbytes
-        else:
+        # A matrix or boxes with no other array beside them are written with no Python.
+        self._bare: Any = None
+        if isinstance(mode, str) and mode != "neural" and not is_constrained(options):
+            if isinstance(costs, np.ndarray):
+                self._bare, self.size = costs, costs.nbytes
+            elif isinstance(costs, Boxes):
+                self._bare, self.size = (costs.a, costs.b), costs.a.nbytes + costs.b.nbytes
+        if self._bare is None:
             self.size = sum([array.nbytes for _, array in self._encoded[1]])
         self.is_large = self.size > _LARGEST_MESSAGE
 
-    @cached_property
-    def _encoded(self) -> tuple[pb.SolveRequest, Parts]:
-        """The message with no data in its arrays, and what belongs in them."""
-        message = pb.SolveRequest()
-        return message, encode_problem(message.problem, self._problem, self._threads)
+    @property
+    def is_a_frame(self) -> bool:
+        rows, cols = self.problem.costs.shape
+        return self._bare is not None and not self.is_large and rows * cols <= _core.LARGEST_FRAME
 
-    def whole(self) -> bytes:
-        """As a SolveRequest, which is also a SolveStreamRequest and a batch of one."""
-        if self._bare:
-            costs, mode = self._bare
-            options: Any = self._problem.options  # It holds no array, so it can be hashed.
-            prefix = _before_the_matrix(costs.shape, costs.dtype, options, mode, self._threads)
-            return prefix + costs.tobytes()
+    @cached_property
+    def _encoded(self) -> tuple[pb.Problem, Parts]:
+        """The message with no data in its arrays, and what belongs in them."""
+        message = pb.Problem()
+        return message, encode_problem(message, self.problem, self._threads)
+
+    def parts(self) -> tuple[bytes, Options, Any]:
+        """For `_core.write_problems`."""
+        options: Any = self.problem.options  # If it is bare, it can be hashed.
+        if self._bare is not None:
+            return _options(options, self.problem.warm_start, self._threads), options, self._bare
         message, parts = self._encoded
         for field, array in parts:
             field.data = array.tobytes()
-        return message.SerializeToString()
+        return message.SerializeToString(), options, None
+
+    def whole(self) -> bytes:
+        return _core.write_problems([self.parts()])
+
+    def as_a_frame(self, timeout: float | None) -> bytes:
+        if timeout is None or 1000 * timeout >= _LONGEST_TIMEOUT_MS:
+            return self.whole()
+        deadline = pb.SolveStreamRequest(timeout_ms=int(1000 * timeout) + 1)
+        return self.whole() + deadline.SerializeToString()
 
     def header(self) -> bytes:
-        return pb.SolveLargeRequest(header=self._encoded[0].problem).SerializeToString()
+        return pb.SolveLargeRequest(header=self._encoded[0]).SerializeToString()
 
     def chunks(self) -> Iterator[bytes]:
         return chunk_messages(array for _, array in self._encoded[1])
 
-    def result(self, response: Any) -> Result:
-        return decode_result(response.result, self._problem)
+    def result(self, response: bytes) -> Result:
+        return or_raise(decode_outcome(response, self.problem))
 
-    def outcome(self, outcome: Any) -> Result | Exception:
-        return decode_outcome(outcome, self._problem)
-
-    def frame_result(self, response: Any) -> Result:
-        outcome = self.outcome(response.outcome)
-        if isinstance(outcome, Exception):
-            raise outcome
-        return outcome
+    def frame_result(self, response: bytes) -> Result:
+        return or_raise(*decode_outcomes(response, [self.problem]))
 
 
-@lru_cache(maxsize=1024)
-def _before_the_matrix(
-    shape: tuple[int, ...], dtype: np.dtype[Any], options: Options, mode: Mode, threads: int
-) -> bytes:
-    """A video's frames repeat a few shapes, so all but their data is encoded only once."""
-    message, like = pb.Problem(), np.broadcast_to(dtype.type(), shape)
-    encode_problem(message, Problem(like, options, mode), threads)
-    data = framing([pb.Problem.DENSE_FIELD_NUMBER, pb.Array.DATA_FIELD_NUMBER], like.nbytes)
-    # A message that appears twice is merged, so the data can follow the rest of its Array.
-    fields = message.SerializeToString() + data
-    return framing([pb.SolveRequest.PROBLEM_FIELD_NUMBER], len(fields) + like.nbytes) + fields
+class Group:
+    """Requests that share a call. Those that the server has no room for go into the next."""
+
+    def __init__(self, requests: list[Request]) -> None:
+        self.waiting = requests
+        self._all, self._outcomes = requests, dict[Request, Result | Exception]()
+        self.is_worth_a_call = len(requests) > 1
+
+    def message(self) -> bytes:
+        return _core.write_problems([request.parts() for request in self.waiting])
+
+    def take_response(self, response: bytes) -> None:
+        sent = self.waiting
+        outcomes = decode_outcomes(response, [request.problem for request in sent])
+        self._outcomes.update(zip(sent, outcomes, strict=True))
+        self.waiting = [k for k, outcome in zip(sent, outcomes, strict=True) if _was_shed(outcome)]
+        self.is_worth_a_call = 1 < len(self.waiting) < len(sent)
+
+    def settle(self, requests: list[Request], outcome: Result | Exception) -> None:
+        self._outcomes.update(dict.fromkeys(requests, outcome))
+
+    def outcomes(self) -> list[Result | Exception]:
+        return list(map(self._outcomes.__getitem__, self._all))
 
 
 def into_calls(requests: Sequence[Request]) -> Iterator[list[Request]]:
@@ -91,7 +115,8 @@ def into_calls(requests: Sequence[Request]) -> Iterator[list[Request]]:
     group: list[Request] = []
     size = 0
     for request in requests:
-        if group and (size + request.size > _LARGEST_MESSAGE or len(group) == _MOST_IN_A_BATCH):
+        is_full = size + request.size > _LARGEST_BATCH or len(group) == _MOST_IN_A_BATCH
+        if group and (is_full or request.is_large or group[0].is_large):
             yield group
             group, size = [], 0
         group.append(request)
@@ -100,5 +125,18 @@ def into_calls(requests: Sequence[Request]) -> Iterator[list[Request]]:
         yield group
 
 
-def was_shed(outcome: Result | Exception) -> bool:
+def or_raise(outcome: Result | Exception) -> Result:
+    if isinstance(outcome, Exception):
+        raise outcome
+    return outcome
+
+
+@lru_cache(maxsize=64)
+def _options(options: Options, mode: Mode, threads: int) -> bytes:
+    message = pb.Problem()
+    encode_options(message, options, mode, threads)
+    return message.SerializeToString()
+
+
+def _was_shed(outcome: Result | Exception) -> bool:
     return isinstance(outcome, ServiceError) and outcome.retry_after is not None

@@ -7,6 +7,7 @@ from typing import Any
 
 import grpc
 
+from warmlap.client.causes import likely_cause
 from warmlap.client.connection import Connection, Replica
 from warmlap.wire.errors import ServiceError, decode_error, from_trailers, service_error
 
@@ -30,13 +31,17 @@ def deadline_after(timeout: float | None) -> float:
     return math.inf if timeout is None else time.monotonic() + timeout
 
 
+def expired(connection: Connection) -> ServiceError:
+    return service_error(f"{connection.name} did not answer in time", "DEADLINE_EXCEEDED")
+
+
 class Attempts:
     """One call's tries, each on the next replica."""
 
     def __init__(self, connection: Connection, deadline: float) -> None:
         self._connection, self._deadline = connection, deadline
         self._turn, self._failures = connection.next_turn(), 0
-        self._first_failure = math.inf
+        self._first_failure, self._metadata = math.inf, connection.metadata
 
     @property
     def replica(self) -> Replica:
@@ -53,6 +58,9 @@ class Attempts:
         error = failure if isinstance(failure, ServiceError) else self._translate(failure)
         if not isinstance(error, ServiceError):
             raise error from None
+        if error.code == "UNAUTHENTICATED" and self._connection.has_a_new_token(self._metadata):
+            self._metadata = self._connection.metadata
+            return 0
         if error.retry_after is None and error.code != "UNAVAILABLE":
             raise error from None
         now = time.monotonic()
@@ -68,12 +76,14 @@ class Attempts:
         return pause
 
     def lost(self, cause: str) -> ServiceError:
+        if likely := likely_cause(cause, self._connection):
+            cause = f"{likely} ({cause})"
         return service_error(
             f"cannot reach a server at {self._connection.name}: {cause}", "UNAVAILABLE"
         )
 
     def expired(self) -> ServiceError:
-        return service_error(f"{self._connection.name} did not answer in time", "DEADLINE_EXCEEDED")
+        return expired(self._connection)
 
     def _patience(self, error: ServiceError) -> float:
         if not self._connection.has_answered and error.retry_after is None:

@@ -5,7 +5,6 @@ import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import partial
 
 from warmlap import _core
 from warmlap.server import metrics
@@ -66,9 +65,15 @@ class Batcher:
     async def _run(self, batch: _Batch) -> dict[object, Seed]:
         with suppress(asyncio.TimeoutError):
             await asyncio.wait_for(batch.is_full.wait(), _LONGEST_WAIT_SECONDS)
-        async with self._workers.turn():
+        taken: dict[object, Problem] = {}
+
+        def take() -> None:
             self._close(batch)
-            tickets, problems = zip(*batch.problems.items(), strict=True)
-            metrics.INFERENCE_BATCH_SIZE.observe(len(problems))
-            seeds = await self._workers.run_in_turn(partial(self._make_seeds, problems))
-        return dict(zip(tickets, seeds, strict=True))
+            taken.update(batch.problems)
+            metrics.INFERENCE_BATCH_SIZE.observe(len(taken))
+
+        def make_seeds(cancel: _core.CancelFlag) -> list[Seed]:
+            return self._make_seeds(list(taken.values()), cancel)
+
+        seeds = await self._workers.run(make_seeds, on_start=take)
+        return dict(zip(taken, seeds, strict=True))

@@ -1,6 +1,8 @@
 """What every call has in common: its id, its status, its metrics and its line in the log."""
 
+import asyncio
 import logging
+import math
 import time
 import uuid
 from functools import cached_property
@@ -23,8 +25,10 @@ CALLER_GONE = grpc.aio.InternalError
 _LONGEST_ID = 64
 # A call that succeeds sooner than this is logged only at the debug level.
 _NOTABLE_SECONDS = 0.1
-# gRPC ends a call this close to its deadline, as the server's clock sees it.
-_DEADLINE_SLACK_SECONDS = 0.05
+# A caller gives up this much before its deadline as the server sees it: by the time that the call
+# took to arrive, and by a share of it that gRPC has rounded up.
+_SLACK_SECONDS, _SLACK_SHARE = 0.05, 0.1
+_NEWS_OF_A_CANCEL_SECONDS = 0.1
 
 
 class Call:
@@ -35,7 +39,7 @@ class Call:
 
     def __init__(self, method: str, context: Context) -> None:
         self._method, self._context = method, context
-        self._start = time.perf_counter()
+        self.restart()
 
     @cached_property
     def request_id(self) -> str:
@@ -60,15 +64,13 @@ class Call:
         if error is None:
             self.record(None)
         else:
-            remaining = self._context.time_remaining()
-            expired = remaining is not None and remaining < _DEADLINE_SLACK_SECONDS
-            code = grpc.StatusCode.DEADLINE_EXCEEDED if expired else grpc.StatusCode.CANCELLED
-            self.record(pb.Error(code=code.value[0]))
+            self.record_abandoned()
         return isinstance(error, CALLER_GONE)
 
     def restart(self) -> None:
         """For the next frame of a stream."""
         self._start = time.perf_counter()
+        self.timeout = math.inf  # The frame's own.
 
     def encode(self, error: Exception) -> pb.Error:
         encoded = encode_error(error, self.request_id)
@@ -84,7 +86,7 @@ class Call:
     def record(self, error: pb.Error | None) -> None:
         seconds = time.perf_counter() - self._start
         code = "OK" if error is None else STATUS_CODES[error.code].name
-        metrics.soon(metrics.record_request, self._method, code, seconds)
+        metrics.record_request(self._method, code, seconds)
         # Under overload, a line for each refusal would be a load of its own.
         failed = error is not None and error.reason != pb.REASON_OVERLOADED
         level = logging.INFO if failed or seconds > _NOTABLE_SECONDS else logging.DEBUG
@@ -93,6 +95,19 @@ class Call:
             if error is not None and error.reason:
                 fields |= {"reason": pb.Reason.Name(error.reason), "field": error.field}
             logs.event(level, "call", None, **fields, seconds=round(seconds, 6))
+
+    def record_abandoned(self) -> None:
+        """A missed deadline reaches the server as a cancel."""
+        seconds, remaining = time.perf_counter() - self._start, self._context.time_remaining()
+        remaining = min(self.timeout - seconds, math.inf if remaining is None else remaining)
+        has_expired = remaining < _SLACK_SECONDS + _SLACK_SHARE * seconds
+        code = grpc.StatusCode.DEADLINE_EXCEEDED if has_expired else grpc.StatusCode.CANCELLED
+        self.record(pb.Error(code=code.value[0]))
+
+
+async def blame_the_sender() -> None:
+    """For messages that end too soon. A cancel or a deadline looks the same, and then raises."""
+    await asyncio.sleep(_NEWS_OF_A_CANCEL_SECONDS)
 
 
 def parse(kind: type[_M], data: bytes) -> _M:

@@ -1,5 +1,6 @@
 """What a problem will ask of the server, judged from its header where that can tell."""
 
+from enum import IntEnum
 from typing import NamedTuple
 
 from warmlap import _core
@@ -9,11 +10,8 @@ from warmlap.solver.options import has_capacities
 from warmlap.solver.problem import Problem
 from warmlap.wire.problems import Header, is_constrained
 
-# In entries. A tiny problem is solved sooner than it could be handed to another thread.
-_TINY = 160 * 160
-_SMALL = 512 * 512
-# Whatever its entries, each row and column costs about as much time as this many.
-_ENTRIES_PER_LINE = 8
+# In entries. They only say in which lane a problem begins.
+_TINY, _SMALL = _core.LARGEST_FRAME, 512 * 512
 _SPARSE_ENTRY = 4
 _NODE_OR_EDGE = 30
 # Capacities or a cutoff can make an entry take this many times as long.
@@ -35,10 +33,19 @@ _COPIES = {"dense": 1, "points": 6, "boxes": 4, "sparse": 4, "routes": 8}
 _GATHERED_SHARE, _GATHERED_PER_LINE, _GATHERED_FROM_ROADS = 1 / 6, 256, 2**25
 
 
+class Lane(IntEnum):
+    LOOP = 0  # The event loop itself.
+    SMALL = 1
+    LARGE = 2
+
+
 class Demand(NamedTuple):
     bytes: int
-    is_tiny: bool
-    is_small: bool
+    lane: Lane
+
+    @property
+    def is_small(self) -> bool:
+        return self.lane < Lane.LARGE
 
 
 def reserves_a_copy(header: Header) -> bool:
@@ -66,7 +73,7 @@ def demand_of(header: Header) -> Demand:
         work, lists = _NODE_OR_EDGE * (nodes + arrays[2].shape[0]) * searches, _NODE * nodes
     elif form == "dense":
         copies += reserves_a_copy(header)
-    work = max(work, payload // 9, _ENTRIES_PER_LINE * (rows + cols))
+    work = max(work, payload // 9, _core.ENTRIES_PER_LINE * (rows + cols))
     is_searched = form in ("points", "boxes") and not header.options.maximize and is_plain
     memory = copies * payload + lists + (_LINE_OF_POINTS if is_searched else _LINE) * (rows + cols)
     if not is_plain:
@@ -75,7 +82,9 @@ def demand_of(header: Header) -> Demand:
             memory += _PAIR * min(rows * cols, work)
     if header.mode == "neural":
         memory += _NETWORK_ROW * min(rows, cols) + _NETWORK_COLUMN * max(rows, cols)
-    return Demand(memory, work <= _TINY and header.mode != "neural", work <= _SMALL)
+    if work > _SMALL:
+        return Demand(memory, Lane.LARGE)
+    return Demand(memory, Lane.SMALL if work > _TINY or header.mode == "neural" else Lane.LOOP)
 
 
 def bytes_of_a_screen(header: Header) -> int:

@@ -1,7 +1,8 @@
 """The standard health service. "liveness" is always serving; the other names mean readiness."""
 
 import asyncio
-from contextlib import suppress
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import grpc
@@ -13,13 +14,14 @@ from warmlap.wire.errors import Refusal
 
 HEALTH_SERVICE = "grpc.health.v1.Health"
 _Response = health_pb2.HealthCheckResponse
+_POLL_SECONDS = 0.2
 
 
 class Health:
     """The stock servicer's Watch never ends, and would hold up a shutdown."""
 
-    def __init__(self, drain: Drain) -> None:
-        self._drain = drain
+    def __init__(self, drain: Drain, is_fit: Callable[[], bool]) -> None:
+        self._drain, self._is_fit = drain, is_fit
 
     def handlers(self) -> grpc.GenericRpcHandler:
         codec = health_pb2.HealthCheckRequest.FromString, _Response.SerializeToString
@@ -36,16 +38,21 @@ class Health:
         return _Response(status=status)
 
     async def watch(self, request: Any, context: Any) -> None:
-        first = self._status(request.service)
-        await context.write(_Response(status=first))
-        await self._drain.not_ready.wait()
-        if (last := self._status(request.service)) != first:
-            await context.write(_Response(status=last))
-        with suppress(Refusal):
-            await self._drain.wait_for(asyncio.Event().wait)
+        told, is_open = None, True
+        while is_open:
+            try:
+                if told is not None:
+                    await self._drain.wait_for(partial(asyncio.sleep, _POLL_SECONDS))
+            except Refusal:
+                is_open = False
+            if (status := self._status(request.service)) != told:
+                await context.write(_Response(status=(told := status)))
+
+    def is_ready(self) -> bool:
+        return self._is_fit() and not self._drain.not_ready.is_set()
 
     def _status(self, service: str) -> Any:
         if service not in ("", SERVICE, "liveness"):
             return _Response.SERVICE_UNKNOWN
-        is_draining = service != "liveness" and self._drain.not_ready.is_set()
-        return _Response.NOT_SERVING if is_draining else _Response.SERVING
+        is_serving = service == "liveness" or self.is_ready()
+        return _Response.SERVING if is_serving else _Response.NOT_SERVING

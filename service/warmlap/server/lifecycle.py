@@ -1,4 +1,4 @@
-"""Starts the server, and on SIGTERM or SIGINT drains it."""
+"""Starts the server, and on SIGTERM or SIGINT drains it. A second signal ends it at once."""
 
 import asyncio
 import gc
@@ -7,36 +7,40 @@ import logging
 import signal
 import socket
 import sys
-from collections.abc import Iterator
+from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager
 
 import grpc
 import uvloop
-from grpc_reflection.v1alpha import reflection
 
 import warmlap
-from warmlap.server import logs, security
+from warmlap.server import logs, metrics
+from warmlap.server.doorway import WINDOW_BYTES
 from warmlap.server.drain import Drain
-from warmlap.server.health import HEALTH_SERVICE, Health
+from warmlap.server.health import Health
 from warmlap.server.monitoring import Monitoring
+from warmlap.server.reflection import reflection_handlers
+from warmlap.server.security import RequireToken, Secrets
 from warmlap.server.seeds import seeds_for
 from warmlap.server.servicer import Servicer
 from warmlap.server.settings import Settings, address_family, split_address
-from warmlap.wire import MAX_MESSAGE_BYTES, SERVICE
+from warmlap.wire import KEEPALIVE, MAX_MESSAGE_BYTES
 
 _GRPC_OPTIONS = [
     ("grpc.max_receive_message_length", MAX_MESSAGE_BYTES),
     # Or a second server would silently share the port.
     ("grpc.so_reuseport", 0),
-    # A fixed window bounds what gRPC buffers for each upload. It would grow to tens of MB.
+    # A fixed window bounds what gRPC buffers for each call. It would grow to tens of MB.
     ("grpc.http2.bdp_probe", 0),
-    ("grpc.http2.lookahead_bytes", 2 << 20),
+    ("grpc.http2.lookahead_bytes", WINDOW_BYTES),
     ("grpc.http2.max_frame_size", 1 << 20),
+    # Beyond these, gRPC would cancel calls before we could count or refuse them.
+    ("grpc.server.max_pending_requests", 1_000_000),
+    ("grpc.server.max_pending_requests_hard_limit", 1_000_000),
+    ("grpc.server_max_unrequested_time_in_server", 3600),
     # Pings find a client that has vanished, and a client's own pings are welcome.
-    ("grpc.keepalive_time_ms", 20_000),
-    ("grpc.keepalive_timeout_ms", 20_000),
+    *KEEPALIVE,
     ("grpc.keepalive_permit_without_calls", 1),
-    ("grpc.http2.max_pings_without_data", 0),
     ("grpc.http2.min_ping_interval_without_data_ms", 100),
     # Clients reconnect, and so find new replicas. Calls in flight have all the time they need.
     ("grpc.max_connection_age_ms", 300_000),
@@ -52,22 +56,25 @@ def run(settings: Settings) -> None:
 
 
 async def _serve(settings: Settings) -> None:
-    drain = Drain()
+    drain, hurry = Drain(), asyncio.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
-        asyncio.get_running_loop().add_signal_handler(number, drain.not_ready.set)
-    guards = [security.RequireToken(settings.token_file)] if settings.token_file else []
-    credentials = security.credentials(settings)
+        asyncio.get_running_loop().add_signal_handler(
+            number, lambda: (hurry if drain.not_ready.is_set() else drain.not_ready).set()
+        )
+    secrets = Secrets(settings)
+    health = Health(drain, secrets.is_valid)
+    guards = [RequireToken(secrets)] if settings.token_file else []
     seeds = seeds_for(settings)
-    handlers = [Servicer(settings, seeds, drain).handlers(), Health(drain).handlers()]
+    servicer = Servicer(settings, seeds, drain)
+    handlers = [servicer.handlers(), health.handlers(), reflection_handlers(drain)]
     server = grpc.aio.server(handlers=handlers, interceptors=guards, options=_GRPC_OPTIONS)
-    reflection.enable_server_reflection([SERVICE, HEALTH_SERVICE, reflection.SERVICE_NAME], server)
 
     with _listening(settings.metrics_address, "--metrics-address") as (host, port):
-        monitoring = Monitoring(host, port, drain)
+        monitoring = Monitoring(host, port, health.is_ready)
     with _listening(settings.address, "--address") as (host, port):
         # gRPC would fail too, but at length and without the cause.
         socket.create_server((host, port), family=address_family(host)).close()
-        if credentials:
+        if credentials := secrets.credentials():
             port = server.add_secure_port(settings.address, credentials)
         else:
             port = server.add_insecure_port(settings.address)
@@ -77,7 +84,8 @@ async def _serve(settings: Settings) -> None:
     gc.freeze()
     await server.start()
     monitoring.start()
-    following = asyncio.create_task(seeds.keep_current())
+    chores = [seeds.keep_current, secrets.keep_current, metrics.keep_current]
+    background = [asyncio.create_task(_supervise(chore)) for chore in chores]
     logs.event(
         logging.INFO,
         "serving",
@@ -92,11 +100,28 @@ async def _serve(settings: Settings) -> None:
 
     await drain.not_ready.wait()
     logs.event(logging.INFO, "draining")
+    draining = asyncio.create_task(_drain(server, drain, settings))
+    draining.add_done_callback(lambda _: hurry.set())
+    await hurry.wait()
+    await server.stop(0)
+    for task in (*background, draining):
+        task.cancel()
+    logs.event(logging.INFO, "stopped")
+
+
+async def _drain(server: grpc.aio.Server, drain: Drain, settings: Settings) -> None:
     await asyncio.sleep(settings.drain_delay)
     drain.close()
     await server.stop(settings.drain_timeout)
-    following.cancel()
-    logs.event(logging.INFO, "stopped")
+
+
+async def _supervise(chore: Callable[[], Awaitable[None]]) -> None:
+    """No background task dies unseen."""
+    while True:
+        try:
+            return await chore()
+        except Exception as error:
+            logs.event(logging.ERROR, "fault", error)
 
 
 def is_exposed(settings: Settings) -> bool:

@@ -2,14 +2,17 @@
 
 import asyncio
 import math
+import struct
 import threading
+import time
 from collections import deque
-from collections.abc import Callable
 from functools import cache
-from typing import get_args
+from typing import TypeVar, get_args
 
+import numpy as np
 from prometheus_client import Counter, Gauge, Histogram, Info, disable_created_metrics
 
+from warmlap.server.histograms import BulkHistogram
 from warmlap.solver.result import Fallback, SeedSource, Stats
 
 METHODS = ("Solve", "SolveBatch", "SolveStream", "SolveLarge", "GetServerInfo")
@@ -25,8 +28,14 @@ SIZES = {
 
 _SECONDS = [round(step * 10.0**power, 5) for power in range(-4, 2) for step in (1, 2.5, 5)]
 
-_FLUSH_SECONDS = 0.02
-_pending: deque[tuple[Callable[..., None], tuple[object, ...]]] = deque()
+_T = TypeVar("_T")
+
+_FLUSH_SECONDS = 0.05
+# A problem's entries, its seconds, and those of the last four stages.
+_TIMING = struct.Struct("6d")
+_requests: deque[tuple[str, str, float]] = deque()
+_stages: deque[tuple[int, float]] = deque()
+_timings: deque[bytes] = deque()
 _flushing = threading.Lock()
 
 disable_created_metrics()  # type: ignore[no-untyped-call]
@@ -38,18 +47,27 @@ REQUEST_DURATION = Histogram(
     ["method"],
     buckets=_SECONDS,
 )
-PROBLEM_DURATION = Histogram(
+PROBLEM_DURATION = BulkHistogram(
     "warmlap_problem_duration_seconds",
     "From a problem's header to its result",
-    ["size"],
-    buckets=_SECONDS,
+    "size",
+    list(SIZES),
+    _SECONDS,
 )
-STAGE_DURATION = Histogram(
+STAGE_DURATION = BulkHistogram(
     "warmlap_stage_duration_seconds",
     "Of each stage that a problem went through",
-    ["stage"],
-    buckets=_SECONDS,
+    "stage",
+    STAGES,
+    _SECONDS,
 )
+LOOP_LAG = Histogram(
+    "warmlap_event_loop_lag_seconds", "How late the event loop is for a timer", buckets=_SECONDS
+)
+BATCH_FAILURES = Counter(
+    "warmlap_batch_failures", "Problems of batches that failed alone", ["code"]
+)
+LANE_MOVES = Counter("warmlap_lane_moves", "Work that overran its lane, by the next", ["lane"])
 SOLVES = Counter("warmlap_solves", "Problems solved, by the seed that was tried", ["warm_start"])
 FALLBACKS = Counter("warmlap_fallbacks", "Seeds dropped for a cold start", ["reason"])
 SHED = Counter("warmlap_shed", "Problems refused, by the limit that they met", ["limit"])
@@ -74,12 +92,14 @@ DEVICE_PROBLEMS = Counter("warmlap_device_problems", "Problems that took the dev
 DEVICE_SECONDS = Counter("warmlap_device_seconds", "The time that their batches took there")
 DEVICE_FAILED = Gauge("warmlap_device_failed", "1 while the CPU stands in for a GPU that failed")
 
+CERTIFICATE_EXPIRY = Gauge(
+    "warmlap_certificate_expiry_timestamp_seconds", "Of the certificate in use, or 0 with no TLS"
+)
+
 # A series that starts at zero lets rate() see its first event.
-_BY_STAGE = {stage: STAGE_DURATION.labels(stage) for stage in STAGES}
-_BY_SIZE = [(side**2, PROBLEM_DURATION.labels(name)) for name, side in SIZES.items()]
 _BY_SOURCE = {source: SOLVES.labels(source) for source in get_args(SeedSource)}
 _BY_FALLBACK = {reason: FALLBACKS.labels(reason) for reason in get_args(Fallback)}
-SHED_BY_LIMIT = {limit: SHED.labels(limit) for limit in ("bytes", "queue", "too_large")}
+_MOST_ENTRIES = np.square(list(SIZES.values()))
 
 
 @cache
@@ -87,46 +107,63 @@ def _request_series(method: str, code: str) -> tuple[Counter, Histogram]:
     return REQUESTS.labels(method, code), REQUEST_DURATION.labels(method)
 
 
-for _method in METHODS:
-    for _code in ("OK", "INTERNAL", "RESOURCE_EXHAUSTED"):
+for _code in ("OK", "INTERNAL", "RESOURCE_EXHAUSTED", "DEADLINE_EXCEEDED"):
+    for _method in METHODS:
         _request_series(_method, _code)
-
-
-def soon(record: Callable[..., None], *arguments: object) -> None:
-    """Recording takes as long as solving a frame, so it is done in bulk, after the answers."""
-    _pending.append((record, arguments))
-    if len(_pending) == 1:
-        asyncio.get_running_loop().call_later(_FLUSH_SECONDS, flush)
-
-
-def flush() -> None:
-    """Any thread may call it."""
-    with _flushing:
-        while _pending:
-            record, arguments = _pending.popleft()
-            record(*arguments)
+    if _code != "OK":
+        BATCH_FAILURES.labels(_code)
 
 
 def record_request(method: str, code: str, seconds: float) -> None:
-    count, duration = _request_series(method, code)
-    count.inc()
-    duration.observe(seconds)
+    _requests.append((method, code, seconds))
 
 
 def record_stage(stage: str, seconds: float) -> None:
-    if seconds:
-        _BY_STAGE[stage].observe(seconds)
+    _stages.append((STAGES.index(stage), seconds))
+
+
+def record_frames(timings: bytes) -> None:
+    """As solver_ext/wire/batch.hpp has them."""
+    _BY_SOURCE["none"].inc(len(timings) // _TIMING.size)
+    _timings.append(timings)
 
 
 def record_solve(shape: tuple[int, int], stats: Stats, seconds: float) -> None:
-    next(series for most, series in _BY_SIZE if shape[0] * shape[1] <= most).observe(seconds)
     _BY_SOURCE[stats.warm_start].inc()
     if stats.fallback:
         _BY_FALLBACK[stats.fallback].inc()
     if not math.isnan(stats.seed_density):
         SEED_DENSITY.observe(stats.seed_density)
-    record_stage("inference", stats.inference_seconds)
-    record_stage("seed", stats.seed_seconds)
-    record_stage("scan", stats.scan_seconds)
-    record_stage("auction", stats.auction_seconds)
-    record_stage("augment", stats.augment_seconds)
+    if stats.inference_seconds:
+        record_stage("inference", stats.inference_seconds)
+    stages = stats.seed_seconds, stats.scan_seconds, stats.auction_seconds, stats.augment_seconds
+    _timings.append(_TIMING.pack(shape[0] * shape[1], seconds, *stages))
+
+
+def flush() -> None:
+    """Recording takes as long as solving a frame, so it is done in bulk. Any thread may call it."""
+    with _flushing:
+        for method, code, seconds in _take(_requests):
+            count, duration = _request_series(method, code)
+            count.inc()
+            duration.observe(seconds)
+        if stages := _take(_stages):
+            STAGE_DURATION.observe(*map(np.array, zip(*stages, strict=True)))
+        if packed := b"".join(_take(_timings)):
+            timings = np.frombuffer(packed).reshape(len(packed) // _TIMING.size, -1)
+            PROBLEM_DURATION.observe(_MOST_ENTRIES.searchsorted(timings[:, 0]), timings[:, 1])
+            went_through = timings[:, 2:].nonzero()
+            stage = STAGES.index("seed") + went_through[1]
+            STAGE_DURATION.observe(stage, timings[:, 2:][went_through])
+
+
+async def keep_current() -> None:
+    while True:
+        due = time.perf_counter() + _FLUSH_SECONDS
+        await asyncio.sleep(_FLUSH_SECONDS)
+        LOOP_LAG.observe(max(time.perf_counter() - due, 0))
+        flush()
+
+
+def _take(pending: deque[_T]) -> list[_T]:
+    return [pending.popleft() for _ in range(len(pending))]

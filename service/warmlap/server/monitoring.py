@@ -5,6 +5,7 @@ import concurrent.futures
 import logging
 import sys
 import threading
+from collections.abc import Callable
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler
 from socketserver import ThreadingTCPServer
@@ -13,7 +14,6 @@ from typing import Any
 from prometheus_client import generate_latest
 
 from warmlap.server import logs, metrics
-from warmlap.server.drain import Drain
 from warmlap.server.settings import address_family
 
 _LOOP_TIMEOUT_SECONDS = 5
@@ -23,10 +23,10 @@ class Monitoring(ThreadingTCPServer):
     allow_reuse_address = daemon_threads = True
     request_queue_size = 64
 
-    def __init__(self, host: str, port: int, drain: Drain) -> None:
+    def __init__(self, host: str, port: int, is_ready: Callable[[], bool]) -> None:
         self.address_family = address_family(host)
         super().__init__((host, port), _Handler)
-        self.drain, self.loop = drain, asyncio.get_running_loop()
+        self.is_ready, self.loop = is_ready, asyncio.get_running_loop()
 
     def start(self) -> None:
         threading.Thread(target=self.serve_forever, name="monitoring", daemon=True).start()
@@ -46,7 +46,7 @@ class _Handler(BaseHTTPRequestHandler):
         status = (
             HTTPStatus.OK if path in ("/metrics", "/healthz", "/readyz") else HTTPStatus.NOT_FOUND
         )
-        if (path == "/readyz" and self.server.drain.not_ready.is_set()) or (
+        if (path == "/readyz" and not self.server.is_ready()) or (
             path == "/healthz" and not self._loop_answers()
         ):
             status = HTTPStatus.SERVICE_UNAVAILABLE

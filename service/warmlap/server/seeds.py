@@ -48,7 +48,8 @@ class GivenSeeds:
 class ModelSeeds(GivenSeeds):
     def __init__(self, settings: Settings, resident: "ResidentModel") -> None:
         self._resident, self._default_mode = resident, settings.warm_start
-        workers = Workers("network", settings.workers if self.device == "cpu" else 1, LOW_PRIORITY)
+        passes = settings.workers if self.device == "cpu" else 1
+        workers = Workers("network", passes, LOW_PRIORITY, settings)
         self._batcher = Batcher(resident.seeds, workers, _BATCH_BYTES[self.device])
 
     @property

@@ -1,97 +1,106 @@
-"""AssignmentService. Handlers take and give bytes, so that a malformed message is ours to name."""
+"""AssignmentService. Handlers take and give bytes, so that a malformed message is ours to name.
+
+Each takes its request as a stream. On the wire that is the same, but gRPC then leaves it unread.
+"""
 
 import asyncio
-from collections.abc import Iterator
-from contextlib import ExitStack, suppress
-from typing import Any
+from contextlib import suppress
 
 import grpc
 
 import warmlap
 from warmlap import _core
 from warmlap.server import metrics
+from warmlap.server.alarm import Alarm
+from warmlap.server.batches import Batch
 from warmlap.server.call import CALLER_GONE, Call, Context, parse
+from warmlap.server.doorway import Doorway
 from warmlap.server.drain import Drain
+from warmlap.server.lanes import Climb
+from warmlap.server.limits import overloaded
 from warmlap.server.pipeline import Pipeline
 from warmlap.server.seeds import GivenSeeds
 from warmlap.server.settings import Settings
-from warmlap.server.upload import Upload
-from warmlap.wire import MAX_BATCH_PROBLEMS, MAX_MESSAGE_BYTES, SERVICE, results
+from warmlap.server.upload import Upload, header_of
+from warmlap.wire import MAX_MESSAGE_BYTES, SERVICE
 from warmlap.wire import assignment_pb2 as pb
+from warmlap.wire.arrays import framing
 from warmlap.wire.errors import Refusal, invalid
+from warmlap.wire.results import failure_outcome
 
-# A result waits in the response, is serialised, and is copied by gRPC.
-_RESULT_COPIES = 3
+# A message is held as it came and as it is parsed, and an answer as it is and as gRPC's copy.
+_COPIES = 2
+_BRIEF_ANSWER_BYTES = 64 << 10
+_RETRY_SECONDS = 1
 
 
 class Servicer:
     def __init__(self, settings: Settings, seeds: GivenSeeds, drain: Drain) -> None:
         self._settings, self._seeds, self._drain = settings, seeds, drain
-        self._pipeline = Pipeline(settings, seeds)
+        self._pipeline, self._doorway = Pipeline(settings, seeds), Doorway(settings)
+        self._admission = self._pipeline.admission
+        self._turnstile, self._streams = asyncio.Lock(), 0
+        metrics.OPEN_STREAMS.set_function(lambda: self._streams)
 
     def handlers(self) -> grpc.GenericRpcHandler:
         return grpc.method_handlers_generic_handler(
             SERVICE,
             {
-                "Solve": grpc.unary_unary_rpc_method_handler(self.solve),
-                "SolveBatch": grpc.unary_unary_rpc_method_handler(self.solve_batch),
+                "Solve": grpc.stream_unary_rpc_method_handler(self.solve),
+                "SolveBatch": grpc.stream_unary_rpc_method_handler(self.solve_batch),
                 "SolveStream": grpc.stream_stream_rpc_method_handler(self.solve_stream),
                 "SolveLarge": grpc.stream_unary_rpc_method_handler(self.solve_large),
-                "GetServerInfo": grpc.unary_unary_rpc_method_handler(self.get_server_info),
+                "GetServerInfo": grpc.stream_unary_rpc_method_handler(self.get_server_info),
             },
         )
 
-    async def solve(self, request: bytes, context: Context) -> bytes:
-        response = results.Response()
+    async def solve(self, _: object, context: Context) -> bytes:
         with Call("Solve", context):
-            await self._pipeline.solve(parse(pb.SolveRequest, request).problem, response.result)
-        return bytes(response.SerializeToString())
+            request, climb = await self._request(context), Climb()
+            if outcome := self._pipeline.solve_frame(request, climb):
+                return outcome
+            with self._admission.admit_message(_COPIES * len(request)):
+                problem = parse(pb.SolveRequest, request).problem
+                return self._held_until_sent(await self._pipeline.solve(problem, climb))
+        return b""
 
     async def solve_large(self, _: object, context: Context) -> bytes:
-        response = results.Response()
         with Call("SolveLarge", context):
-            upload = Upload(context, self._settings.upload_timeout)
-            await self._pipeline.solve(await upload.header(), response.result, upload.contents)
-        return bytes(response.SerializeToString())
+            header = header_of(await self._doorway.read(context))
+            upload = Upload(context, self._settings, self._admission)
+            return self._held_until_sent(
+                await self._pipeline.solve(header, Climb(), upload.receive)
+            )
+        return b""
 
-    async def solve_batch(self, request: bytes, context: Context) -> bytes:
-        with Call("SolveBatch", context) as call, ExitStack() as held:
-            problems = parse(pb.SolveBatchRequest, request).problems
-            if len(problems) > MAX_BATCH_PROBLEMS:
-                raise invalid(
-                    "problems", f"has {len(problems)} items; the most is {MAX_BATCH_PROBLEMS}"
-                )
-            response = results.BatchResponse(outcomes=[{}] * len(problems))
-
-            async def work_off(waiting: Iterator[tuple[pb.Problem, Any]]) -> None:
-                for problem, outcome in waiting:
-                    try:
-                        await self._pipeline.solve(problem, outcome.result)
-                    except Exception as error:
-                        results.encode_failure(outcome, call.encode(error))
-                    size = _RESULT_COPIES * outcome.ByteSize()
-                    held.enter_context(self._pipeline.admission.hold(size))
-                    # Tiny problems never wait for anything, and would keep the loop to themselves.
-                    await asyncio.sleep(0)
-
-            waiting = zip(problems, response.outcomes, strict=True)
-            lanes = range(min(self._settings.workers, len(problems)))
-            # With return_exceptions, a cancel waits until every one of them has stopped.
-            await asyncio.gather(*(work_off(waiting) for _ in lanes), return_exceptions=True)
-            return bytes(response.SerializeToString())
+    async def solve_batch(self, _: object, context: Context) -> bytes:
+        with Call("SolveBatch", context) as call:
+            request = await self._request(context)
+            with self._admission.admit_message(len(request)) as held:
+                batch = Batch(request, call, self._pipeline, held)
+                response = await batch.solve(self._settings.workers, self._turnstile)
+            return self._held_until_sent(response)
         return b""
 
     async def solve_stream(self, _: object, context: Context) -> None:
         call = Call("SolveStream", context)
-        with metrics.OPEN_STREAMS.track_inprogress(), suppress(CALLER_GONE):
-            try:
-                while isinstance(request := await self._drain.wait_for(context.read), bytes):
-                    await context.write(await self._answer_frame(request, call))
-            except Refusal as refusal:
-                call.fail(call.encode(refusal))
+        self._streams += 1
+        try:
+            if self._streams > self._settings.max_streams:
+                refusal = call.encode(overloaded("streams", _RETRY_SECONDS))
+                call.record(refusal)
+                return call.fail(refusal)
+            with suppress(CALLER_GONE):
+                while await self._answer_a_frame(context, call):
+                    pass
+        except Refusal as refusal:
+            call.fail(call.encode(refusal))
+        finally:
+            self._streams -= 1
 
-    async def get_server_info(self, _: bytes, context: Context) -> bytes:
+    async def get_server_info(self, _: object, context: Context) -> bytes:
         with Call("GetServerInfo", context):
+            await self._request(context)
             return pb.GetServerInfoResponse(
                 version=warmlap.__version__,
                 model=self._seeds.model,
@@ -103,15 +112,46 @@ class Servicer:
             ).SerializeToString()
         return b""
 
-    async def _answer_frame(self, request: bytes, call: Call) -> bytes:
+    async def _request(self, context: Context) -> bytes:
+        if (request := await self._doorway.read(context)) is None:
+            raise invalid("request", "is missing")
+        return request
+
+    async def _answer_a_frame(self, context: Context, call: Call) -> bool:
+        """False at the end of the stream."""
+        if not isinstance(request := await self._drain.wait_for(context.read), bytes):
+            return False
         call.restart()
-        response = results.StreamResponse()
         try:
-            problem = parse(pb.SolveStreamRequest, request).problem
-            await self._pipeline.solve(problem, response.outcome.result)
+            outcome = await self._solve_frame(request, call)
             call.record(None)
         except Exception as error:
-            encoded = call.encode(error)
-            results.encode_failure(response.outcome, encoded)
-            call.record(encoded)
-        return bytes(response.SerializeToString())
+            call.record(encoded := call.encode(error))
+            outcome = failure_outcome(encoded)
+        except asyncio.CancelledError:
+            call.record_abandoned()
+            raise
+        with self._admission.hold(_COPIES * len(outcome)):
+            field = pb.SolveStreamResponse.OUTCOME_FIELD_NUMBER
+            await context.write(framing([field], len(outcome)) + outcome)
+        return True
+
+    async def _solve_frame(self, request: bytes, call: Call) -> bytes:
+        if outcome := self._pipeline.solve_frame(request, climb := Climb()):
+            return outcome
+        with self._admission.admit_message(_COPIES * len(request)):
+            frame = parse(pb.SolveStreamRequest, request)
+            if not frame.timeout_ms:
+                return await self._pipeline.solve(frame.problem, climb)
+            call.timeout = frame.timeout_ms / 1000
+            with Alarm(call.timeout, _frame_timed_out):
+                return await self._pipeline.solve(frame.problem, climb)
+
+    def _held_until_sent(self, answer: bytes) -> bytes:
+        if len(answer) > _BRIEF_ANSWER_BYTES and (sending := asyncio.current_task()):
+            sending.add_done_callback(self._admission.hold(_COPIES * len(answer)).__exit__)
+        return answer
+
+
+def _frame_timed_out() -> Refusal:
+    return Refusal(pb.REASON_OUT_OF_TIME, "the frame was not solved within its timeout_ms")

@@ -30,6 +30,9 @@ class Settings:
     address: str = DEFAULT_ADDRESS
     metrics_address: str = "127.0.0.1:9464"
     max_queue: int = 64
+    max_queue_seconds: float = 3600
+    max_solve_seconds: float = 3600
+    max_streams: int = 20_000
     device: Literal["auto", "cpu", "cuda"] = "auto"
     device_path: Literal["auto", "always"] = "auto"
     warm_start: Mode = "auto"
@@ -47,8 +50,9 @@ class Settings:
     def __post_init__(self) -> None:
         split_address(self.address, "--address")
         split_address(self.metrics_address, "--metrics-address")
-        if not all(map(math.isfinite, (self.upload_timeout, self.drain_delay, self.drain_timeout))):
-            raise ValueError("--upload-timeout, --drain-delay and --drain-timeout must be finite")
+        for name, value in vars(self).items():
+            if isinstance(value, float) and not math.isfinite(value):
+                raise ValueError(f"--{name.replace('_', '-')} is {value}, but must be finite")
         if bool(self.tls_cert) != bool(self.tls_key) or (self.tls_client_ca and not self.tls_cert):
             raise ValueError("TLS needs both --tls-cert and --tls-key")
         wishes = {self.device, self.device_path, self.warm_start}

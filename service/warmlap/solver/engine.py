@@ -47,7 +47,7 @@ def solve(
         return (
             outcome if given is None and costs is problem.costs else _noting(outcome, problem, seed)
         )
-    raise _error(outcome, problem)
+    raise error_of(outcome, problem)
 
 
 def solve_batch(seeded: Sequence[tuple[Problem, Seed]], threads: int) -> list[Result | ValueError]:
@@ -58,7 +58,9 @@ def solve_batch(seeded: Sequence[tuple[Problem, Seed]], threads: int) -> list[Re
         threads,
     )
     return [
-        _noting(outcome, problem, seed) if isinstance(outcome, Result) else _error(outcome, problem)
+        _noting(outcome, problem, seed)
+        if isinstance(outcome, Result)
+        else error_of(outcome, problem)
         for outcome, (problem, seed) in zip(outcomes, seeded, strict=True)
     ]
 
@@ -95,16 +97,19 @@ def _find_invalid_cost(costs: Table, options: Options) -> InvalidCostError | Non
     )
 
 
+def note_the_seed(stats: Stats, seed: Seed) -> None:
+    stats.warm_start, stats.inference_seconds = seed.source, seed.inference_seconds
+    stats.fallback = seed.failure or stats.fallback
+
+
 def _noting(result: Result, problem: Problem, seed: Seed) -> Result:
     if isinstance(problem.costs, Routes):
         result._col_nodes = problem.costs.b
-    stats = result.stats
-    stats.warm_start, stats.inference_seconds = seed.source, seed.inference_seconds
-    stats.fallback = seed.failure or stats.fallback
+    note_the_seed(result.stats, seed)
     return result
 
 
-def _error(failure: _core.Failure, problem: Problem) -> ValueError:
+def error_of(failure: _core.Failure, problem: Problem) -> ValueError:
     if failure.is_infeasible:
         return InfeasibleError(failure.rows, failure.cols, _shortage(failure, problem))
     assert not isinstance(problem.costs, Routes)

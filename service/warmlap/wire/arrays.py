@@ -104,7 +104,10 @@ def _read_values(array: Declared) -> NDArray[Any]:
     if len(message.values) != math.prod(shape):
         needs = f"the shape {list(shape)} needs {math.prod(shape)}"
         raise invalid(f"{field}.values", f"has {len(message.values)} numbers, but {needs}")
-    values = np.array(message.values, np.float64).reshape(shape)
+    # They are packed last. Going number by number would stall the server's event loop.
+    message.DiscardUnknownFields()
+    packed = message.SerializeToString()[-8 * len(message.values) :]
+    values = np.ndarray(shape, "<f8", packed)
     if dtype.kind == "f":
         return values
     if not (is_whole := (abs(values) < 2**53) & (values == np.trunc(values))).all():

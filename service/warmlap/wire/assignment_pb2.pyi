@@ -212,13 +212,15 @@ class _ReasonEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTyp
     REASON_TOO_LARGE: _Reason.ValueType  # 5
     """RESOURCE_EXHAUSTED: the problem is beyond the server's whole budget. Do not try again."""
     REASON_UPLOAD_STALLED: _Reason.ValueType  # 6
-    """DEADLINE_EXCEEDED: an upload stopped making progress."""
+    """DEADLINE_EXCEEDED: an upload stopped making progress, or took too long in all."""
     REASON_SHUTTING_DOWN: _Reason.ValueType  # 7
     """UNAVAILABLE: the replica is shutting down. Try again."""
     REASON_UNAUTHENTICATED: _Reason.ValueType  # 8
     """UNAUTHENTICATED: the bearer token is missing or wrong."""
     REASON_INTERNAL: _Reason.ValueType  # 9
     """INTERNAL: a fault of the server's."""
+    REASON_OUT_OF_TIME: _Reason.ValueType  # 10
+    """DEADLINE_EXCEEDED: the solve outlasted the server's limit, or its frame's timeout."""
 
 class Reason(_Reason, metaclass=_ReasonEnumTypeWrapper):
     """Each reason has one status code."""
@@ -236,13 +238,15 @@ REASON_OVERLOADED: Reason.ValueType  # 4
 REASON_TOO_LARGE: Reason.ValueType  # 5
 """RESOURCE_EXHAUSTED: the problem is beyond the server's whole budget. Do not try again."""
 REASON_UPLOAD_STALLED: Reason.ValueType  # 6
-"""DEADLINE_EXCEEDED: an upload stopped making progress."""
+"""DEADLINE_EXCEEDED: an upload stopped making progress, or took too long in all."""
 REASON_SHUTTING_DOWN: Reason.ValueType  # 7
 """UNAVAILABLE: the replica is shutting down. Try again."""
 REASON_UNAUTHENTICATED: Reason.ValueType  # 8
 """UNAUTHENTICATED: the bearer token is missing or wrong."""
 REASON_INTERNAL: Reason.ValueType  # 9
 """INTERNAL: a fault of the server's."""
+REASON_OUT_OF_TIME: Reason.ValueType  # 10
+"""DEADLINE_EXCEEDED: the solve outlasted the server's limit, or its frame's timeout."""
 global___Reason = Reason
 
 @typing.final
@@ -334,6 +338,9 @@ class SolveStreamRequest(google.protobuf.message.Message):
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
     PROBLEM_FIELD_NUMBER: builtins.int
+    TIMEOUT_MS_FIELD_NUMBER: builtins.int
+    timeout_ms: builtins.int
+    """A deadline for this frame alone, from its arrival. With 0, it has none."""
     @property
     def problem(self) -> global___Problem:
         """Required."""
@@ -342,9 +349,10 @@ class SolveStreamRequest(google.protobuf.message.Message):
         self,
         *,
         problem: global___Problem | None = ...,
+        timeout_ms: builtins.int = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["problem", b"problem"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["problem", b"problem"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["problem", b"problem", "timeout_ms", b"timeout_ms"]) -> None: ...
 
 global___SolveStreamRequest = SolveStreamRequest
 

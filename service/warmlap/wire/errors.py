@@ -27,7 +27,14 @@ _CODE_OF_REASON = {
     pb.REASON_SHUTTING_DOWN: grpc.StatusCode.UNAVAILABLE,
     pb.REASON_UNAUTHENTICATED: grpc.StatusCode.UNAUTHENTICATED,
     pb.REASON_INTERNAL: grpc.StatusCode.INTERNAL,
+    pb.REASON_OUT_OF_TIME: grpc.StatusCode.DEADLINE_EXCEEDED,
 }
+# The library's hints, and the same for a caller in any language.
+_HINTS = [
+    ('pass nan_policy="forbid"', "set nan_policy to NAN_POLICY_FORBID"),
+    ("pass partial=True", "set partial to true"),
+    ("pass None for no limit", "leave it out for no limit"),
+]
 
 
 class ServiceError(Exception):
@@ -75,7 +82,10 @@ def service_error(message: str, code: str, retry_after: float | None = None) -> 
 
 
 def encode_error(error: Exception, request_id: str) -> pb.Error:
-    encoded = pb.Error(message=str(error)[:_LONGEST_MESSAGE], request_id=request_id)
+    message = str(error)
+    for in_python, on_the_wire in _HINTS:
+        message = message.replace(in_python, on_the_wire)
+    encoded = pb.Error(message=message[:_LONGEST_MESSAGE], request_id=request_id)
     if isinstance(error, Refusal):
         encoded.reason, encoded.field = error.reason, error.field
         encoded.retry_after_ms = error.retry_after_ms
@@ -97,6 +107,8 @@ def encode_error(error: Exception, request_id: str) -> pb.Error:
 
 
 def decode_error(error: pb.Error) -> Exception:
+    for in_python, on_the_wire in _HINTS:
+        error.message = error.message.replace(on_the_wire, in_python)
     if error.reason == pb.REASON_INFEASIBLE:
         lack = error.shortage
         shortage = Shortage(lack.are_rows_short, lack.needed, lack.room) if lack.needed else None

@@ -58,18 +58,21 @@ def encode_problem(message: pb.Problem, problem: Problem, threads: int) -> Parts
         fields = message.seed.u, message.seed.v, message.seed.nodes
         given = zip(fields, (seed.u, seed.v, seed.nodes), strict=True)
         parts += [(field, array) for field, array in given if array is not None]
-    elif seed != "auto":
-        message.warm_start = pb.WARM_START_NEURAL if seed == "neural" else pb.WARM_START_NONE
+    encode_options(message, options, seed if isinstance(seed, str) else "auto", threads)
+    for field, array in parts:
+        describe(field, array)
+    return parts
 
+
+def encode_options(message: pb.Problem, options: Options, mode: Mode, threads: int) -> None:
+    if mode != "auto":
+        message.warm_start = pb.WARM_START_NEURAL if mode == "neural" else pb.WARM_START_NONE
     message.maximize, message.partial = options.maximize, options.partial
     if options.cost_limit is not None:
         message.cost_limit = options.cost_limit
     if options.nan_policy == "forbid":
         message.nan_policy = pb.NAN_POLICY_FORBID
     message.threads = threads
-    for field, array in parts:
-        describe(field, array)
-    return parts
 
 
 def decode_header(message: pb.Problem) -> Header:

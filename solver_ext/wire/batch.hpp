@@ -1,0 +1,39 @@
+// A request's problems and their outcomes. Its frames go from bytes to bytes with no Python.
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "core/interrupt.hpp"
+#include "wire/frame.hpp"
+#include "wire/protobuf.hpp"
+
+namespace warmlap::wire {
+
+// For the metrics. All but the first are seconds.
+struct Timing {
+  double entries, whole, seed, scan, auction, augment;
+};
+
+class Batch {
+ public:
+  // The request must outlive it. It reads no further than one problem beyond `most_problems`.
+  Batch(std::string_view request, std::size_t most_problems);
+
+  // Goes on from where it stopped, and leaves the problems that are no frames or have no result.
+  // Returns false if it stops because the answers have reached `most_bytes`.
+  bool solve_frames(Interrupt& interrupt, std::size_t most_bytes);
+
+  // Empty for the problems that were left.
+  std::vector<std::string_view> outcomes() const;
+  std::size_t answered_bytes() const { return answers_.text.size(); }
+
+  std::vector<std::string_view> problems;
+  std::vector<Timing> timings;
+
+ private:
+  std::vector<std::size_t> ends_;  // Of each outcome so far.
+  Writer answers_;
+};
+
+}  // namespace warmlap::wire

@@ -1,0 +1,67 @@
+#include "wire/outcome.hpp"
+
+namespace warmlap::wire {
+namespace {
+
+// Of the first `count` whole numbers, what `pick` makes of them, unless that is negative.
+template <class Pick>
+void put_indices(Writer& out, int number, std::size_t count, Pick pick) {
+  out.put_message(number, [&] {
+    std::size_t end = out.text.size();
+    out.text.resize(end + count * sizeof(Index));
+    for (std::size_t k = 0; k < count; ++k) {
+      const Index index = pick(Index(k));
+      std::memcpy(&out.text[end], &index, sizeof index);
+      end += index < 0 ? 0 : sizeof index;
+    }
+    out.text.resize(end);
+  });
+}
+
+void put_unmatched(Writer& out, int number, const std::vector<Index>& partners) {
+  put_indices(out, number, partners.size(), [&](Index k) { return partners[k] < 0 ? k : kFree; });
+}
+
+void put_pairs(Writer& out, const Solution& solution) {
+  if (const auto& pairs = solution.pairs) {
+    put_indices(out, result::kRows, pairs->size(), [&](Index k) { return (*pairs)[k].row; });
+    put_indices(out, result::kCols, pairs->size(), [&](Index k) { return (*pairs)[k].col; });
+    return;
+  }
+  const std::vector<Index>& cols = solution.col_of_row;
+  put_indices(out, result::kRows, cols.size(), [&](Index k) { return cols[k] < 0 ? kFree : k; });
+  put_indices(out, result::kCols, cols.size(), [&](Index k) { return cols[k]; });
+}
+
+void put_stats(Writer& out, const Stats& from, const Seeding& seeding) {
+  out.put_real(stats::kSeedDensity, from.seed_density);
+  out.put_real(stats::kGreedyShare, from.greedy_share);
+  out.put_whole(stats::kEntriesRead, from.entries_read);
+  out.put_whole(stats::kBids, from.bids);
+  out.put_whole(stats::kAugmentations, from.augmentations);
+  out.put_whole(stats::kSearchSteps, from.search_steps);
+  out.put_real(stats::kSeedSeconds, from.seed_seconds);
+  out.put_real(stats::kScanSeconds, from.scan_seconds);
+  out.put_real(stats::kAuctionSeconds, from.auction_seconds);
+  out.put_real(stats::kAugmentSeconds, from.augment_seconds);
+  out.put_real(stats::kInferenceSeconds, seeding.inference_seconds);
+  out.put_whole(stats::kWarmStart, seeding.warm_start);
+  out.put_whole(stats::kFallback, seeding.fallback ? seeding.fallback : int(from.fallback));
+  for (const char* step : from.steps) out.put_bytes(stats::kSteps, step);
+}
+
+}  // namespace
+
+void write_outcome(const Solution& solution, const Seeding& seeding, Writer& out) {
+  out.put_message(outcome::kResult, [&] {
+    put_pairs(out, solution);
+    out.put_real(result::kTotal, solution.total);
+    out.put_bytes(result::kU, bytes_of(solution.u));
+    out.put_bytes(result::kV, bytes_of(solution.v));
+    put_unmatched(out, result::kUnmatchedRows, solution.col_of_row);
+    put_unmatched(out, result::kUnmatchedCols, solution.row_of_col);
+    out.put_message(result::kStats, [&] { put_stats(out, solution.stats, seeding); });
+  });
+}
+
+}  // namespace warmlap::wire

@@ -1,0 +1,20 @@
+// A solution as an Outcome message.
+#pragma once
+
+#include "core/problem.hpp"
+#include "wire/protobuf.hpp"
+#include "wire/schema.hpp"
+
+namespace warmlap::wire {
+
+// What the engine does not know of a seed. The first two are the proto's numbers.
+struct Seeding {
+  int warm_start = kWarmStartNone;
+  int fallback = 0;
+  double inference_seconds = 0;
+};
+
+// Appends its fields. The solution is optimal.
+void write_outcome(const Solution& solution, const Seeding& seeding, Writer& out);
+
+}  // namespace warmlap::wire

@@ -1,0 +1,22 @@
+// A client's matrices and boxes, as the costs of a Problem message.
+#pragma once
+
+#include "core/costs.hpp"
+#include "wire/protobuf.hpp"
+
+namespace warmlap::wire {
+
+// Contiguous, and in row order.
+struct Table {
+  const void* data;
+  bool is_float32;
+  std::size_t rows, cols;
+};
+
+// Under a cost limit, most of a frame's pairs can never be made. If so, only the others are sent.
+// The limit is already negated under `maximize`.
+void write_matrix(const Table& matrix, double cost_limit, bool maximize, Writer& out);
+
+void write_boxes(const Table& a, const Table& b, Writer& out);
+
+}  // namespace warmlap::wire

@@ -1,0 +1,47 @@
+// The numbers of proto/warmlap/v1/assignment.proto. They never change.
+#pragma once
+
+namespace warmlap::wire {
+
+// Of the problems in any request, and of the outcomes in a batch's or a stream's response.
+inline constexpr int kItem = 1;
+
+namespace problem {
+enum { kDense = 1, kSparse, kPoints, kBoxes, kMaximize, kCostLimit, kPartial, kNanPolicy };
+enum { kWarmStart = 9, kThreads = 11 };
+}  // namespace problem
+
+namespace array {
+enum { kShape = 1, kDtype, kData };
+enum { kFloat64 = 1, kFloat32, kInt64, kInt32 };
+}  // namespace array
+
+namespace sparse {
+enum { kRows = 1, kCols, kRowStarts, kEntryCols, kEntryCosts };
+}
+
+// Points and Boxes.
+namespace sides {
+enum { kA = 1, kB, kMetric };
+enum { kEuclidean = 1, kSquaredEuclidean, kCityblock };
+}  // namespace sides
+
+inline constexpr int kNanPolicyForbid = 2;
+inline constexpr int kWarmStartNone = 1;
+
+// SolveResponse and SolveLargeResponse read as an Outcome with a result.
+namespace outcome {
+enum { kResult = 1, kError };
+}
+
+namespace result {
+enum { kRows = 1, kCols, kTotal, kU, kV, kUnmatchedRows, kUnmatchedCols, kStats };
+}
+
+namespace stats {
+enum { kSeedDensity = 1, kGreedyShare, kEntriesRead, kBids, kAugmentations, kSearchSteps };
+enum { kSeedSeconds = 7, kScanSeconds, kAuctionSeconds, kAugmentSeconds, kInferenceSeconds };
+enum { kWarmStart = 12, kFallback, kSteps };
+}  // namespace stats
+
+}  // namespace warmlap::wire
