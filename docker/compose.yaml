@@ -7,6 +7,8 @@ services:
     image: warmlap:0.1.0-cpu
     environment:
       WARMLAP_MAX_INFLIGHT_BYTES: 4Gi
+      WARMLAP_MAX_SOLVE_SECONDS: "300"
+      WARMLAP_MAX_QUEUE_SECONDS: "120"
     mem_limit: 7g
     read_only: true
     tmpfs: [/tmp]

@@ -1,6 +1,7 @@
 """Trackers' frames beside one other client, who sends what is hardest for them to live with."""
 
 import asyncio
+import gc
 import multiprocessing
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -53,6 +54,8 @@ NEIGHBOURS: dict[str, Callable[[str], Send]] = {
 
 def measure(server: LocalServer, latencies: dict[str, list[float]]) -> Iterator[Finding]:
     frames = traffic.frames()
+    # Or a collection in this process would pass for a stall of the server's.
+    gc.freeze()
     alone = latencies["Trackers alone"] = asyncio.run(track(server.address, frames))
     for name in NEIGHBOURS:
         with _beside(name, server):

@@ -12,5 +12,6 @@ FILES = ["engine", "hazards", "geometry", "costs", "landmarks", "guesses", "redu
 FILES += ["capacities", "routes", "tree", "vectors"]
 TESTS = [f"tests/solver/test_{name}.py" for name in FILES]
 TESTS += ["tests/neural/test_features.py", "tests/neural/test_ladder.py"]
+TESTS += ["tests/wire/test_frames.py"]
 # With no capture, a sanitizer's report survives the abort that follows it.
 sys.exit(pytest.main(["-qx", "--capture=no", *TESTS]))

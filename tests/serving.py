@@ -45,6 +45,16 @@ def refusal(call, request, **options):
     return error
 
 
+def silent_call(method, release, *first, **options):
+    """It sends these messages, and then nothing until it is released."""
+
+    def messages():
+        yield from first
+        release.wait()
+
+    return method.future(messages(), **options)
+
+
 def dense_header(rows, cols):
     dense = pb.Array(shape=[rows, cols], dtype=pb.D_TYPE_FLOAT64)
     return pb.SolveLargeRequest(header=pb.Problem(dense=dense))

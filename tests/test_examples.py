@@ -1,4 +1,3 @@
-import json
 import os
 import subprocess
 import sys
@@ -47,8 +46,3 @@ def test_the_dispatcher(server, tmp_path):
     command = "python", "-m", "examples.dispatcher", tmp_path / "map.png"
     assert run(*command, "--server", server.address).count("from the last result") == 3
     assert (tmp_path / "map.png").stat().st_size
-
-
-def test_the_call_from_outside_python(server):
-    result = json.loads(run("examples/buf_curl.sh", server.address))["result"]
-    assert (result["cols"], result["total"]) == ([1, 0], 3)

@@ -4,4 +4,4 @@ kind: Component
 resources: [proxy.yaml]
 configMapGenerator:
   - name: warmlap-proxy
-    files: [envoy.yaml]
+    files: [envoy.yaml, drain.sh]

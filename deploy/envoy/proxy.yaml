@@ -10,6 +10,7 @@ spec:
     metadata:
       labels: {app.kubernetes.io/name: warmlap-proxy}
     spec:
+      terminationGracePeriodSeconds: 75
       automountServiceAccountToken: false
       enableServiceLinks: false
       securityContext:
@@ -21,7 +22,13 @@ spec:
       containers:
         - name: envoy
           image: envoyproxy/envoy:v1.40.2
-          command: [envoy, --config-path, /config/envoy.yaml, --concurrency, "2", --disable-hot-restart]
+          command: [envoy, --config-path, /config/envoy.yaml]
+          # It tells clients to go at once when it drains, and stops listening a second later.
+          args: [--concurrency, "2", --disable-hot-restart, --drain-strategy, immediate, --drain-time-s, "1"]
+          lifecycle:
+            preStop:
+              exec:
+                command: [bash, /config/drain.sh, "9901", "5", "60"]
           ports:
             - {name: grpc, containerPort: 50051}
           readinessProbe:
@@ -47,3 +54,12 @@ spec:
   selector: {app.kubernetes.io/name: warmlap-proxy}
   ports:
     - {name: grpc, port: 50051, appProtocol: kubernetes.io/h2c}
+---
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata:
+  name: warmlap-proxy
+spec:
+  maxUnavailable: 1
+  selector:
+    matchLabels: {app.kubernetes.io/name: warmlap-proxy}

@@ -5,11 +5,13 @@ groups:
         expr: sum by (job) (rate(warmlap_requests_total[5m]))
       - record: job:warmlap_errors:ratio5m
         expr: |-
-          sum by (job) (rate(warmlap_requests_total{code=~"INTERNAL|DEADLINE_EXCEEDED"}[5m]))
+          sum by (job) (
+            rate(warmlap_requests_total{code=~"INTERNAL|DEADLINE_EXCEEDED"}[5m])
+            or rate(warmlap_batch_failures_total{code=~"INTERNAL|DEADLINE_EXCEEDED"}[5m]))
           / job:warmlap_requests:rate5m
       - record: job:warmlap_shed:ratio5m
         expr: |-
-          sum by (job) (rate(warmlap_shed_total{limit!="too_large"}[5m]))
+          sum by (job) (rate(warmlap_shed_total{limit!~"too_large|solve_seconds"}[5m]))
           / job:warmlap_requests:rate5m
       - record: job:warmlap_fallbacks:ratio5m
         expr: |-
@@ -36,6 +38,20 @@ groups:
         annotations:
           summary: The p99 of small requests is above 25 ms.
           runbook: docs/runbook.md#warmlapslowframes
+      - alert: WarmlapLoopLag
+        expr: histogram_quantile(0.99, rate(warmlap_event_loop_lag_seconds_bucket[5m])) > 0.025
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: A replica's event loop is often more than 25 ms late.
+          runbook: docs/runbook.md#warmlaplooplag
+      - alert: WarmlapCertificateExpiry
+        expr: (warmlap_certificate_expiry_timestamp_seconds > 0) - time() < 7 * 86400
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: A replica's certificate expires within a week, or has expired.
+          runbook: docs/runbook.md#warmlapcertificateexpiry
       - alert: WarmlapShedding
         expr: job:warmlap_shed:ratio5m > 0.05
         for: 10m

@@ -129,3 +129,54 @@ tests:
             exp_annotations:
               summary: A replica does not answer, or there is none.
               runbook: docs/runbook.md#warmlapreplicadown
+
+  - interval: 1m
+    input_series:
+      - series: 'warmlap_event_loop_lag_seconds_bucket{job="warmlap", le="0.025"}'
+        values: 0+100x60 6090+90x59
+      - series: 'warmlap_event_loop_lag_seconds_bucket{job="warmlap", le="0.25"}'
+        values: 0+100x120
+      - series: 'warmlap_event_loop_lag_seconds_bucket{job="warmlap", le="+Inf"}'
+        values: 0+100x120
+    alert_rule_test:
+      - {alertname: WarmlapLoopLag, eval_time: 55m}
+      - alertname: WarmlapLoopLag
+        eval_time: 110m
+        exp_alerts:
+          - exp_labels: {job: warmlap, severity: warning}
+            exp_annotations:
+              summary: A replica's event loop is often more than 25 ms late.
+              runbook: docs/runbook.md#warmlaplooplag
+
+  - interval: 1m
+    input_series:
+      # A week and an hour from the start.
+      - series: 'warmlap_certificate_expiry_timestamp_seconds{job="warmlap", instance="tls"}'
+        values: 608400+0x120
+      - series: 'warmlap_certificate_expiry_timestamp_seconds{job="warmlap", instance="plain"}'
+        values: 0+0x120
+    alert_rule_test:
+      - {alertname: WarmlapCertificateExpiry, eval_time: 55m}
+      - alertname: WarmlapCertificateExpiry
+        eval_time: 110m
+        exp_alerts:
+          - exp_labels: {job: warmlap, instance: tls, severity: warning}
+            exp_annotations:
+              summary: A replica's certificate expires within a week, or has expired.
+              runbook: docs/runbook.md#warmlapcertificateexpiry
+
+  - interval: 1m
+    input_series:
+      - series: 'warmlap_requests_total{job="warmlap", method="SolveBatch", code="OK"}'
+        values: 0+100x120
+      - series: 'warmlap_batch_failures_total{job="warmlap", code="INTERNAL"}'
+        values: 0+0x60 5+5x59
+    alert_rule_test:
+      - {alertname: WarmlapErrors, eval_time: 55m}
+      - alertname: WarmlapErrors
+        eval_time: 110m
+        exp_alerts:
+          - exp_labels: {job: warmlap, severity: critical}
+            exp_annotations:
+              summary: More than 1% of requests fail or time out.
+              runbook: docs/runbook.md#warmlaperrors

@@ -2,6 +2,7 @@
 
 #include <initializer_list>
 
+#include "sources/row_source.hpp"
 #include "wire/frame.hpp"
 #include "wire/schema.hpp"
 
@@ -23,28 +24,31 @@ void put_array(Writer& out, int number, std::initializer_list<std::size_t> shape
 }
 
 void put_table(Writer& out, int number, const Table& table) {
-  const std::size_t size = table.rows * table.cols * (table.is_float32 ? 4 : 8);
   put_array(out, number, {table.rows, table.cols},
             table.is_float32 ? array::kFloat32 : array::kFloat64,
-            {static_cast<const char*>(table.data), size});
+            {static_cast<const char*>(table.data), table.rows * table.row_bytes()});
 }
 
 // False if it is not worth it, or if a cost is invalid, whose error the whole matrix should give.
-template <class T>
 bool put_thinned(Writer& out, const Table& matrix, double limit, double sign) {
-  const T* cost = static_cast<const T*>(matrix.data);
   const std::size_t most = matrix.rows * matrix.cols / kLeastThinning;
   std::vector<Index> starts{0}, cols;
   std::vector<double> kept;
   starts.reserve(matrix.rows + 1), cols.reserve(most + matrix.cols), kept.reserve(cols.capacity());
-  for (std::size_t row = 0; row < matrix.rows; ++row) {
-    for (std::size_t col = 0; col < matrix.cols; ++col, ++cost) {
-      if (sign * *cost >= limit) continue;
-      if (!(sign * *cost > -kInfinity)) return false;
-      cols.push_back(Index(col)), kept.push_back(*cost);
+  std::vector<std::uint64_t> below((matrix.cols + 63) / 64);
+  Row row{matrix.data, nullptr, Index(matrix.cols), matrix.is_float32, sign};
+  while (starts.size() <= matrix.rows) {
+    const RowSummary summary = kernels().mark_below(row, limit, below.data());
+    if (summary.may_have_nan || summary.lowest_cost == -kInfinity) return false;
+    for (std::size_t word = 0; word < below.size(); ++word) {
+      for (std::uint64_t bits = below[word]; bits; bits &= bits - 1) {
+        cols.push_back(Index(64 * word + __builtin_ctzll(bits)));
+        kept.push_back(sign * cost_at(row, cols.back()));
+      }
     }
     if (kept.size() > most) return false;
     starts.push_back(Index(kept.size()));
+    row.costs = static_cast<const char*>(row.costs) + matrix.row_bytes();
   }
   out.put_message(problem::kSparse, [&] {
     out.put_whole(sparse::kRows, matrix.rows);
@@ -59,10 +63,9 @@ bool put_thinned(Writer& out, const Table& matrix, double limit, double sign) {
 }  // namespace
 
 void write_matrix(const Table& matrix, double cost_limit, bool maximize, Writer& out) {
-  const auto thin = matrix.is_float32 ? put_thinned<float> : put_thinned<double>;
   const bool may_thin = cost_limit < kInfinity && matrix.rows * matrix.cols > 0 &&
                         matrix.rows * matrix.cols <= kLargestFrame;
-  if (!(may_thin && thin(out, matrix, cost_limit, maximize ? -1 : 1)))
+  if (!(may_thin && put_thinned(out, matrix, cost_limit, maximize ? -1 : 1)))
     put_table(out, problem::kDense, matrix);
 }
 

@@ -8,6 +8,8 @@ namespace warmlap::wire {
 
 // Contiguous, and in row order.
 struct Table {
+  std::size_t row_bytes() const { return cols * (is_float32 ? sizeof(float) : sizeof(double)); }
+
   const void* data;
   bool is_float32;
   std::size_t rows, cols;

@@ -87,6 +87,6 @@ def test_a_stream_moves_to_another_replica_when_its_own_stops(server):
             assert await asyncio.to_thread(leaving.stop) == 0
             return before + [await stream.solve([[2]]) for stream in (one, other)]
 
-    with LocalServer() as leaving:
+    with LocalServer("--model", "none") as leaving:
         results = run([leaving.address, server.address], scenario)
     assert [result.total for result in results] == [1, 1, 2, 2]

@@ -129,13 +129,18 @@ def test_a_closed_client_says_so(client):
 
 
 def test_calls_and_streams_outlive_a_restart():
-    with LocalServer() as first, warmlap.Client(first.address) as client, client.stream() as stream:
+    bare = "--model", "none"
+    with (
+        LocalServer(*bare) as first,
+        warmlap.Client(first.address) as client,
+        client.stream() as stream,
+    ):
         assert stream.solve([[1]]).total == 1
         first.process.kill()
         first.process.wait()
         with ThreadPoolExecutor() as pool:
             waiting = [pool.submit(each.solve, [[2]], timeout=120) for each in (client, stream)]
-            with LocalServer("--address", first.address):
+            with LocalServer(*bare, "--address", first.address):
                 assert [each.result().total for each in waiting] == [2, 2]
 
 

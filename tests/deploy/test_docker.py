@@ -1,4 +1,7 @@
-from tests.deploy.tools import COMPOSE, DOCKERFILE, ROOT, run
+import json
+from pathlib import Path
+
+from tests.deploy.tools import DOCKERFILE, ROOT, run
 
 
 def test_hadolint():
@@ -6,8 +9,9 @@ def test_hadolint():
 
 
 def test_compose_publishes_on_loopback_and_mounts_what_exists():
-    for service in COMPOSE["services"].values():
-        assert all(port.startswith("127.0.0.1:") for port in service["ports"])
-        assert all(
-            (ROOT / "docker" / each.split(":")[0]).exists() for each in service.get("volumes", [])
-        )
+    config = run(
+        "docker-compose", "-f", ROOT / "docker" / "compose.yaml", "config", "--format=json"
+    )
+    for service in json.loads(config)["services"].values():
+        assert all(port["host_ip"] == "127.0.0.1" for port in service["ports"])
+        assert all(Path(each["source"]).exists() for each in service.get("volumes", []))

@@ -1,32 +1,14 @@
 import os
-import shutil
 
-import kubernetes_validate
 import pytest
 import trustme
 import typer
-import yaml
 
 import warmlap
 from examples.local_server import LocalServer
-from tests.deploy.tools import DEPLOY, run
+from tests.deploy.tools import COMPONENTS, build
 from warmlap.cli import app
 from warmlap.server.settings import parse_bytes
-
-COMPONENTS = [
-    f"kubernetes/components/{path.name}" for path in (DEPLOY / "kubernetes/components").iterdir()
-]
-
-
-def build(folder, overlay, components=()):
-    shutil.copytree(DEPLOY, folder / "deploy")
-    parts = {
-        "resources": [f"deploy/kubernetes/overlays/{overlay}"],
-        "components": [f"deploy/{k}" for k in components],
-    }
-    (folder / "kustomization.yaml").write_text(yaml.safe_dump(parts))
-    built = yaml.safe_load_all(run("kubectl", "kustomize", folder))
-    return {(each["kind"], each["metadata"]["name"]): each for each in built}
 
 
 def pod_of(objects):
@@ -37,12 +19,8 @@ def pod_of(objects):
 
 @pytest.mark.parametrize("components", [[], [*COMPONENTS, "envoy"]], ids=len)
 @pytest.mark.parametrize("overlay", ["cpu", "gpu"])
-def test_each_overlay_is_valid_and_its_limits_agree(tmp_path, overlay, components):
+def test_each_overlay_has_limits_that_agree(tmp_path, overlay, components):
     objects = build(tmp_path, overlay, components)
-    for (kind, _), each in objects.items():
-        # A custom resource's schema comes with its operator.
-        if kind != "ServiceMonitor":
-            kubernetes_validate.validate(each, "1.33", strict=True)
     pod, container, settings = pod_of(objects)
     assert container["image"].startswith(f"warmlap:{warmlap.__version__}-")
     assert set(settings) <= {
@@ -52,6 +30,14 @@ def test_each_overlay_is_valid_and_its_limits_agree(tmp_path, overlay, component
     assert parse_bytes(container["resources"]["limits"]["memory"]) >= needed
     drain = int(settings["WARMLAP_DRAIN_DELAY"]) + int(settings["WARMLAP_DRAIN_TIMEOUT"])
     assert pod["terminationGracePeriodSeconds"] > drain
+
+
+def test_the_proxy_has_time_to_drain_and_a_disruption_budget(tmp_path):
+    objects = build(tmp_path, "cpu", ["envoy"])
+    pod = objects["Deployment", "warmlap-proxy"]["spec"]["template"]["spec"]
+    *_, delay, timeout = pod["containers"][0]["lifecycle"]["preStop"]["exec"]["command"]
+    assert pod["terminationGracePeriodSeconds"] > int(delay) + int(timeout)
+    assert objects["PodDisruptionBudget", "warmlap-proxy"]["spec"]["maxUnavailable"] == 1
 
 
 def test_a_rollout_on_gpus_needs_no_spare_one(tmp_path):

@@ -1,3 +1,5 @@
+import subprocess
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
@@ -9,6 +11,7 @@ import yaml
 import warmlap
 from examples.local_server import LocalServer
 from load_tests.faults import under_load
+from load_tests.waits import slow_upload
 from tests.deploy.tools import DEPLOY, fetch_json, free_port, running
 from tests.serving import eventually
 
@@ -18,13 +21,12 @@ def on_loopback(port):
 
 
 @contextmanager
-def envoy(replicas, folder):
+def envoy(replicas, folder, admin=None):
     """The shipped configuration, with only its addresses changed."""
-    config, port, admin = (
-        yaml.safe_load((DEPLOY / "envoy" / "envoy.yaml").read_text()),
-        free_port(),
-        free_port(),
-    )
+    config = yaml.safe_load((DEPLOY / "envoy" / "envoy.yaml").read_text())
+    proxy = next(yaml.safe_load_all((DEPLOY / "envoy" / "proxy.yaml").read_text()))
+    flags = proxy["spec"]["template"]["spec"]["containers"][0]["args"]
+    port, admin = free_port(), admin or free_port()
     config["admin"]["address"] = on_loopback(admin)
     config["static_resources"]["listeners"][0]["address"] = on_loopback(port)
     (group,) = config["static_resources"]["clusters"][0]["load_assignment"]["endpoints"]
@@ -37,7 +39,7 @@ def envoy(replicas, folder):
         reply = fetch_json(admin, "/stats?format=json&filter=warmlap.membership_healthy")
         return reply and [each.get("value") for each in reply["stats"]][:1] == [len(replicas)]
 
-    with running("envoy", "-c", folder / "envoy.yaml", "--disable-hot-restart", "-l", "warn"):
+    with running("envoy", "-c", folder / "envoy.yaml", *flags, "-l", "warn"):
         eventually(sees_every_replica)
         yield f"127.0.0.1:{port}"
 
@@ -69,6 +71,23 @@ def test_three_replicas_share_the_load_and_outlive_a_kill_and_a_restart(balancer
         replicas = list(pool.map(lambda _: stack.enter_context(LocalServer()), range(3)))
         samples = under_load(stack.enter_context(balancer(replicas, tmp_path)), fault)
     assert {sample.code for sample in samples} == {"OK"}
+
+
+def test_envoys_hook_waits_for_the_calls_in_flight(tmp_path):
+    admin, hurry = free_port(), threading.Event()
+    with (
+        LocalServer("--model", "none") as server,
+        envoy([server], tmp_path, admin) as address,
+        slow_upload(address, 4000, hurry) as call,
+        running("bash", DEPLOY / "envoy" / "drain.sh", admin, 0, 600) as hook,
+    ):
+        with pytest.raises(subprocess.TimeoutExpired):
+            hook.wait(4)
+        with warmlap.Client(address) as late, pytest.raises(ConnectionError):
+            late.solve([[1]])
+        hurry.set()
+        assert call.result()
+        assert hook.wait(60) == 0
 
 
 def test_envoy_lets_a_2_gb_upload_and_a_long_stream_through(tmp_path):

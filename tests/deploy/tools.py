@@ -1,4 +1,5 @@
 import json
+import shutil
 import socket
 import subprocess
 from contextlib import contextmanager, suppress
@@ -10,13 +11,26 @@ import yaml
 ROOT = Path(__file__).parents[2]
 DEPLOY = ROOT / "deploy"
 DOCKERFILE = ROOT / "docker" / "Dockerfile"
-COMPOSE = yaml.safe_load((ROOT / "docker" / "compose.yaml").read_text())
+COMPONENTS = [
+    f"kubernetes/components/{path.name}" for path in (DEPLOY / "kubernetes/components").iterdir()
+]
 
 
 def run(*command, **options):
     child = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
     assert child.returncode == 0, child.stdout + child.stderr
     return child.stdout
+
+
+def build(folder, overlay, components=()):
+    shutil.copytree(DEPLOY, folder / "deploy")
+    parts = {
+        "resources": [f"deploy/kubernetes/overlays/{overlay}"],
+        "components": [f"deploy/{k}" for k in components],
+    }
+    (folder / "kustomization.yaml").write_text(yaml.safe_dump(parts))
+    built = yaml.safe_load_all(run("kubectl", "kustomize", folder))
+    return {(each["kind"], each["metadata"]["name"]): each for each in built}
 
 
 @contextmanager

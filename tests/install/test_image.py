@@ -8,8 +8,10 @@ import shutil
 import subprocess
 import sys
 
+import yaml
+
 import warmlap
-from tests.deploy.tools import COMPOSE, DOCKERFILE, ROOT, free_port, run, running
+from tests.deploy.tools import DOCKERFILE, ROOT, free_port, run, running
 from tests.serving import eventually
 
 
@@ -58,7 +60,8 @@ def test_the_cpu_images_own_commands_build_a_server_that_serves_and_stops(tmp_pa
         for each in shlex.split(rest)
     ]
     environment |= {name: value for name, value in settings if name.startswith("WARMLAP_")}
-    environment |= COMPOSE["services"]["warmlap"]["environment"]
+    compose = yaml.safe_load((ROOT / "docker" / "compose.yaml").read_text())
+    environment |= compose["services"]["warmlap"]["environment"]
     environment |= {
         name: f"127.0.0.1:{free_port()}" for name in ("WARMLAP_ADDRESS", "WARMLAP_METRICS_ADDRESS")
     }

@@ -4,6 +4,7 @@ import re
 import shutil
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from urllib.error import HTTPError
 
@@ -12,9 +13,11 @@ import numpy as np
 import pytest
 import typer
 from grpc_health.v1 import health_pb2, health_pb2_grpc
+from grpc_reflection.v1alpha import reflection_pb2, reflection_pb2_grpc
 
 import warmlap
 from examples.local_server import LocalServer
+from load_tests.traffic import endless_problem
 from tests.serving import dense_header, eventually, raw, refusal
 from warmlap.cli import app
 from warmlap.neural.store import SHIPPED, Store
@@ -26,7 +29,7 @@ COST = np.random.default_rng(0).random((600, 600))
 
 def test_sigterm_turns_readiness_off_finishes_admitted_work_and_exits_cleanly():
     with (
-        LocalServer("--drain-delay", 2) as server,
+        LocalServer("--model", "none", "--drain-delay", 2) as server,
         grpc.insecure_channel(server.address) as channel,
     ):
         health = health_pb2_grpc.HealthStub(channel)
@@ -56,6 +59,36 @@ def test_sigterm_turns_readiness_off_finishes_admitted_work_and_exits_cleanly():
     assert [json.loads(line)["level"] for line in server.log] == ["info"] * len(server.log)
 
 
+def test_an_idle_reflection_stream_does_not_hold_up_the_drain():
+    release = threading.Event()
+
+    def requests():
+        yield reflection_pb2.ServerReflectionRequest(list_services="")
+        release.wait()
+
+    flags = ["--model", "none", "--drain-timeout", 600]
+    with LocalServer(*flags) as server, grpc.insecure_channel(server.address) as channel:
+        replies = reflection_pb2_grpc.ServerReflectionStub(channel).ServerReflectionInfo(requests())
+        assert next(replies).list_services_response.service
+        assert server.stop() == 0
+    release.set()
+
+
+@pytest.mark.parametrize("delay", [0, 600])
+def test_a_second_signal_ends_the_drain(delay):
+    flags = ["--model", "none", "--drain-delay", delay, "--drain-timeout", 600]
+    with (
+        LocalServer(*flags) as server,
+        ThreadPoolExecutor() as pool,
+        warmlap.Client(server.address) as client,
+    ):
+        pool.submit(client.solve, endless_problem())
+        eventually(lambda: server.metric("warmlap_busy_workers"))
+        server.process.terminate()
+        server.wait_for_event("draining")
+        assert server.stop() == 0
+
+
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
@@ -73,6 +106,7 @@ def test_sigterm_turns_readiness_off_finishes_admitted_work_and_exits_cleanly():
 )
 def test_a_bad_setting_fails_at_start_up_in_one_line(server, flags, message):
     free = {"WARMLAP_ADDRESS": "127.0.0.1:0", "WARMLAP_METRICS_ADDRESS": "127.0.0.1:0"}
+    free["WARMLAP_MODEL"] = "none"
     command = [sys.executable, "-m", "warmlap", "serve", *flags.format(**vars(server)).split()]
     child = subprocess.run(
         command, capture_output=True, text=True, env=os.environ | free, timeout=120

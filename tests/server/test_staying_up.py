@@ -10,7 +10,7 @@ import pytest
 import warmlap
 from examples.local_server import LocalServer
 from load_tests.traffic import endless_problem
-from tests.serving import dense_header, eventually, is_idle, raw, refusal
+from tests.serving import dense_header, eventually, is_idle, raw, refusal, silent_call
 from warmlap.server.settings import default_budget, parse_bytes
 from warmlap.wire import SERVICE
 from warmlap.wire import assignment_pb2 as pb
@@ -39,12 +39,8 @@ def admitted_upload(server, size):
     """Holds a reservation, and sends nothing."""
     release = threading.Event()
 
-    def messages():
-        yield dense_header(size, size)
-        release.wait()
-
     with raw(server, "SolveLarge", "stream_unary") as solve:
-        call = solve.future(messages())
+        call = silent_call(solve, release, dense_header(size, size))
         call.initial_metadata()
         try:
             yield call

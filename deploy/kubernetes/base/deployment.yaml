@@ -32,6 +32,8 @@ spec:
           image: warmlap
           env:
             - {name: WARMLAP_MAX_INFLIGHT_BYTES, value: 4Gi}
+            - {name: WARMLAP_MAX_SOLVE_SECONDS, value: "300"}
+            - {name: WARMLAP_MAX_QUEUE_SECONDS, value: "120"}
             # Time for the endpoints and the proxies to learn that this replica is leaving.
             - {name: WARMLAP_DRAIN_DELAY, value: "5"}
             - {name: WARMLAP_DRAIN_TIMEOUT, value: "60"}

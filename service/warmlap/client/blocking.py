@@ -99,9 +99,10 @@ class Client:
         """`warmlap.solve_batch`, over several calls at once. `timeout` is for the whole batch."""
         deadline = deadline_after(timeout)
         checked, threads = prepare_batch(costs, keywords, return_exceptions)
-        groups = into_calls(
-            [Request(item, threads) for item in checked if isinstance(item, Problem)]
-        )
+        requests = [Request(item, threads) for item in checked if isinstance(item, Problem)]
+        if len(groups := list(into_calls(requests))) == 1:
+            outcomes = calls.solve_group(self._connection, requests, deadline)
+            return finish_batch(checked, outcomes, return_exceptions)
         pool = ThreadPoolExecutor(CONCURRENT_CALLS)
         try:
             solved = pool.map(

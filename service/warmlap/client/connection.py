@@ -110,7 +110,7 @@ class Connection:
 
     def _open_all(self, owner: tuple[int, Any]) -> list[Replica]:
         self._forget_the_dead()
-        forks.note_a_channel()
+        forks.note_a_channel(self._api is grpc.aio)
         # Of two threads that both open them, one's are dropped unused.
         return self._replicas.setdefault(owner, [Replica(self._open(k)) for k in self._addresses])
 

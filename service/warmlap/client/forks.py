@@ -4,13 +4,17 @@ import os
 
 # Every channel of the parents'. Closing or collecting one would end their connections too.
 inherited: list[object] = []
-_opened_in: int | None = None
+# The process that first opened one, by whether it was asynchronous.
+_opened_in: dict[bool, int] = {}
 
 
-def note_a_channel() -> None:
-    global _opened_in
-    _opened_in = _opened_in or os.getpid()
+def note_a_channel(is_asynchronous: bool) -> None:
+    if _opened_in.setdefault(is_asynchronous, os.getpid()) != os.getpid() and is_asynchronous:
+        raise RuntimeError(
+            "AsyncClient cannot be used in a fork of a process that has used one; "
+            'use Client here, or start processes with the "spawn" method'
+        )
 
 
 def has_broken_streams() -> bool:
-    return _opened_in not in (None, os.getpid())
+    return bool(_opened_in) and next(iter(_opened_in.values())) != os.getpid()

@@ -21,7 +21,7 @@ from warmlap.wire.results import decode_outcome, decode_outcomes
 # Beyond this, an upload is faster than a message, and the server can refuse it unread.
 _LARGEST_MESSAGE = CHUNK_BYTES
 # Smaller batches spread over more replicas, and take less of their event loops at a time.
-_MOST_IN_A_BATCH, _LARGEST_BATCH = 128, 4 << 20
+_MOST_IN_A_BATCH, _LARGEST_BATCH = 128, 7 << 20
 CONCURRENT_CALLS = 8
 _LONGEST_TIMEOUT_MS = 2**32 - 1
 

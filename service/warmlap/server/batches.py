@@ -23,6 +23,8 @@ _ANSWER_COPIES = 3
 _ANSWER_SHARE = 0.25
 # Room for the frames' answers is reserved this much at a time, and their solves take the second.
 _STEP_BYTES, _FRAME_BYTES = 1 << 20, 4 << 20
+# A batch of more frames than this is no set of live cameras, and begins in the large lane.
+_MOST_LIVE = 1024
 _LONG_ANSWER_BYTES = 1 << 20
 _RETRY_SECONDS = 0.01
 
@@ -60,7 +62,7 @@ class Batch:
 
     async def _solve_frames(self) -> bool:
         """Whether there was room for all of their answers."""
-        climb, is_done = Climb(), False
+        climb, is_done = Climb(Lane.LARGE if len(self._native) > _MOST_LIVE else Lane.LOOP), False
         while not is_done:
             work = partial(self._native.solve_frames, self._answered_bytes + _STEP_BYTES)
             try:
@@ -68,7 +70,7 @@ class Batch:
                     is_done = await self._pipeline.lanes.run(work, climb.lane)
                     climb.lane = Lane.SMALL
                 else:
-                    with self._pipeline.admission.admit(Demand(_FRAME_BYTES, climb.lane)):
+                    with self._pipeline.admission.admit(Demand(_FRAME_BYTES, Lane.SMALL)):
                         is_done = await self._pipeline.lanes.run(work, climb.lane)
             except _core.Cancelled:
                 climb.go_on_from(climb.lane)

@@ -1,6 +1,7 @@
 """Starts the server, and on SIGTERM or SIGINT drains it. A second signal ends it at once."""
 
 import asyncio
+import ctypes
 import gc
 import ipaddress
 import logging
@@ -11,6 +12,7 @@ from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager
 
 import grpc
+import numpy.ma  # noqa: F401  NumPy would load it in the middle of a call.
 import uvloop
 
 import warmlap
@@ -47,11 +49,18 @@ _GRPC_OPTIONS = [
 ]
 # How long a worker may keep the event loop from the GIL.
 _SWITCH_SECONDS = 0.0005
+# M_TRIM_THRESHOLD and M_MMAP_THRESHOLD. The copies of a large message then reuse their pages.
+# Fresh ones would stall the event loop several times as long.
+_MALLOC_OPTIONS = {-1: 8 * MAX_MESSAGE_BYTES, -3: 2 * MAX_MESSAGE_BYTES}
 
 
 def run(settings: Settings) -> None:
     logs.configure(settings.log_level)
     sys.setswitchinterval(_SWITCH_SECONDS)
+    # Only glibc has it.
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        for option in _MALLOC_OPTIONS.items():
+            mallopt(*option)
     uvloop.run(_serve(settings))
 
 

@@ -12,6 +12,7 @@ from warmlap.server.alarm import Alarm
 from warmlap.server.call import Context, blame_the_sender, parse
 from warmlap.server.pipeline import Contents
 from warmlap.server.settings import Settings
+from warmlap.server.workers import LOW_PRIORITY, thread_pool
 from warmlap.wire import assignment_pb2 as pb
 from warmlap.wire.arrays import CHUNK_BYTES, framed_chunk
 from warmlap.wire.errors import Refusal, invalid
@@ -20,6 +21,9 @@ from warmlap.wire.problems import Header
 # An upload's pace is judged this often. If it would need this many more such periods, it is slow,
 # and keeps room only for what has arrived.
 _PERIOD_SECONDS, _MOST_PERIODS = 2, 4
+
+# The first write to a page can take milliseconds, which the event loop cannot spare.
+_copiers = thread_pool("upload", 4, LOW_PRIORITY)
 
 
 def header_of(message: bytes | None) -> pb.Problem:
@@ -53,6 +57,7 @@ class Upload:
         return contents
 
     async def _fill(self, unfilled: list[Any], reservation: Reservation) -> None:
+        copying = None
         while (message := await self._read()) is not None:
             chunk = framed_chunk(message) or _parse_chunk(message)
             before, self._received = self._received, self._received + len(chunk)
@@ -63,12 +68,11 @@ class Upload:
             # Only real progress buys time, so a trickle cannot hold on to its reservation.
             if self._received // CHUNK_BYTES > before // CHUNK_BYTES:
                 self._last_progress = time.monotonic()
-            while chunk:
-                size = min(len(chunk), len(unfilled[0]))
-                unfilled[0][:size] = np.frombuffer(chunk[:size], np.uint8)
-                chunk, unfilled[0] = chunk[size:], unfilled[0][size:]
-                if not len(unfilled[0]):
-                    del unfilled[0]
+            if copying:
+                await copying
+            copying = asyncio.wrap_future(_copiers.submit(_copy, chunk, unfilled))
+        if copying:
+            await copying
         if self._received < self._expected:
             await blame_the_sender()
             declared = f"the header declares {self._expected}"
@@ -101,6 +105,15 @@ class Upload:
         return Refusal(
             pb.REASON_UPLOAD_STALLED, f"the upload {fault}; the server's {flag} allows more"
         )
+
+
+def _copy(chunk: memoryview, unfilled: list[Any]) -> None:
+    while chunk:
+        size = min(len(chunk), len(unfilled[0]))
+        unfilled[0][:size] = np.frombuffer(chunk[:size], np.uint8)
+        chunk, unfilled[0] = chunk[size:], unfilled[0][size:]
+        if not len(unfilled[0]):
+            del unfilled[0]
 
 
 def _parse_chunk(message: bytes) -> memoryview:

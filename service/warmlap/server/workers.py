@@ -30,7 +30,7 @@ class Workers:
     def __init__(self, lane: str, count: int, niceness: int, settings: Settings) -> None:
         self._turns, self._settings = Turns(count), settings
         # A job that waits for its next turn keeps its thread. Admission bounds their number.
-        self._threads = ThreadPoolExecutor(sys.maxsize, lane, _yield_the_cpu, (niceness,))
+        self._threads = thread_pool(lane, sys.maxsize, niceness)
         self._seconds = metrics.WORKER_SECONDS.labels(lane)
         metrics.BUSY_WORKERS.labels(lane).set_function(lambda: count - self.idle)
 
@@ -103,6 +103,10 @@ class Workers:
     def _end(self, turn: Turn) -> None:
         self._seconds.inc(turn.seconds)
         self._turns.end(turn)
+
+
+def thread_pool(name: str, most: int, niceness: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(most, name, _yield_the_cpu, (niceness,))
 
 
 def _outcome(work: Work[_T], cancel: _core.CancelFlag) -> list[_T | Exception]:
