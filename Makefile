@@ -82,7 +82,7 @@ $(VENV)/sanitized: pyproject.toml CMakeLists.txt $(CXX_FILES) \
 
 # Apart from the tests' packages, and with none of their own: OR-Tools would hold protobuf at 6.
 $(VENV)/peers: constraints.txt | $(BIN)/python
-	$(PIP) --no-deps --upgrade --target $@ ortools pot py-lap-solver pylmcf nanobind-backend
+	$(PIP) --no-deps --upgrade --target $@ fastlap ortools pot py-lap-solver pylmcf nanobind-backend
 	touch $@
 
 # The peer for points.

@@ -1,6 +1,6 @@
 """`python -m benchmarks [PART ...]` measures, and rewrites those parts of docs/benchmarks.md."""
 
-from benchmarks import dense, dispatch, frames, peers, points, sparse, special
+from benchmarks import dense, dispatch, frames, peers, points, small, sparse, special
 from benchmarks.report import run_parts
 
 PARTS = {
@@ -14,6 +14,7 @@ PARTS = {
     "growth": points.publish_growth,
     "vectors": points.publish_vectors,
     "frames": frames.publish_table,
+    "small": small.publish_table,
     "special": special.publish_table,
     "plot": dense.publish_plot,
 }

@@ -48,8 +48,12 @@ def measure() -> Iterator[Finding]:
             "A 600² while long solves hold every worker, the worst of 20", _behind(server), 1
         )
         (case,) = traffic.dispatches(2000, 1)
+        while server.metric("warmlap_inflight_bytes"):
+            time.sleep(0.05)
         with warmlap.Client(server.address) as client:
-            with slow_upload(server.address, 7750, threading.Event()):
+            with slow_upload(server.address, 7750, threading.Event()) as upload:
+                if upload.done():
+                    raise SystemExit("the slow upload was refused")
                 seconds = _seconds(lambda: case.check(client.solve(case.cost)))
             yield _within("A 2000² while a slow upload has reserved the budget", seconds, 5)
             yield _within(

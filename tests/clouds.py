@@ -7,7 +7,7 @@ import warmlap
 from benchmarks.families import one_minus_iou
 from tests.reference import assert_blocked
 
-METRICS = ["euclidean", "sqeuclidean", "cityblock", "cosine", "haversine", "boxes"]
+METRICS = ["euclidean", "sqeuclidean", "cityblock", "cosine", "haversine", "boxes", "giou", "diou"]
 
 
 def haversine(a, b):
@@ -35,14 +35,16 @@ def random_cloud(rng, count, dimensions, centres):
 
 def random_geometry(rng, shape, metric=None):
     metric = metric or METRICS[rng.integers(len(METRICS))]
-    is_flat = metric in ("haversine", "boxes")
+    is_flat = metric in ("haversine", "boxes", "giou", "diou")
     dimensions = 2 if is_flat else rng.choice([1, 2, 2, 2, 3, 5, 12])
     centres = rng.random((rng.choice([1, 4, 40]), dimensions))
     a, b = (random_cloud(rng, count, dimensions, centres) for count in shape)
-    if metric == "boxes":
+    if is_flat and metric != "haversine":
         size = rng.choice([0.03, 0.3])
         a, b = (np.c_[x, x + size * rng.choice([0.5, 1, 1.3], x.shape)] for x in (a, b))
-        return warmlap.Boxes(a, b), one_minus_iou(a, b)
+        if metric == "boxes":
+            return warmlap.Boxes(a, b), one_minus_iou(a, b)
+        return warmlap.Boxes(a, b, metric), one_minus_iou(a, b) + remoteness(a, b, metric)
     if metric == "haversine":
         span = rng.choice([0.5, 80]) * np.array([1, 4])
         a, b = (a - 0.5) * span, (b - 0.5) * span
@@ -53,6 +55,17 @@ def random_geometry(rng, shape, metric=None):
     scale = rng.choice([1, 1, 32, 2.0**-200, 2.0**200])
     a, b = a * scale, (b + rng.choice([0, 0, 0, 100])) * scale
     return warmlap.Points(a, b, metric), cdist(a, b, metric)
+
+
+def remoteness(a, b, metric):
+    (left, top, right, bottom), others = a.T[:, :, None], b.T[:, None]
+    width = np.maximum(right, others[2]) - np.minimum(left, others[0])
+    height = np.maximum(bottom, others[3]) - np.minimum(top, others[1])
+    if metric == "diou":
+        centres = ((x[:, :2] + x[:, 2:]) / 2 for x in (a, b))
+        return cdist(*centres, "sqeuclidean") / (width**2 + height**2)
+    areas = np.add.outer(*((x[:, 2:] - x[:, :2]).prod(axis=1) for x in (a, b)))
+    return 1 - areas / (2 - one_minus_iou(a, b)) / (width * height)
 
 
 def cosine(a, b):

@@ -1,7 +1,11 @@
+import warnings
+
 import lap
 import numpy as np
 import pytest
 import scipy.optimize
+import scipy.sparse
+from scipy.sparse import csgraph
 
 import warmlap
 
@@ -91,3 +95,53 @@ def test_lapjv_makes_as_few_forbidden_pairs_as_it_can():
 def test_lapjv_is_right_with_costs_beyond_a_million():
     cost = RNG.integers(10**6, 10**9, (60, 60))
     assert warmlap.lapjv(cost)[0] == cost[scipy.optimize.linear_sum_assignment(cost)].sum()
+
+
+def test_lapjv_leaves_out_a_pair_at_the_limit_and_refuses_minus_infinity():
+    assert warmlap.lapjv(np.array([[0.5]]), cost_limit=0.5)[1].tolist() == [-1]
+    with pytest.raises(warmlap.InvalidCostError, match="-inf"):
+        warmlap.lapjv(np.array([[-np.inf]]))
+
+
+def with_warnings(*call):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        return outcome(*call), [(each.category, str(each.message)) for each in caught]
+
+
+def test_min_weight_full_bipartite_matching_is_scipys():
+    for seed in range(600):
+        rng = np.random.default_rng(seed)
+        dense = rng.normal(size=rng.integers(0, 9, 2))
+        graph = scipy.sparse.coo_array(dense * (rng.random(dense.shape) < 0.6))
+        maximize = seed % 3 == 0
+        graph.data[rng.random(graph.nnz) < 0.05] = rng.choice([0, -np.inf if maximize else np.inf])
+        form = rng.choice(["csr", "csc", "coo", "lil"])
+        given = graph.asformat(form) if seed % 50 else dense
+        stored = graph.data.copy()
+        ours = with_warnings(warmlap.min_weight_full_bipartite_matching, given, maximize)
+        np.testing.assert_array_equal(graph.data, stored)
+        assert ours == with_warnings(csgraph.min_weight_full_bipartite_matching, given, maximize)
+
+
+def test_lapmod_is_laps():
+    for seed in range(600):
+        rng = np.random.default_rng(seed)
+        n = int(rng.integers(1, 9))
+        is_stored = (rng.random((n, n)) < 0.4) | np.eye(n, dtype=bool)[rng.permutation(n)]
+        graph = scipy.sparse.csr_array(rng.random((n, n)) * is_stored)
+        given = [n, graph.data, graph.indptr, graph.indices]
+        if seed % 2:
+            at = rng.integers(1, 4)
+            spoilt = given[at]
+            given[at] = [spoilt[::-1], spoilt[1:], -spoilt, spoilt * np.nan, spoilt[None]][seed % 5]
+        if seed % 60 == 0:
+            given[0] -= 1
+        options = {"return_cost": seed % 7 > 0, "fp_version": 1 + seed % 11 // 3}
+        ours, theirs = (outcome(each.lapmod, *given, **options) for each in (warmlap, lap))
+        assert ours == theirs
+
+
+def test_lapmod_has_an_infinite_total_if_a_row_cannot_be_matched():
+    given = 2, [1, 2], [0, 1, 2], [0, 0]
+    assert warmlap.lapmod(*given)[0] == lap.lapmod(*given)[0] == np.inf

@@ -46,3 +46,8 @@ def test_the_dispatcher(server, tmp_path):
     command = "python", "-m", "examples.dispatcher", tmp_path / "map.png"
     assert run(*command, "--server", server.address).count("from the last result") == 3
     assert (tmp_path / "map.png").stat().st_size
+
+
+def test_detr_matches_every_target():
+    lines = run("python", "-m", "examples.detr").splitlines()
+    assert [line.split()[2] == line.split()[4] for line in lines] == [True] * 8

@@ -2,8 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from warmlap.api import solve, solve_batch
-from warmlap.compat import lapjv, linear_sum_assignment
+from warmlap.api import k_best, solve, solve_batch
+from warmlap.compat.lap import lapjv, lapmod
+from warmlap.compat.scipy import linear_sum_assignment, min_weight_full_bipartite_matching
 from warmlap.solver.errors import InfeasibleError, InvalidCostError, VerificationError
 from warmlap.solver.geometry import Boxes, Points
 from warmlap.solver.problem import Duals
@@ -29,8 +30,11 @@ __all__ = [
     "ServiceError",
     "Stats",
     "VerificationError",
+    "k_best",
     "lapjv",
+    "lapmod",
     "linear_sum_assignment",
+    "min_weight_full_bipartite_matching",
     "solve",
     "solve_batch",
     "verify",

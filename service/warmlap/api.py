@@ -1,4 +1,4 @@
-"""solve() and solve_batch(): check the problem, choose a seed, and call the solver."""
+"""solve(), solve_batch() and k_best(): check the problem, choose a seed, and call the solver."""
 
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Literal, overload
@@ -13,8 +13,10 @@ from warmlap.solver.keywords import (
     SolveKeywords,
     prepare,
     prepare_batch,
+    prepare_ranking,
     spelled_out,
 )
+from warmlap.solver.options import NanPolicy
 from warmlap.solver.problem import Problem
 from warmlap.solver.result import Result
 
@@ -38,6 +40,7 @@ def solve(cost: CostsLike, **keywords: "Unpack[SolveKeywords]") -> Result:
         row_capacity: How many partners a row may have: one whole number, or one for each row. A
             pair is made at most once, and the side with the smaller total is filled.
         col_capacity: The same, for columns.
+        bottleneck: Make the worst pair as good as it can be, and then the total.
         warm_start: "auto", "none", "neural", an earlier result, or `Duals`. It changes the time,
             never the total.
         threads: At most this many. None uses the cores that the process may use.
@@ -78,3 +81,21 @@ def solve_batch(
     threads = check_threads(threads)
     seeded = [(item, choose_seed(item)) for item in checked if isinstance(item, Problem)]
     return finish_batch(checked, engine.solve_batch(seeded, threads), return_exceptions)
+
+
+def k_best(
+    cost: CostsLike,
+    k: int,
+    maximize: bool = False,
+    cost_limit: float | None = None,
+    cutoff: float | None = None,
+    nan_policy: NanPolicy = "raise",
+) -> list[Result]:
+    """Up to k different matchings, best first. The options are those of `solve`.
+
+    Under `cost_limit` they are ranked by the sum of (cost - limit), and may leave rows out. Only
+    the first has a proof: the others share its duals and its stats.
+    """
+    return engine.k_best(
+        prepare_ranking(cost, k, maximize, cost_limit, cutoff, nan_policy), check_threads(None)
+    )

@@ -67,29 +67,36 @@ inline void take_gil(PyThreadState* state) {
   parking.is_unwinding = false;
 }
 
+enum class Release { kAtOnce, kWhenFirstAsked };
+
 // Runs work(interrupt). The flag stops it, or if there is none, a signal such as Ctrl-C.
 template <class Work>
-void without_gil(const CancelFlag* cancel, Work work) {
-  PyThreadState* state = PyEval_SaveThread();
-  auto next_check = Clock::now() + kBetweenSignalChecks;
+void without_gil(const CancelFlag* cancel, Work work, Release release = Release::kAtOnce) {
+  struct {
+    const CancelFlag* cancel;
+    PyThreadState* state = nullptr;
+    Clock::time_point next_check = {};
+
+    void let_go() { state = PyEval_SaveThread(), next_check = Clock::now() + kBetweenSignalChecks; }
+    bool should_stop() {
+      if (!state) let_go();
+      if (cancel) return cancel->should_stop();
+      if (Clock::now() < next_check) return false;
+      take_gil(state);
+      const bool has_raised = PyErr_CheckSignals() != 0;
+      let_go();
+      return has_raised;
+    }
+  } gil{cancel};
+  if (release == Release::kAtOnce) gil.let_go();
   std::exception_ptr failure;
   try {
-    Interrupt interrupt(
-        [&] {
-          if (cancel) return cancel->should_stop();
-          if (Clock::now() < next_check) return false;
-          take_gil(state);
-          const bool raised = PyErr_CheckSignals() != 0;
-          state = PyEval_SaveThread();
-          next_check = Clock::now() + kBetweenSignalChecks;
-          return raised;
-        },
-        cancel ? &cancel->progress : nullptr);
+    Interrupt interrupt([&gil] { return gil.should_stop(); }, cancel ? &cancel->progress : nullptr);
     work(interrupt);
   } catch (...) {
     failure = std::current_exception();
   }
-  take_gil(state);
+  if (gil.state) take_gil(gil.state);
   if (PyErr_Occurred()) throw py::error_already_set();
   if (failure) std::rethrow_exception(failure);
 }

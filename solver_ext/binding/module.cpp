@@ -15,22 +15,26 @@
 namespace warmlap {
 namespace {
 
-// A smaller problem is over sooner than the GIL could be won back from another thread.
-constexpr std::int64_t kEntriesWorthTheGil = 128 * 128;
+// A smaller problem may be over sooner than the GIL could be won back from another thread. It keeps
+// the GIL until it has done some work.
+constexpr std::int64_t kEntriesWorthTheGil = 192 * 192;
 
-Solution run(const Costs& costs, Options options, const CancelFlag* cancel) {
+Solution run(const Costs& costs, Options&& options, const CancelFlag* cancel) {
   const auto* metric = std::get_if<MetricCosts>(&costs.form);
   const double entries = (costs.rows + 1.0) * (costs.cols + 1.0);
-  if (!cancel && entries * (metric ? 1 + metric->dimensions / 8 : 1) < kEntriesWorthTheGil &&
-      !std::holds_alternative<RouteCosts>(costs.form)) {
-    Interrupt never;
-    return solve(costs, std::move(options), never);
-  }
+  const bool is_small = entries * (metric ? 1 + metric->dimensions / 8 : 1) < kEntriesWorthTheGil &&
+                        !std::holds_alternative<RouteCosts>(costs.form);
   Solution solution;
-  without_gil(cancel, [&](Interrupt& interrupt) {
-    solution = solve(costs, std::move(options), interrupt);
-  });
+  without_gil(
+      cancel, [&](Interrupt& interrupt) { solution = solve(costs, std::move(options), interrupt); },
+      is_small && !cancel ? Release::kWhenFirstAsked : Release::kAtOnce);
   return solution;
+}
+
+py::object k_best(py::handle cost, py::handle given, Index k, int threads) {
+  Options options = to_options(given, py::none(), threads);
+  options.k_best = k;
+  return to_ranking(run(to_costs(cost), std::move(options), nullptr), given);
 }
 
 py::object solve_one(py::handle cost, py::handle given, py::handle seed, int threads,
@@ -82,6 +86,20 @@ py::object lapjv(py::handle cost, bool extend_cost, double cost_limit, int threa
   return solution.status == Status::kOptimal ? to_partners(std::move(solution)) : py::none();
 }
 
+using void_function = void (*)();
+
+// pybind11's own way to take arguments would be a fifth of a small frame's time.
+PyObject* raw_lapjv(PyObject*, PyObject* const* given, Py_ssize_t count) try {
+  if (count != 4) throw py::type_error("lapjv takes four arguments");
+  const int extend_cost = PyObject_IsTrue(given[1]);
+  const double cost_limit = extend_cost < 0 ? 0 : PyFloat_AsDouble(given[2]);
+  if (PyErr_Occurred()) return nullptr;
+  return lapjv(given[0], extend_cost, cost_limit, PyLong_AsLong(given[3])).release().ptr();
+} catch (...) {
+  py::detail::try_translate_exceptions();
+  return nullptr;
+}
+
 }  // namespace
 }  // namespace warmlap
 
@@ -122,7 +140,9 @@ PYBIND11_MODULE(_core, module) {
   module.def("solve", solve_one);
   module.def("solve_batch", solve_batch);
   module.def("linear_sum_assignment", linear_sum_assignment);
-  module.def("lapjv", lapjv);
+  module.def("k_best", k_best);
+  static PyMethodDef raw[] = {{"lapjv", PyCFunction(void_function(raw_lapjv)), METH_FASTCALL, nullptr}, {}};
+  if (PyModule_AddFunctions(module.ptr(), raw)) throw py::error_already_set();
   define_features(module);
   define_wire(module);
 }

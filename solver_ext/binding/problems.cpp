@@ -102,6 +102,7 @@ Options to_options(py::handle from, py::handle seed, int threads) {
   Options options;
   options.maximize = from.attr(WARMLAP_NAME("maximize")).cast<bool>();
   options.partial = from.attr(WARMLAP_NAME("partial")).cast<bool>();
+  options.bottleneck = from.attr(WARMLAP_NAME("bottleneck")).cast<bool>();
   const py::object nan_policy = from.attr(WARMLAP_NAME("nan_policy"));
   options.forbid_nan = PyUnicode_CompareWithASCIIString(nan_policy.ptr(), "forbid") == 0;
   options.cost_limit = to_bound(from.attr(WARMLAP_NAME("cost_limit")), options.maximize);

@@ -53,9 +53,9 @@ py::object positions(const std::vector<Index>& partners, std::size_t count) {
   });
 }
 
-py::object matched_cols(const Solution& solution, std::size_t pairs) {
+py::object matched_cols(const std::vector<Index>& col_of_row, std::size_t pairs) {
   return make_array<std::int64_t>(pairs, [&](std::int64_t* out) {
-    std::copy_if(solution.col_of_row.begin(), solution.col_of_row.end(), out, is_matched);
+    std::copy_if(col_of_row.begin(), col_of_row.end(), out, is_matched);
   });
 }
 
@@ -140,6 +140,7 @@ struct ResultFields {
   py::object rows, cols;
   double total;
   py::object u, v, unmatched_rows, unmatched_cols, stats;
+  py::object bottleneck = py::none();
 };
 
 py::object make_result(const ResultFields& from, py::handle options) {
@@ -154,7 +155,18 @@ py::object make_result(const ResultFields& from, py::handle options) {
   result.set("stats", from.stats);
   result.set("options", options);
   result.set("_col_nodes", Py_None);
+  result.set("_bottleneck", from.bottleneck);
   return std::move(result.object);
+}
+
+// A runner-up has no duals or stats of its own.
+ResultFields shared_with(py::handle best) {
+  return {{}, {}, 0, best.attr("u"), best.attr("v"), {}, {}, best.attr("stats")};
+}
+
+py::object to_proof(const std::optional<Bottleneck>& bottleneck) {
+  if (!bottleneck) return py::none();
+  return py::make_tuple(bottleneck->cost, to_array(bottleneck->shut_in));
 }
 
 // A message's fields by their numbers, for one with few of them. Our servers send each just once.
@@ -180,6 +192,13 @@ struct Numbered {
   double reals[kMost] = {};
   std::string_view bytes[kMost];
 };
+
+void read_pairs(const Numbered& read, ResultFields& fields) {
+  using namespace wire::result;
+  const auto indices = [&](int number) { return read.list<std::uint32_t, std::int64_t>(number); };
+  fields.rows = indices(kRows), fields.cols = indices(kCols), fields.total = read.reals[kTotal];
+  fields.unmatched_rows = indices(kUnmatchedRows), fields.unmatched_cols = indices(kUnmatchedCols);
+}
 
 py::object read_stats(std::string_view message) {
   using namespace wire::stats;
@@ -231,10 +250,27 @@ py::object to_result(const Solution& solution, py::handle options) {
   const std::size_t rows = count_matched(by_row), cols = pairs ? count_matched(by_col) : rows;
   return make_result(
       {pairs ? side_of(*pairs, &Pair::row) : positions<true>(by_row, rows),
-       pairs ? side_of(*pairs, &Pair::col) : matched_cols(solution, rows), solution.total,
+       pairs ? side_of(*pairs, &Pair::col) : matched_cols(by_row, rows), solution.total,
        to_array(solution.u), to_array(solution.v), positions<false>(by_row, by_row.size() - rows),
-       positions<false>(by_col, by_col.size() - cols), to_stats(solution.stats)},
-      options);
+       positions<false>(by_col, by_col.size() - cols), to_stats(solution.stats), to_proof(solution.bottleneck)}, options);
+}
+
+py::object to_ranking(const Solution& solution, py::handle options) {
+  const py::object best = to_result(solution, options);
+  if (solution.status != Status::kOptimal) return best;
+  py::list ranking;
+  ranking.append(best);
+  ResultFields fields = shared_with(best);
+  for (const auto& [by_row, total] : solution.runners_up) {
+    const std::vector<Index> by_col = partners_of(by_row, Index(solution.v.size()));
+    const std::size_t pairs = count_matched(by_row);
+    fields.rows = positions<true>(by_row, pairs), fields.cols = matched_cols(by_row, pairs);
+    fields.unmatched_rows = positions<false>(by_row, by_row.size() - pairs);
+    fields.unmatched_cols = positions<false>(by_col, by_col.size() - pairs);
+    fields.total = total;
+    ranking.append(make_result(fields, options));
+  }
+  return ranking;
 }
 
 py::object read_outcome(std::string_view message, py::handle options) {
@@ -244,18 +280,33 @@ py::object read_outcome(std::string_view message, py::handle options) {
     return py::bytes(error);
   if (outcome.bytes[wire::outcome::kResult].empty()) throw wire::Malformed();
   const Numbered read(outcome.bytes[wire::outcome::kResult]);
-  const auto indices = [&](int number) { return read.list<std::uint32_t, std::int64_t>(number); };
-  return make_result(
-      {indices(kRows), indices(kCols), read.reals[kTotal], read.list<double, double>(kU),
-       read.list<double, double>(kV), indices(kUnmatchedRows), indices(kUnmatchedCols),
-       read_stats(read.bytes[kStats])},
-      options);
+  ResultFields fields;
+  read_pairs(read, fields);
+  fields.u = read.list<double, double>(kU), fields.v = read.list<double, double>(kV);
+  fields.stats = read_stats(read.bytes[kStats]);
+  if (read.bytes[kBottleneck].data()) {
+    const Numbered proof(read.bytes[kBottleneck]);
+    fields.bottleneck = py::make_tuple(proof.reals[wire::bottleneck::kCost],
+                                       proof.list<Index, Index>(wire::bottleneck::kShutIn));
+  }
+  return make_result(fields, options);
+}
+
+py::list read_runners_up(std::string_view outcome, py::handle best) {
+  py::list others;
+  ResultFields fields = shared_with(best);
+  for (wire::Fields field(Numbered(outcome).bytes[wire::outcome::kResult]); field.next();) {
+    if (field.tag != wire::sized(wire::result::kRunnersUp)) continue;
+    read_pairs(Numbered(field.bytes), fields);
+    others.append(make_result(fields, best.attr("options")));
+  }
+  return others;
 }
 
 py::object to_rows_and_cols(const Solution& solution) {
   if (solution.status != Status::kOptimal) return to_failure(solution);
   const std::size_t pairs = count_matched(solution.col_of_row);
-  return py::make_tuple(positions<true>(solution.col_of_row, pairs), matched_cols(solution, pairs));
+  return py::make_tuple(positions<true>(solution.col_of_row, pairs), matched_cols(solution.col_of_row, pairs));
 }
 
 py::object to_partners(Solution solution) {

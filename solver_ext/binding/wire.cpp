@@ -81,12 +81,12 @@ py::object solve_frame(const py::bytes& request, double seconds) try {
   return py::none();
 }
 
-py::object solve_to_outcome(py::handle cost, py::handle given, py::handle seed, int threads,
+py::object solve_to_outcome(py::handle cost, py::handle given, py::handle seed, Index k_best, int threads,
                             const CancelFlag& cancel, bool may_copy,
                             std::tuple<int, int, double> about_the_seed) {
   const Costs costs = to_costs(cost);
   Options options = to_options(given, seed, threads);
-  options.may_copy = may_copy;
+  options.may_copy = may_copy, options.k_best = k_best;
   const auto [warm_start, fallback, inference_seconds] = about_the_seed;
   const wire::Seeding seeding{warm_start, fallback, inference_seconds};
   Solution solution;
@@ -159,6 +159,7 @@ void define_wire(py::module_& module) {
   module.def("solve_frame", solve_frame);
   module.def("solve_to_outcome", solve_to_outcome);
   module.def("write_problems", write_problems);
+  module.def("read_runners_up", read_runners_up);
   module.def("read_outcomes", read_outcomes);
   module.def("read_outcome", [](const py::bytes& outcome, py::handle options) {
     return read_outcome(std::string_view(outcome), options);

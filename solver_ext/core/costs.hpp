@@ -32,7 +32,11 @@ enum class Metric {
   kCosine,     // Between unit vectors.
   kHaversine,  // Metres on the Earth, between unit vectors.
   kBoxes,      // 1 - IoU, between (x1, y1, x2, y2).
+  kGiou,       // That, plus the share of their hull that neither covers.
+  kDiou,       // Or plus the squared distance of their centres, over the hull's squared diagonal.
 };
+
+inline constexpr bool is_between_boxes(Metric metric) { return metric >= Metric::kBoxes; }
 
 // Points of more dimensions than this are vectors.
 inline constexpr Index kMostTreeDimensions = 12;

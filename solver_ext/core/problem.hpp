@@ -104,6 +104,8 @@ struct Options {
   bool maximize = false;
   bool partial = false;
   bool forbid_nan = false;
+  bool bottleneck = false;
+  Index k_best = 1;  // Above 1, there are no capacities or routes, and nothing is partial.
   double cost_limit = kInfinity;  // Already negated under `maximize`.
   double cutoff = kInfinity;      // Likewise.
   Capacities capacities;
@@ -151,6 +153,27 @@ struct Shortage {
   void transpose() { rows.swap(cols), are_rows_short = !are_rows_short; }
 };
 
+// The worst pair, and why none better will do: with only better pairs, these rows have too little
+// room among the columns.
+struct Bottleneck {
+  double cost;
+  std::vector<Index> shut_in;
+};
+
+struct RunnerUp {
+  std::vector<Index> col_of_row;
+  double total;
+};
+
+// The same pairs from the other side, which has `count` members.
+inline std::vector<Index> partners_of(const std::vector<Index>& partners, Index count) {
+  std::vector<Index> others(count, kFree);
+  for (std::size_t k = 0; k < partners.size(); ++k) {
+    if (partners[k] >= 0) others[partners[k]] = Index(k);
+  }
+  return others;
+}
+
 enum class Status { kOptimal, kInvalidCost, kInfeasible };
 
 struct Solution : Answer {
@@ -158,6 +181,8 @@ struct Solution : Answer {
   double total = 0;
   // If set, these are the pairs, by row and column, and each partner above is just one of several.
   std::optional<std::vector<Pair>> pairs;
+  std::optional<Bottleneck> bottleneck;
+  std::vector<RunnerUp> runners_up;
   Shortage shortage;
   Stats stats;
 };

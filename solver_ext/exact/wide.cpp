@@ -183,7 +183,7 @@ void include_distances(const Task& task, Digits& digits) {
   const FullRows& source = *task.source.full();
   const std::vector<double> zeros(source.cols);
   PartReader reader(task, zeros);
-  double furthest = source.points()->metric == Metric::kBoxes;
+  double furthest = is_between_boxes(source.points()->metric);
   for (Index row = 0; row < source.rows; ++row) {
     for_each_allowed(reader.read(row, {std::numeric_limits<double>::denorm_min(), kPadding}),
                      [&](Index, double cost) {

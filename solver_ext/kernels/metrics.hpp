@@ -74,7 +74,21 @@ inline Vec shared_area(const double* box, Vec x1, Vec y1, Vec x2, Vec y2) {
 
 inline double area_of(const double* box) { return (box[2] - box[0]) * (box[3] - box[1]); }
 
-template <Index size>
+// What GIoU and DIoU add to 1 - IoU.
+template <Metric metric>
+inline Vec remoteness(const double* box, Vec x1, Vec y1, Vec x2, Vec y2, Vec covered) {
+  const Vec width = max(x2, splat(box[2])) - min(x1, splat(box[0]));
+  const Vec height = max(y2, splat(box[3])) - min(y1, splat(box[1]));
+  if (metric == Metric::kGiou) {
+    const Vec hull = width * height;
+    return hull > covered ? (hull - covered) / hull : Vec{};
+  }
+  const Vec across = (box[0] + box[2] - (x1 + x2)) / 2, down = (box[1] + box[3] - (y1 + y2)) / 2;
+  const Vec diagonal = width * width + height * height;
+  return diagonal > 0 ? (across * across + down * down) / diagonal : Vec{};
+}
+
+template <Metric metric, Index size>
 [[gnu::always_inline]] inline void box_costs_to(const double* given, const double* columns,
                                                 double* out) {
   const double box[] = {given[0], given[1], given[2], given[3]};
@@ -83,10 +97,10 @@ template <Index size>
     const Vec x2 = load(columns + w + 2 * kLanes), y2 = load(columns + w + 3 * kLanes);
     const Vec shared = shared_area(box, x1, y1, x2, y2);
     Vec cost = splat(1);
+    const auto covered = [&] { return area_of(box) + (x2 - x1) * (y2 - y1) - shared; };
     // Few boxes overlap, and division is slow.
-    if (bits_below(Vec{}, shared)) {
-      cost = shared > 0 ? 1 - shared / (area_of(box) + (x2 - x1) * (y2 - y1) - shared) : cost;
-    }
+    if (bits_below(Vec{}, shared)) cost = shared > 0 ? 1 - shared / covered() : cost;
+    if (metric != Metric::kBoxes) cost += remoteness<metric>(box, x1, y1, x2, y2, covered());
     store(out + w, cost);
   }
 }
@@ -94,8 +108,8 @@ template <Index size>
 template <Metric metric, Index size>
 [[gnu::always_inline]] inline void metric_costs(const double* point, const double* columns,
                                                 Index dimensions, double* out) {
-  if constexpr (metric == Metric::kBoxes) {
-    box_costs_to<size>(point, columns, out);
+  if constexpr (is_between_boxes(metric)) {
+    box_costs_to<metric, size>(point, columns, out);
   } else {
     costs_to<metric, size>(point, columns, dimensions, out);
   }
@@ -113,6 +127,8 @@ inline auto with_metric(Metric metric, Kernel kernel) {
   if (metric == Metric::kCityblock) return kernel(Known<Metric::kCityblock>{});
   if (metric == Metric::kCosine) return kernel(Known<Metric::kCosine>{});
   if (metric == Metric::kHaversine) return kernel(Known<Metric::kHaversine>{});
+  if (metric == Metric::kGiou) return kernel(Known<Metric::kGiou>{});
+  if (metric == Metric::kDiou) return kernel(Known<Metric::kDiou>{});
   return kernel(Known<Metric::kBoxes>{});
 }
 

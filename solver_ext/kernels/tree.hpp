@@ -121,7 +121,7 @@ class TreeSearch {
 
   Vec bound(const double* nodes) const {
     const double* axis = nodes + node::kAxes;
-    if constexpr (metric == Metric::kBoxes) {
+    if constexpr (is_between_boxes(metric)) {
       // No box under a node shares more than their hull does, and no union is below the row's box.
       const Vec shared = shared_area(
           point_, load(axis + node::kLow), load(axis + node::kAxis + node::kLow),

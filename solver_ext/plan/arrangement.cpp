@@ -43,12 +43,14 @@ bool suits_a_tree(Request& request) {
   if (!points || options.maximize || points->dimensions > kMostTreeDimensions) return false;
   if (options.method != Method::kAuto) return options.method != Method::kPlain;
   const bool is_sorted_instead = points->dimensions == 1 && options.cost_limit == kInfinity &&
-                                 !request.has_cutoff() && !request.has_capacities();
+                                 !request.has_cutoff() && !request.has_capacities() && !options.bottleneck;
   if (is_sorted_instead) return false;
   // Sorting takes time for each point, and saves some for each pair.
   const double rows = request.costs.rows, cols = request.costs.cols,
                side = 2 * rows * cols / (rows + cols);
   if (side < kFewestWhereItGainsMost) return false;
+  // The tree knows only that a box which shares nothing costs at least 1.
+  if (points->metric > Metric::kBoxes) return std::min(options.cost_limit, options.cutoff) <= 1;
   if (points->metric == Metric::kBoxes || points->metric == Metric::kHaversine) return true;
   const bool is_bounded = options.cost_limit < kInfinity || request.has_cutoff();
   return side >= (is_bounded ? kFewestWhereItGainsMost : kFewestForATree) *

@@ -62,7 +62,7 @@ bool may_need_no_copy(ListSolve& solve) {
 
 bool suits_coarse_copies(ListSolve& solve) {
   const RowSource& source = solve.task.source;
-  return source.has_a_tree() && source.points()->metric != Metric::kBoxes && wants_a_copy(solve);
+  return source.has_a_tree() && !is_between_boxes(source.points()->metric) && wants_a_copy(solve);
 }
 
 Outcome guess_from_coarse_copies(ListSolve& solve) {

@@ -41,12 +41,6 @@ bool runs_down_the_columns(const Costs& costs) {
   return dense && std::abs(dense->row_stride) < std::abs(dense->col_stride);
 }
 
-// The quicker way to read every pair: by the order in memory, or with the fewest searches.
-bool reads_turned(const Request& request) {
-  return request.routes() ? request.costs.rows > request.costs.cols
-                          : runs_down_the_columns(request.costs);
-}
-
 double most_gathered(const Request& request) {
   const Costs& costs = request.costs;
   if (std::holds_alternative<SparseCosts>(costs.form)) return kInfinity;
@@ -153,6 +147,11 @@ void drop_pairs_at_limit(double limit, Answer& answer) {
 }
 
 }  // namespace
+
+bool reads_turned(const Request& request) {
+  return request.routes() ? request.costs.rows > request.costs.cols
+                          : runs_down_the_columns(request.costs);
+}
 
 // Routes that are no flow are gathered even with no cutoff.
 bool has_few_pairs_within_the_cutoff(Request& request) {

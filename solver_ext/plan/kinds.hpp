@@ -6,6 +6,9 @@
 
 namespace warmlap {
 
+// The quicker way to read every pair: by the order in memory, or with the fewest searches.
+bool reads_turned(const Request& request);
+
 bool has_few_pairs_within_the_cutoff(Request& request);
 Outcome gather_pairs(Request& request);
 

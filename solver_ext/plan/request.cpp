@@ -17,13 +17,18 @@ double cutoff_of(const Request& request) {
   return request.routes() ? request.options.cost_limit : kInfinity;
 }
 
+bool is_stored(const Costs& costs) {
+  return std::holds_alternative<DenseCosts>(costs.form) ||
+         std::holds_alternative<SparseCosts>(costs.form);
+}
+
 }  // namespace
 
 Opened::Opened(const Request& request, bool transposed, Cutoff cutoff)
     : request_(request),
       whole_(open_rows(request.costs, transposed, request.options.maximize ? -1 : 1,
                        cutoff_of(request), request.options.may_copy)),
-      within_(cutoff == kApplied && request.has_cutoff() && whole_->matrix()
+      within_(cutoff == kApplied && request.has_cutoff() && is_stored(request.costs)
                   ? open_within(task_on(*whole_, request), request.options.cutoff)
                   : nullptr),
       transposed(transposed),

@@ -7,14 +7,18 @@
 
 #include "core/buckets.hpp"
 #include "plan/arrangement.hpp"
+#include "plan/bottleneck.hpp"
 #include "plan/kinds.hpp"
 #include "plan/merging.hpp"
+#include "plan/ranking.hpp"
+#include "plan/unsound.hpp"
 #include "prices/seed.hpp"
 
 namespace warmlap {
 namespace {
 
 constexpr Step<Request> kKinds[] = {
+    {"bottleneck", wants_the_bottleneck, lower_the_cutoff},
     // This leaves sparse costs, with no cutoff.
     {"gather", has_few_pairs_within_the_cutoff, gather_pairs},
     // If a pair is beyond the cutoff or would be made twice, this leaves only its duals as a seed.
@@ -44,6 +48,11 @@ Outcome solve_after(Request& request) {
     throw;
   }
   change.put_back(request.solution);
+  if (auto& bottleneck = request.solution.bottleneck) {
+    Shortage proof{std::move(bottleneck->shut_in), {}};
+    change.put_back(proof);
+    bottleneck->shut_in = std::move(proof.rows);
+  }
   return Outcome::kSolved;
 }
 
@@ -58,6 +67,8 @@ Outcome solve_in_any_order(Request& request) {
   follow(kChanges, request, request.solution.stats);
   return Outcome::kSolved;
 }
+
+constexpr Step<Request> kAfterwards[] = {{"murty", wants_runners_up, add_runners_up}};
 
 void sort_by_row_and_column(std::vector<Pair>& pairs, Index rows) {
   std::vector<Pair> sorted;
@@ -74,6 +85,12 @@ void sort_by_row_and_column(std::vector<Pair>& pairs, Index rows) {
 
 void negate(std::vector<double>& duals) {
   for (double& dual : duals) dual = 0 - dual;
+}
+
+void negate(Solution& solution) {
+  solution.total = 0 - solution.total, negate(solution.u), negate(solution.v);
+  if (solution.bottleneck) solution.bottleneck->cost *= -1;
+  for (RunnerUp& each : solution.runners_up) each.total = 0 - each.total;
 }
 
 // Leaves each side one capacity for each member, or both sides none if all are 1.
@@ -108,6 +125,12 @@ double total_cost(const Solution& solution) {
 }  // namespace
 
 Solution solve(const Costs& costs, Options options, Interrupt& interrupt) {
+  if (options.forbid_nan && std::holds_alternative<MetricCosts>(costs.form)) {
+    const auto solve_the_rest = [&](const Costs& rest, Options its) {
+      return solve(rest, std::move(its), interrupt);
+    };
+    if (auto solved = solve_without_the_unsound(costs, options, solve_the_rest)) return std::move(*solved);
+  }
   Solution solution;
   if (costs.rows == 0 || costs.cols == 0) {
     solution.col_of_row.assign(costs.rows, kFree);
@@ -123,17 +146,21 @@ Solution solve(const Costs& costs, Options options, Interrupt& interrupt) {
     options.seed = {};
   }
   Request request{costs, options, interrupt, solution, {}};
+  const double cutoff = options.cutoff;
   try {
     solve_in_any_order(request);
     if (solution.pairs) sort_by_row_and_column(*solution.pairs, costs.rows);
     solution.total = total_cost(solution);
+    // The steps may have changed both.
+    request.costs = costs, options.cutoff = cutoff;
+    follow(kAfterwards, request, solution.stats);
   } catch (const InvalidCost&) {
     solution.status = Status::kInvalidCost;
   } catch (Shortage& shortage) {
     solution.status = Status::kInfeasible;
     solution.shortage = std::move(shortage);
   }
-  if (options.maximize) solution.total = 0 - solution.total, negate(solution.u), negate(solution.v);
+  if (options.maximize) negate(solution);
   return solution;
 }
 

@@ -4,52 +4,11 @@
 #include <cmath>
 
 #include "sources/derived.hpp"
-#include "sources/part_reader.hpp"
 
 namespace warmlap {
 namespace {
 
 constexpr Index kEstimatedRows = 16;
-
-// Reads the pairs of one row after another.
-class Sieve {
- public:
-  Sieve(const Task& task, double cutoff)
-      : task_(task),
-        above_(std::nextafter(cutoff, kInfinity)),
-        marks_(task.source.cols / 64 + 1),
-        zeros_(has_excerpts_ ? task.source.cols : 0),
-        reader_(task, zeros_) {}
-
-  // Calls visit(index, row) for the rows in [begin, end).
-  template <class Visit>
-  void for_each_row(Index begin, Index end, Visit visit) {
-    if (!has_excerpts_) return task_.source.for_each_row(begin, end, buffer_, visit);
-    for (Index k = begin; k < end; ++k) visit(k, reader_.read(k, {above_}));
-  }
-
-  template <class Visit>
-  void for_each_pair(const Row& row, Visit visit) {
-    task_.check(row, kernels().mark_below(row, above_, marks_.data()));
-    task_.count_read(row);
-    for (Index start = 0; start < row.size; start += 64) {
-      for (std::uint64_t bits = marks_[start / 64]; bits; bits &= bits - 1) {
-        const Index at = start + __builtin_ctzll(bits);
-        visit(col_at(row, at), cost_at(row, at));
-      }
-    }
-  }
-
- private:
-  const Task& task_;
-  const double above_;
-  // At prices of zero they only save a full row from being computed.
-  const bool has_excerpts_ = task_.source.has_excerpts() && task_.source.full();
-  std::vector<std::uint64_t> marks_;
-  const std::vector<double> zeros_;
-  PartReader reader_;
-  std::vector<double> buffer_;
-};
 
 }  // namespace
 

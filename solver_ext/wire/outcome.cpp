@@ -22,13 +22,12 @@ void put_unmatched(Writer& out, int number, const std::vector<Index>& partners) 
   put_indices(out, number, partners.size(), [&](Index k) { return partners[k] < 0 ? k : kFree; });
 }
 
-void put_pairs(Writer& out, const Solution& solution) {
-  if (const auto& pairs = solution.pairs) {
-    put_indices(out, result::kRows, pairs->size(), [&](Index k) { return (*pairs)[k].row; });
-    put_indices(out, result::kCols, pairs->size(), [&](Index k) { return (*pairs)[k].col; });
-    return;
-  }
-  const std::vector<Index>& cols = solution.col_of_row;
+void put_pairs(Writer& out, const std::vector<Pair>& pairs) {
+  put_indices(out, result::kRows, pairs.size(), [&](Index k) { return pairs[k].row; });
+  put_indices(out, result::kCols, pairs.size(), [&](Index k) { return pairs[k].col; });
+}
+
+void put_pairs(Writer& out, const std::vector<Index>& cols) {
   put_indices(out, result::kRows, cols.size(), [&](Index k) { return cols[k] < 0 ? kFree : k; });
   put_indices(out, result::kCols, cols.size(), [&](Index k) { return cols[k]; });
 }
@@ -54,13 +53,27 @@ void put_stats(Writer& out, const Stats& from, const Seeding& seeding) {
 
 void write_outcome(const Solution& solution, const Seeding& seeding, Writer& out) {
   out.put_message(outcome::kResult, [&] {
-    put_pairs(out, solution);
+    solution.pairs ? put_pairs(out, *solution.pairs) : put_pairs(out, solution.col_of_row);
     out.put_real(result::kTotal, solution.total);
     out.put_bytes(result::kU, bytes_of(solution.u));
     out.put_bytes(result::kV, bytes_of(solution.v));
     put_unmatched(out, result::kUnmatchedRows, solution.col_of_row);
     put_unmatched(out, result::kUnmatchedCols, solution.row_of_col);
     out.put_message(result::kStats, [&] { put_stats(out, solution.stats, seeding); });
+    for (const RunnerUp& each : solution.runners_up) {
+      out.put_message(result::kRunnersUp, [&] {
+        put_pairs(out, each.col_of_row);
+        out.put_real(result::kTotal, each.total);
+        put_unmatched(out, result::kUnmatchedRows, each.col_of_row);
+        put_unmatched(out, result::kUnmatchedCols,
+                      partners_of(each.col_of_row, Index(solution.v.size())));
+      });
+    }
+    if (!solution.bottleneck) return;
+    out.put_message(result::kBottleneck, [&] {
+      out.put_real(bottleneck::kCost, solution.bottleneck->cost);
+      out.put_bytes(bottleneck::kShutIn, bytes_of(solution.bottleneck->shut_in));
+    });
   });
 }
 

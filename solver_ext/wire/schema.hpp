@@ -36,6 +36,11 @@ enum { kResult = 1, kError };
 
 namespace result {
 enum { kRows = 1, kCols, kTotal, kU, kV, kUnmatchedRows, kUnmatchedCols, kStats };
+enum { kRunnersUp = 9, kBottleneck };
+}  // namespace result
+
+namespace bottleneck {
+enum { kCost = 1, kShutIn };
 }
 
 namespace stats {

@@ -64,4 +64,4 @@ def test_a_frame_with_no_detections():
 )
 def test_bad_coordinates_are_refused_by_place(make, message):
     with pytest.raises(warmlap.InvalidCostError, match=message):
-        make()
+        warmlap.solve(make())

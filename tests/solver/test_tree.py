@@ -36,7 +36,7 @@ def test_totals_agree_with_the_dense_solve(metric, verify_by_tree):
             seed = warmlap.Duals(u=result.u if seed % 3 else None, v=v)
             assert_agrees(solve, costs, matrix, warm_start=seed, **options)
     assert {"tree", "merge", "gather"} <= steps
-    assert ("coarse" in steps) == (metric != "boxes")
+    assert ("coarse" in steps) == (metric not in ("boxes", "giou", "diou"))
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -2,6 +2,7 @@
 
 import csv
 import json
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +22,10 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
 class Answer:
-    def __init__(self, problem: Labelled, result: Result) -> None:
+    def __init__(
+        self, problem: Labelled, result: Result, runners_up: Sequence[Result] = ()
+    ) -> None:
+        self.runners_up = [Answer(problem, each) for each in runners_up]
         costs, row_labels, col_labels = problem
         self.total = result.total
         self.pairs = list(
@@ -34,38 +38,55 @@ class Answer:
         )
         self.unmatched_rows = named(result.unmatched_rows, row_labels)
         self.unmatched_cols = named(result.unmatched_cols, col_labels)
-        self.forbidden = _count_forbidden(problem)
+        self._problem = problem
 
-    def print_pairs(self) -> None:
+    def print_text(self, with_pairs: bool) -> None:
+        for rank, each in enumerate([self, *self.runners_up], 1):
+            if self.runners_up:
+                print("\n" * (rank > 1) + f"rank: {rank}")
+            if with_pairs:
+                each._print_pairs()
+            each._print_summary()
+        if forbidden := _count_forbidden(self._problem):
+            print(f"forbidden pairs: {forbidden}")
+
+    def _print_pairs(self) -> None:
         rows = [(row, col, f"{cost:.10g}") for row, col, cost in self.pairs]
         print_table(["row", "column", "cost"], rows, text_columns=2)
         print()
 
-    def print_summary(self) -> None:
+    def _print_summary(self) -> None:
         print(f"total: {self.total:.15g}")
         print(f"pairs: {len(self.pairs)}")
         for noun, labels in (("rows", self.unmatched_rows), ("columns", self.unmatched_cols)):
             if labels:
                 print(printable(f"unmatched {noun}: {', '.join(map(str, labels))}"))
-        if self.forbidden:
-            print(f"forbidden pairs: {self.forbidden}")
 
     def print_json(self) -> None:
-        document = {
+        print(json.dumps(self._document()))
+
+    def _document(self) -> dict[str, object]:
+        document: dict[str, object] = {
             "total": self.total,
             "pairs": [{"row": row, "col": col, "cost": cost} for row, col, cost in self.pairs],
             "unmatched_rows": self.unmatched_rows,
             "unmatched_cols": self.unmatched_cols,
         }
-        print(json.dumps(document))
+        if self.runners_up:
+            document["runners_up"] = [each._document() for each in self.runners_up]
+        return document
 
     def write_csv(self, path: Path) -> None:
         with path.open("w", newline="", encoding="utf-8") as file:
             writer = csv.writer(file)
-            writer.writerow(["row", "col", "cost"])
-            writer.writerows([_as_text(row), _as_text(col), cost] for row, col, cost in self.pairs)
-            writer.writerows([_as_text(row), "", ""] for row in self.unmatched_rows)
-            writer.writerows(["", _as_text(col), ""] for col in self.unmatched_cols)
+            writer.writerow(["row", "col", "cost", "rank"][: 3 + bool(self.runners_up)])
+            for rank, each in enumerate([self, *self.runners_up], 1):
+                writer.writerows(line + [rank] * bool(self.runners_up) for line in each._lines())
+
+    def _lines(self) -> Iterator[list[object]]:
+        yield from ([_as_text(row), _as_text(col), cost] for row, col, cost in self.pairs)
+        yield from ([_as_text(row), "", ""] for row in self.unmatched_rows)
+        yield from (["", _as_text(col), ""] for col in self.unmatched_cols)
 
 
 def named(indices: Indices | list[int], labels: Labels | None) -> list[str | int]:

@@ -21,7 +21,6 @@ from warmlap.cli.terminal import ExitCode, fail, printable, working
 from warmlap.cli.watching import solve_in_view
 from warmlap.solver.capacities import Capacity
 from warmlap.solver.errors import describe_blockage
-from warmlap.solver.geometry import Metric
 from warmlap.solver.options import NanPolicy
 from warmlap.solver.problem import Mode
 from warmlap.solver.result import Result
@@ -33,7 +32,13 @@ def solve(
         str | None,
         typer.Argument(help="With this, both files hold points, or nodes: rows, then columns."),
     ] = None,
-    metric: Annotated[Metric | None, Option(help="Between points.  [default: euclidean]")] = None,
+    metric: Annotated[
+        Literal[
+            "euclidean", "sqeuclidean", "cityblock", "cosine", "haversine", "iou", "giou", "diou"
+        ]
+        | None,
+        Option(help="Between points, or boxes.  [default: euclidean]"),
+    ] = None,
     roads: Annotated[
         str | None, Option(metavar="FILE", help="Edges (from, to, length) between the nodes.")
     ] = None,
@@ -50,6 +55,10 @@ def solve(
     ] = None,
     cutoff: Annotated[float | None, Option(help="Forbid a pair that is worse than this.")] = None,
     partial: Annotated[bool, Option("--partial", help="Make as many pairs as possible.")] = False,
+    bottleneck: Annotated[
+        bool, Option("--bottleneck", help="Make the worst pair as good as it can be.")
+    ] = False,
+    k_best: Annotated[int, Option(metavar="K", min=1, help="Give the K best answers.")] = 1,
     nan_policy: Annotated[
         NanPolicy, Option(help="forbid takes NaN for a forbidden pair.")
     ] = "raise",
@@ -86,6 +95,8 @@ def solve(
         raise ValueError("--roads needs two files of nodes: the rows', then the columns'")
     if two_way and not roads:
         raise ValueError("--two-way needs --roads")
+    if k_best > 1 and (roads or partial or bottleneck or {row_capacity, col_capacity} != {"1"}):
+        raise ValueError("--k-best cannot go with --roads, capacities, --partial or --bottleneck")
     inputs = filter(None, (file, second_file, roads, row_capacity, col_capacity))
     paths = [Path(each).resolve() for each in inputs]
     for target in filter(None, (output, plot)):
@@ -121,21 +132,21 @@ def solve(
         "tls_key": tls_key,
         "token_file": token_file,
     }
-    with _in_users_terms(problem), _solver(server, timeout, security) as solver:
-        result = solver(
-            problem.costs,
-            maximize=maximize,
-            cost_limit=cost_limit,
-            cutoff=cutoff,
-            partial=partial,
-            row_capacity=row_room,
-            col_capacity=col_room,
-            nan_policy=nan_policy,
-            warm_start=warm_start,
-            threads=threads,
-        )
+    options: dict[str, Any] = {
+        "maximize": maximize,
+        "cost_limit": cost_limit,
+        "cutoff": cutoff,
+        "nan_policy": nan_policy,
+    }
+    with _in_users_terms(problem), _solvers(server, timeout, security) as (solve_one, rank):
+        if k_best > 1:
+            result, *runners_up = rank(problem.costs, k_best, **options)
+        else:
+            options |= {"partial": partial, "bottleneck": bottleneck, "warm_start": warm_start}
+            options |= {"row_capacity": row_room, "col_capacity": col_room, "threads": threads}
+            result, runners_up = solve_one(problem.costs, **options), []
 
-    answer = Answer(problem, result)
+    answer = Answer(problem, result, runners_up)
     if output:
         answer.write_csv(output)
     if plot:
@@ -146,9 +157,7 @@ def solve(
         print(f"note: {printable(note)}", file=sys.stderr)
     if json:
         return answer.print_json()
-    if not output:
-        answer.print_pairs()
-    return answer.print_summary()
+    return answer.print_text(with_pairs=not output)
 
 
 def _capacity(
@@ -162,15 +171,18 @@ def _capacity(
 
 
 @contextmanager
-def _solver(
+def _solvers(
     server: str | None, timeout: float | None, security: dict[str, Any]
-) -> Iterator[Callable[..., Result]]:
+) -> Iterator[tuple[Callable[..., Result], Callable[..., list[Result]]]]:
     if not server:
-        yield solve_in_view if sys.stderr.isatty() else warmlap.solve
+        yield solve_in_view if sys.stderr.isatty() else warmlap.solve, warmlap.k_best
         return
     try:
         with warmlap.Client(server, **security) as client, working("Solving"):
-            yield with_arguments(client.solve, timeout=timeout)
+            yield (
+                with_arguments(client.solve, timeout=timeout),
+                with_arguments(client.k_best, timeout=timeout),
+            )
     except warmlap.ServiceError as error:
         is_unreachable = isinstance(error, ConnectionError | TimeoutError)
         fail(str(error), ExitCode.UNREACHABLE if is_unreachable else ExitCode.FAILURE)

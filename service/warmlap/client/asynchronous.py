@@ -18,8 +18,10 @@ from warmlap.solver.keywords import (
     SolveKeywords,
     prepare,
     prepare_batch,
+    prepare_ranking,
     spelled_out,
 )
+from warmlap.solver.options import NanPolicy
 from warmlap.solver.problem import Problem
 from warmlap.solver.result import Result
 from warmlap.wire import DEFAULT_ADDRESS
@@ -118,6 +120,21 @@ class AsyncClient:
             for task in tasks:
                 task.cancel()
         return finish_batch(checked, solved, return_exceptions)
+
+    async def k_best(
+        self,
+        cost: CostsLike,
+        k: int,
+        maximize: bool = False,
+        cost_limit: float | None = None,
+        cutoff: float | None = None,
+        nan_policy: NanPolicy = "raise",
+        *,
+        timeout: float | None = None,
+    ) -> list[Result]:
+        """`warmlap.k_best`."""
+        request = Request(prepare_ranking(cost, k, maximize, cost_limit, cutoff, nan_policy), None)
+        return request.ranking(await calls.send(self._connection, request, deadline_after(timeout)))
 
     def stream(self) -> "AsyncStream":
         return AsyncStream(self._connection)

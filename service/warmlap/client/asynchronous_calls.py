@@ -19,6 +19,10 @@ _CALL_ENDED = (grpc.RpcError, grpc.aio.InternalError, asyncio.InvalidStateError)
 
 
 async def solve(connection: Connection, request: Request, deadline: float) -> Result:
+    return request.result(await send(connection, request, deadline))
+
+
+async def send(connection: Connection, request: Request, deadline: float) -> Any:
     async def whole(attempts: Attempts) -> Any:
         return await attempts.replica.solve(
             request.whole(), timeout=attempts.timeout, metadata=connection.metadata
@@ -36,7 +40,7 @@ async def solve(connection: Connection, request: Request, deadline: float) -> Re
         finally:
             call.cancel()
 
-    return request.result(await _retry(connection, deadline, upload if request.is_large else whole))
+    return await _retry(connection, deadline, upload if request.is_large else whole)
 
 
 async def solve_group(

@@ -18,8 +18,10 @@ from warmlap.solver.keywords import (
     SolveKeywords,
     prepare,
     prepare_batch,
+    prepare_ranking,
     spelled_out,
 )
+from warmlap.solver.options import NanPolicy
 from warmlap.solver.problem import Problem
 from warmlap.solver.result import Result
 from warmlap.wire import DEFAULT_ADDRESS
@@ -112,6 +114,21 @@ class Client:
         finally:
             # A failure or Ctrl-C does not wait for calls in flight. Closing the client ends them.
             pool.shutdown(wait=False, cancel_futures=True)
+
+    def k_best(
+        self,
+        cost: CostsLike,
+        k: int,
+        maximize: bool = False,
+        cost_limit: float | None = None,
+        cutoff: float | None = None,
+        nan_policy: NanPolicy = "raise",
+        *,
+        timeout: float | None = None,
+    ) -> list[Result]:
+        """`warmlap.k_best`."""
+        request = Request(prepare_ranking(cost, k, maximize, cost_limit, cutoff, nan_policy), None)
+        return request.ranking(calls.send(self._connection, request, deadline_after(timeout)))
 
     def stream(self) -> "Stream":
         """One open call for many problems, such as a video's frames. It reopens if it breaks."""

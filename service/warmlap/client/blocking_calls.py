@@ -19,6 +19,10 @@ _T = TypeVar("_T")
 
 
 def solve(connection: Connection, request: Request, deadline: float) -> Result:
+    return request.result(send(connection, request, deadline))
+
+
+def send(connection: Connection, request: Request, deadline: float) -> Any:
     def whole(attempts: Attempts) -> Any:
         return attempts.replica.solve(request.whole(), attempts.timeout, connection.metadata)
 
@@ -39,7 +43,7 @@ def solve(connection: Connection, request: Request, deadline: float) -> Result:
             call.cancel()
             admitted.set()
 
-    return request.result(_retry(connection, deadline, upload if request.is_large else whole))
+    return _retry(connection, deadline, upload if request.is_large else whole)
 
 
 def solve_group(

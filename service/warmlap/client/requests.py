@@ -15,7 +15,7 @@ from warmlap.solver.result import Result
 from warmlap.wire import assignment_pb2 as pb
 from warmlap.wire.arrays import CHUNK_BYTES, Parts, chunk_messages
 from warmlap.wire.errors import ServiceError
-from warmlap.wire.problems import encode_options, encode_problem, is_constrained
+from warmlap.wire.problems import encode_options, encode_problem, needs_a_wrapper
 from warmlap.wire.results import decode_outcome, decode_outcomes
 
 # Beyond this, an upload is faster than a message, and the server can refuse it unread.
@@ -30,10 +30,10 @@ class Request:
     def __init__(self, problem: Problem, threads: int | None) -> None:
         self.problem = problem
         self._threads = 0 if threads is None else check_threads(threads)
-        costs, options, mode = problem.costs, problem.options, problem.warm_start
+        costs, mode = problem.costs, problem.warm_start
         # A matrix or boxes with no other array beside them are written with no Python.
         self._bare: Any = None
-        if isinstance(mode, str) and mode != "neural" and not is_constrained(options):
+        if isinstance(mode, str) and mode != "neural" and not needs_a_wrapper(problem):
             if isinstance(costs, np.ndarray):
                 self._bare, self.size = costs, costs.nbytes
             elif isinstance(costs, Boxes):
@@ -80,6 +80,10 @@ class Request:
 
     def result(self, response: bytes) -> Result:
         return or_raise(decode_outcome(response, self.problem))
+
+    def ranking(self, response: bytes) -> list[Result]:
+        best = self.result(response)
+        return [best, *_core.read_runners_up(response, best)]
 
     def frame_result(self, response: bytes) -> Result:
         return or_raise(*decode_outcomes(response, [self.problem]))

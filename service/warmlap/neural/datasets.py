@@ -10,6 +10,7 @@ import numpy as np
 from warmlap.neural.families import FAMILIES
 from warmlap.solver.arrays import Matrix
 from warmlap.solver.costs import as_costs
+from warmlap.solver.options import Options
 
 # Validation takes this share, and so does the final comparison with a cold start.
 _HELD_OUT_SHARE = 0.07
@@ -52,7 +53,7 @@ def from_folder(folder: Path, seed: int) -> Split:
 
 
 def _read(path: Path) -> Matrix:
-    costs = as_costs(np.load(path), maximize=False)
+    costs = as_costs(np.load(path), Options())
     if not isinstance(costs, np.ndarray) or not costs.size:
         raise ValueError("it is empty")
     return costs

@@ -24,7 +24,10 @@ _LINE_OF_POINTS = 200  # They are read through a tree or a screen, with no strip
 _PRODUCT, _MOST_FOR_A_SCREEN = 4, 768 << 20
 _NETWORK_ROW, _NETWORK_COLUMN = 4000, 1000
 _NODE = 200
+_LISTED_FOR_A_BOTTLENECK = 6000
 _PAIR = 200
+# For k best: any pair may be kept, and each matching is held, encoded and sent.
+_NEAR_PAIR, _RANKED_LINE = 100, 48
 _GATHERED_PAIR = 36  # As a list that grows, and transposed.
 # Points are checked, embedded and put in a tree. Sparse entries are listed, and transposed.
 _COPIES = {"dense": 1, "points": 6, "boxes": 4, "sparse": 4, "routes": 8}
@@ -58,7 +61,7 @@ def reserves_a_copy(header: Header) -> bool:
 
 
 def demand_of(header: Header) -> Demand:
-    form, (rows, cols), arrays, _, nodes = header.costs
+    form, (rows, cols), arrays, _, nodes, _ = header.costs
     is_plain = not (header.own_capacities or is_constrained(header.options))
     lists_all = header.options.cost_limit is not None or not is_plain
     payload = sum([array.nbytes for array in header.arrays])
@@ -78,8 +81,13 @@ def demand_of(header: Header) -> Demand:
     memory = copies * payload + lists + (_LINE_OF_POINTS if is_searched else _LINE) * (rows + cols)
     if not is_plain:
         work, memory = _CONSTRAINED * work, memory + _GATHERED_PAIR * _most_gathered(header)
+        memory += _LISTED_FOR_A_BOTTLENECK * max(rows, cols) * header.options.bottleneck
         if work <= _SMALL:
             memory += _PAIR * min(rows * cols, work)
+    if header.k_best > 1:
+        entries = arrays[2].shape[0] if form == "sparse" else rows * cols
+        memory += _NEAR_PAIR * entries + _RANKED_LINE * header.k_best * (rows + cols + 8)
+        work += header.k_best * _core.ENTRIES_PER_LINE * (rows + cols)
     if header.mode == "neural":
         memory += _NETWORK_ROW * min(rows, cols) + _NETWORK_COLUMN * max(rows, cols)
     if work > _SMALL:
@@ -89,7 +97,7 @@ def demand_of(header: Header) -> Demand:
 
 def bytes_of_a_screen(header: Header) -> int:
     """Beyond their demand, vectors are solved sooner with this much more."""
-    form, (rows, cols), arrays, metric, _ = header.costs
+    form, (rows, cols), arrays, metric, *_ = header.costs
     if (
         form != "points"
         or metric == "cityblock"
@@ -115,7 +123,8 @@ def _has_capacities(header: Header) -> bool:
 def _gathers(header: Header) -> bool:
     options, own = header.options, header.own_capacities
     sides = len(own) + (not is_one(options.row_capacity)) + (not is_one(options.col_capacity))
-    return options.cutoff is not None or (header.costs.form == "routes" and sides == 2)
+    has_a_cutoff = options.cutoff is not None or options.bottleneck
+    return has_a_cutoff or (header.costs.form == "routes" and sides == 2)
 
 
 def _most_gathered(header: Header) -> int:

@@ -51,7 +51,9 @@ _GRPC_OPTIONS = [
 _SWITCH_SECONDS = 0.0005
 # M_TRIM_THRESHOLD and M_MMAP_THRESHOLD. The copies of a large message then reuse their pages.
 # Fresh ones would stall the event loop several times as long.
-_MALLOC_OPTIONS = {-1: 8 * MAX_MESSAGE_BYTES, -3: 2 * MAX_MESSAGE_BYTES}
+_MALLOC_OPTIONS = {-1: 6 * MAX_MESSAGE_BYTES, -3: 2 * MAX_MESSAGE_BYTES}
+# Each arena may keep that much. Paused solves would otherwise each get one.
+_M_ARENA_MAX = -8
 
 
 def run(settings: Settings) -> None:
@@ -59,7 +61,7 @@ def run(settings: Settings) -> None:
     sys.setswitchinterval(_SWITCH_SECONDS)
     # Only glibc has it.
     if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
-        for option in _MALLOC_OPTIONS.items():
+        for option in (_MALLOC_OPTIONS | {_M_ARENA_MAX: settings.workers + 1}).items():
             mallopt(*option)
     uvloop.run(_serve(settings))
 

@@ -17,12 +17,15 @@ Matrix: TypeAlias = NDArray[np.float32 | np.float64]
 _EXACT_INTEGERS = 2**53
 
 
-def as_floats(values: Any, name: str) -> Matrix:
+def as_floats(values: Any, name: str, masked: float = np.nan) -> Matrix:
     """Aligned float32 or float64 values. Arrays that already are come back uncopied."""
+    if _has_masks(values):
+        data, mask = _unmasked(values)
+        return np.where(mask, masked, as_floats(data, name))
     array = _as_array(values, name)
     kind, size = array.dtype.kind, array.dtype.itemsize
     if kind == "O":
-        return _from_objects(array, name)
+        return _from_objects(array, name, is_a_frame=hasattr(values, "columns"))
     if kind not in "biuf":
         raise InvalidCostError(f"{name} must hold real numbers, but its dtype is {array.dtype}")
     fits_float32 = size <= (4 if kind == "f" else 2)
@@ -58,10 +61,34 @@ def first_position(mask: NDArray[np.bool_]) -> tuple[int, ...]:
     return tuple(int(k) for k in np.unravel_index(mask.argmax(), mask.shape))
 
 
+def is_a_sparse_tensor(values: Any) -> bool:
+    return hasattr(values, "is_cpu") and "sparse" in str(getattr(values, "layout", ""))
+
+
+def _has_masks(values: Any) -> bool:
+    """NumPy drops those inside a list without a word."""
+    if not isinstance(values, list | tuple):
+        return type(values) is not np.ndarray and isinstance(values, np.ma.MaskedArray)
+    kinds = set(map(type, values))
+    if kinds & {list, tuple}:
+        kinds.update(*(map(type, row) for row in values if isinstance(row, list | tuple)))
+    return any(issubclass(kind, np.ma.MaskedArray) for kind in kinds)
+
+
+def _unmasked(values: Any) -> tuple[Any, Any]:
+    """The same nesting twice: with zeros for what is masked, and with whether it is."""
+    if isinstance(values, list | tuple):
+        return tuple(map(list, zip(*map(_unmasked, values), strict=True))) or ([], [])  # type: ignore[return-value]
+    is_masked = isinstance(values, np.ma.MaskedArray)
+    return values.filled(0) if is_masked else values, np.ma.getmaskarray(values)
+
+
 def _as_array(values: Any, name: str) -> NDArray[Any]:
     if hasattr(values, "detach") and hasattr(values, "is_cpu"):
         if not values.is_cpu:
             raise InvalidCostError(f"{name} is a tensor on {values.device}; pass {name}.cpu()")
+        if is_a_sparse_tensor(values):
+            raise InvalidCostError(f"{name} is a sparse tensor, which only costs may be")
         # NumPy has no bfloat16.
         is_narrow = values.is_floating_point() and values.element_size() < 4
         values = values.detach().float() if is_narrow else values.detach()
@@ -69,31 +96,62 @@ def _as_array(values: Any, name: str) -> NDArray[Any]:
         array = np.asarray(values)
     except (ValueError, TypeError) as error:
         raise InvalidCostError(f"{name} is not a rectangular array of numbers: {error}") from None
-    # Beside a float, NumPy rounds a list's long integers without a word.
-    is_float_list = isinstance(values, list | tuple) and array.dtype == np.float64
-    if is_float_list and _reaches_inexact_integers(array[np.isfinite(array)]):
-        return np.asarray(values, dtype=object)
+    # Beside a float, the long integers of a list or a frame are rounded without a word.
+    is_mixed = isinstance(values, list | tuple) or hasattr(values, "columns")
+    if is_mixed and array.dtype == np.float64 and _has_long_numbers(array):
+        return _as_objects(values)
     return array
+
+
+def _as_objects(values: Any) -> NDArray[np.object_]:
+    if hasattr(values, "astype"):  # pandas
+        values = values.astype(object)
+    elif hasattr(values, "iter_rows"):  # Polars
+        values = list(values.iter_rows())
+    elif hasattr(values, "itercolumns"):  # Arrow
+        values = list(zip(*(column.to_pylist() for column in values.itercolumns()), strict=True))
+    return np.asarray(values, dtype=object)
+
+
+def _has_long_numbers(floats: Matrix) -> bool:
+    sizes = abs(floats)
+    return bool(((sizes >= _EXACT_INTEGERS) & (sizes < np.inf)).any())
 
 
 def _reaches_inexact_integers(floats: Matrix) -> bool:
     return bool(max(floats.max(initial=0), -floats.min(initial=0)) >= _EXACT_INTEGERS)
 
 
-def _from_objects(array: NDArray[np.object_], name: str) -> Floats:
-    floats = np.empty(array.shape)
-    for position, value in np.ndenumerate(array):
-        if not isinstance(value, numbers.Real | Decimal | np.bool_):
-            place = f"{name}{list(position) or ''}"
-            raise InvalidCostError(f"{place} is {value!r:.60}, which is not a real number")
-        if isinstance(value, numbers.Integral) and not _is_exact(int(value)):
+def _from_objects(array: NDArray[np.object_], name: str, is_a_frame: bool) -> Floats:
+    """What a data frame has in an empty cell is NaN."""
+    kinds = set(map(type, array.ravel(order="K").tolist()))
+    empty = {k for k in kinds if k.__name__ == "NAType" or (is_a_frame and k is type(None))}
+    if others := {k for k in kinds - empty if not issubclass(k, numbers.Real | Decimal | np.bool_)}:
+        position = first_position(_is_of(array, others))
+        place = f"{name}{list(position) or ''}"
+        raise InvalidCostError(f"{place} is {array[position]!r:.60}, which is not a real number")
+    if empty:
+        array = np.where(_is_of(array, empty), np.nan, array)
+    try:
+        floats = array.astype(np.float64)
+    except OverflowError:
+        floats = np.full(array.shape, np.inf)
+    for position in map(tuple, np.argwhere(abs(floats) >= _EXACT_INTEGERS).tolist()):
+        if isinstance(value := array[position], numbers.Rational) and not _is_exact(value):
             _refuse_inexact(array, position, name)
-        floats[position] = float(value)
     return floats
 
 
-def _is_exact(integer: int) -> bool:
-    return integer.bit_length() < 1024 and int(float(integer)) == integer
+def _is_of(array: NDArray[np.object_], kinds: set[type]) -> NDArray[np.bool_]:
+    marks = map(kinds.__contains__, map(type, array.ravel().tolist()))
+    return np.fromiter(marks, bool, array.size).reshape(array.shape)
+
+
+def _is_exact(value: Any) -> bool:
+    """A fraction is rounded like any other cost."""
+    if int(value).bit_length() >= 1024:
+        return False
+    return not isinstance(value, numbers.Integral) or int(float(value)) == int(value)
 
 
 def _refuse_inexact(array: NDArray[Any], position: tuple[int, ...], name: str) -> NoReturn:

@@ -12,7 +12,7 @@ from warmlap.solver.capacities import each_of
 from warmlap.solver.costs import Costs, Table
 from warmlap.solver.entries import entries, find_entry
 from warmlap.solver.errors import InfeasibleError, InvalidCostError, Shortage
-from warmlap.solver.geometry import METRICS, Boxes, Points
+from warmlap.solver.geometry import BOX_METRICS, METRICS, Boxes, Points
 from warmlap.solver.metrics import embedded
 from warmlap.solver.options import Options, has_capacities
 from warmlap.solver.problem import COLD, Problem, Seed
@@ -50,6 +50,13 @@ def solve(
     raise error_of(outcome, problem)
 
 
+def k_best(problem: Problem, threads: int) -> list[Result]:
+    ranking = _core.k_best(for_engine(problem.costs), problem.options, problem.k_best, threads)
+    if isinstance(ranking, list):
+        return ranking
+    raise error_of(ranking, problem)
+
+
 def solve_batch(seeded: Sequence[tuple[Problem, Seed]], threads: int) -> list[Result | ValueError]:
     outcomes = _core.solve_batch(
         [for_engine(problem.costs) for problem, _ in seeded],
@@ -69,7 +76,8 @@ def for_engine(costs: Costs) -> Matrix | _core.HeldCosts:
     if isinstance(costs, np.ndarray):
         return costs
     if isinstance(costs, Boxes):
-        return _core.metric_costs(costs.a, costs.b, len(METRICS), None, None)
+        metric = len(METRICS) + BOX_METRICS.index(costs.metric)
+        return _core.metric_costs(costs.a, costs.b, metric, None, None)
     if isinstance(costs, Points):
         (a, a_scales), (b, b_scales) = embedded(costs)
         return _core.metric_costs(a, b, METRICS.index(costs.metric), a_scales, b_scales)

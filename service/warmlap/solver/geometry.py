@@ -12,6 +12,8 @@ from warmlap.solver.errors import InvalidCostError
 # In the order of the engine's Metric, which ends with boxes.
 Metric: TypeAlias = Literal["euclidean", "sqeuclidean", "cityblock", "cosine", "haversine"]
 METRICS: tuple[Metric, ...] = get_args(Metric)
+BoxMetric: TypeAlias = Literal["iou", "giou", "diou"]
+BOX_METRICS: tuple[BoxMetric, ...] = get_args(BoxMetric)
 
 # Past this, a squared distance or an area could overflow and pass for a forbidden pair.
 _LARGEST_COORDINATE = 1e150
@@ -23,17 +25,18 @@ class Points:
     `haversine` takes latitude and longitude in degrees, and gives metres.
 
     The coordinates are copied, so the arrays may be used again. Vectors of float32 stay float32,
-    and are not even copied if their array is read-only.
+    and are not even copied if their array is read-only. A NaN is an error when they are solved,
+    unless `nan_policy="forbid"`. Its point then pairs with nothing.
     """
 
-    __slots__ = ("_a", "_b", "_metric")
+    __slots__ = ("_a", "_b", "_fault", "_metric")
 
     def __init__(self, a: ArrayLike, b: ArrayLike, metric: Metric = "euclidean") -> None:
         if metric not in METRICS:
             raise InvalidCostError(f"metric is {metric!r}; choose one of {', '.join(METRICS)}")
         self._metric = metric
         width = 2 if metric == "haversine" else None
-        self._a, self._b = _coordinates(a, b, width, metric != "cityblock")
+        self._a, self._b, self._fault = _coordinates(a, b, width, metric != "cityblock")
         for name, points in (("a", self._a), ("b", self._b)):
             if metric == "haversine" and (beyond := abs(points[:, 0]) > 90).any():
                 raise InvalidCostError(
@@ -61,19 +64,32 @@ class Points:
 
 
 class Boxes:
-    """1 - IoU between each box of `a` (the rows) and of `b` (the columns), as x1, y1, x2, y2."""
+    """1 - IoU between each box of `a` (the rows) and of `b` (the columns), as x1, y1, x2, y2.
 
-    __slots__ = ("_a", "_b")
+    1 - GIoU and 1 - DIoU go on up to 2 as boxes move apart. A box that has a NaN, or that ends
+    before it starts, is an error when they are solved, unless `nan_policy="forbid"`. It then pairs
+    with nothing.
+    """
 
-    def __init__(self, a: ArrayLike, b: ArrayLike) -> None:
-        self._a, self._b = _coordinates(a, b, 4)
+    __slots__ = ("_a", "_b", "_fault", "_metric")
+
+    def __init__(self, a: ArrayLike, b: ArrayLike, metric: BoxMetric = "iou") -> None:
+        if metric not in BOX_METRICS:
+            raise InvalidCostError(f"metric is {metric!r}; choose one of {', '.join(BOX_METRICS)}")
+        self._metric = metric
+        self._a, self._b, self._fault = _coordinates(a, b, 4)
         for name, boxes in (("a", self._a), ("b", self._b)):
-            if (inverted := boxes[:, 2:] < boxes[:, :2]).any():
+            if not self._fault and (inverted := boxes[:, 2:] < boxes[:, :2]).any():
                 row = first_position(inverted)[0]
-                raise InvalidCostError(
+                self._fault = (
                     f"{name}[{row}] is {boxes[row].tolist()}, which ends before it starts; "
                     "a box is x1, y1, x2, y2, not x, y, width, height"
                 )
+
+    @property
+    def metric(self) -> BoxMetric:
+        # One that an earlier release pickled has no such attribute.
+        return getattr(self, "_metric", "iou")
 
     @property
     def a(self) -> Floats:
@@ -88,6 +104,16 @@ class Boxes:
         return len(self._a), len(self._b)
 
 
+def are_sound(costs: Points | Boxes) -> bool:
+    # One that an earlier release pickled has no such attribute.
+    return not getattr(costs, "_fault", None)
+
+
+def check_soundness(costs: Points | Boxes, nan_policy: str) -> None:
+    if nan_policy == "raise" and not are_sound(costs):
+        raise InvalidCostError(f'{costs._fault}; pass nan_policy="forbid" to pair it with nothing')
+
+
 def as_stored(points: Points) -> tuple[Matrix, Matrix]:
     return points._a, points._b
 
@@ -98,7 +124,9 @@ def are_vectors(points: Matrix) -> bool:
 
 def _coordinates(
     a: ArrayLike, b: ArrayLike, width: int | None, may_be_narrow: bool = False
-) -> tuple[Matrix, Matrix]:
+) -> tuple[Matrix, Matrix, str | None]:
+    """And where the first NaN is."""
+    fault = None
     sides = {"a": as_floats(a, "a"), "b": as_floats(b, "b")}
     if width is None:
         width = next((side.shape[1] for side in sides.values() if side.ndim == 2), 1)
@@ -118,10 +146,12 @@ def _coordinates(
             side.flags.writeable = False
         lowest, highest = float(side.min(initial=0)), float(side.max(initial=0))
         if not -_LARGEST_COORDINATE <= lowest <= highest <= _LARGEST_COORDINATE:
-            position = first_position(~(abs(side.astype(np.float64)) <= _LARGEST_COORDINATE))
-            raise InvalidCostError(
-                f"{name}{list(position)} is {side[position]}; "
-                f"a coordinate must be a number within ±{_LARGEST_COORDINATE}"
-            )
+            if (beyond := abs(side.astype(np.float64)) > _LARGEST_COORDINATE).any():
+                position = first_position(beyond)
+                raise InvalidCostError(
+                    f"{name}{list(position)} is {side[position]}; "
+                    f"a coordinate must be a number within ±{_LARGEST_COORDINATE}"
+                )
+            fault = fault or f"{name}{list(first_position(np.isnan(side)))} is nan"
         sides[name] = side
-    return sides["a"], sides["b"]
+    return sides["a"], sides["b"], fault

@@ -6,8 +6,8 @@ from typing import Any, Literal, TypeVar, get_type_hints
 
 from warmlap.solver.batch import WarmStarts, check_each, is_one_for_each
 from warmlap.solver.costs import CostsLike
-from warmlap.solver.options import OptionKeywords, Options, check_options
-from warmlap.solver.problem import Problem, WarmStart, check
+from warmlap.solver.options import NanPolicy, OptionKeywords, Options, check_options
+from warmlap.solver.problem import Problem, WarmStart, check, check_ranking
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -30,6 +30,20 @@ def prepare(cost: CostsLike, keywords: SolveKeywords) -> tuple[Problem, int | No
     """The checked problem, and `threads` as it was given. It uses `keywords` up."""
     warm_start, threads = keywords.pop("warm_start", "auto"), keywords.pop("threads", None)
     return check(cost, _options(keywords) if keywords else _NO_OPTIONS, warm_start), threads
+
+
+def prepare_ranking(
+    cost: CostsLike,
+    k: int,
+    maximize: bool,
+    cost_limit: float | None,
+    cutoff: float | None,
+    nan_policy: NanPolicy,
+) -> Problem:
+    given = {"maximize": maximize, "cost_limit": cost_limit, "cutoff": cutoff}
+    problem = check(cost, _options(given | {"nan_policy": nan_policy}), "none")
+    problem.k_best = check_ranking(problem.costs, problem.options, k)
+    return problem
 
 
 def prepare_batch(

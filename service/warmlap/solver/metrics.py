@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from warmlap.solver.arrays import Floats, Indices, Matrix
-from warmlap.solver.geometry import Boxes, Metric, Points, are_vectors, as_stored
+from warmlap.solver.geometry import Boxes, Metric, Points, are_sound, are_vectors, as_stored
 
 EARTH_RADIUS_METRES = 6371008.8
 # A smaller sum of squares may have lost digits to underflow.
@@ -62,8 +63,25 @@ def one_minus_iou(boxes: Boxes, rows: Indices, cols: Indices) -> Floats:
     sides = np.minimum(a[..., 2:], b[..., 2:]) - np.maximum(a[..., :2], b[..., :2])
     shared = sides.clip(0).prod(axis=-1)
     union = sum((box[..., 2:] - box[..., :2]).prod(axis=-1) for box in (a, b)) - shared
-    cost: Floats = 1 - np.divide(shared, union, out=np.zeros_like(shared), where=shared > 0)
-    return cost
+    cost: Floats = 1 - _share(shared, union, shared > 0)
+    if boxes.metric != "iou":
+        hull = np.maximum(a[..., 2:], b[..., 2:]) - np.minimum(a[..., :2], b[..., :2])
+        if boxes.metric == "giou":
+            area = hull.prod(axis=-1)
+            cost += _share(area - union, area, area > union)
+        else:
+            apart = (a[..., :2] + a[..., 2:] - (b[..., :2] + b[..., 2:])) / 2
+            diagonal = (hull * hull).sum(axis=-1)
+            cost += _share((apart * apart).sum(axis=-1), diagonal, diagonal > 0)
+    if are_sound(boxes):
+        return cost
+    is_sound_a, is_sound_b = ((box[..., :2] <= box[..., 2:]).all(axis=-1) for box in (a, b))
+    return np.where(is_sound_a & is_sound_b, cost, np.nan)
+
+
+def _share(part: Floats, whole: Floats, is_defined: NDArray[np.bool_]) -> Floats:
+    share: Floats = np.divide(part, whole, out=np.zeros_like(part), where=is_defined)
+    return share
 
 
 def _terms(delta: Floats, metric: Metric) -> Floats:
@@ -73,7 +91,7 @@ def _terms(delta: Floats, metric: Metric) -> Floats:
 def _unit_length(vectors: Matrix) -> Embedded:
     if are_vectors(vectors):
         squares = np.einsum("ij,ij->i", vectors, vectors, dtype=np.float64)
-        if squares.min(initial=1) > _SMALLEST_SQUARE:
+        if not (squares <= _SMALLEST_SQUARE).any():
             return Embedded(vectors, 1 / np.sqrt(squares))
     scaled = vectors / abs(vectors).max(axis=1, keepdims=True)
     return Embedded(scaled / np.linalg.norm(scaled, axis=1, keepdims=True))

@@ -23,6 +23,7 @@ class Options(NamedTuple):
     cutoff: float | None = None
     row_capacity: Capacity = 1
     col_capacity: Capacity = 1
+    bottleneck: bool = False
 
 
 class OptionKeywords(TypedDict, total=False):
@@ -35,6 +36,7 @@ class OptionKeywords(TypedDict, total=False):
     cutoff: float | None
     row_capacity: ArrayLike
     col_capacity: ArrayLike
+    bottleneck: bool
 
 
 # A tracker passes the same options with every frame, and would notice the time.
@@ -46,7 +48,7 @@ def check_options(*by_position: Any, **by_name: Any) -> Options:
     maximize = _check_flag(given.maximize, "maximize")
     if not isinstance(given.nan_policy, str) or given.nan_policy not in ("raise", "forbid"):
         raise ValueError(f'nan_policy is {given.nan_policy!r:.60}; choose "raise" or "forbid"')
-    return Options(
+    options = Options(
         maximize=maximize,
         cost_limit=check_bound(given.cost_limit, "cost_limit", maximize),
         partial=_check_flag(given.partial, "partial"),
@@ -54,7 +56,18 @@ def check_options(*by_position: Any, **by_name: Any) -> Options:
         cutoff=check_bound(given.cutoff, "cutoff", maximize),
         row_capacity=check_capacity(given.row_capacity, "row_capacity"),
         col_capacity=check_capacity(given.col_capacity, "col_capacity"),
+        bottleneck=_check_flag(given.bottleneck, "bottleneck"),
     )
+    check_bottleneck(options)
+    return options
+
+
+def check_bottleneck(options: Options) -> None:
+    if options.bottleneck and options.cost_limit is not None:
+        raise ValueError(
+            "bottleneck cannot be used with cost_limit, under which no pair need be made; "
+            "use cutoff with partial"
+        )
 
 
 def has_capacities(options: Options) -> bool:
@@ -66,6 +79,8 @@ def check_bound(limit: object, name: str, maximize: bool) -> float | None:
         return None
     if not isinstance(limit, numbers.Real):
         raise TypeError(f"{name} is {limit!r:.60}; pass a number or None")
+    if isinstance(limit, int) and limit.bit_length() > 1023:
+        raise ValueError(f"{name} is beyond the range of float64; pass None for no limit")
     if float(limit) == (-math.inf if maximize else math.inf):
         return None
     if not math.isfinite(limit):

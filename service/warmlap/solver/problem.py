@@ -1,5 +1,6 @@
 """A checked problem: the first step of the pipeline, shared by the library, server and client."""
 
+import numbers
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -51,6 +52,7 @@ class Seed:
 
 
 COLD = Seed("none")
+MOST_RANKED, _MOST_RANKED_LINES = 100_000, 2**27
 
 Mode: TypeAlias = Literal["auto", "none", "neural"]
 WarmStart: TypeAlias = Mode | Result | Duals
@@ -61,6 +63,7 @@ class Problem:
     costs: Costs
     options: Options
     warm_start: Mode | Seed
+    k_best: int = 1
 
     @property
     def given_seed(self) -> Seed:
@@ -69,7 +72,7 @@ class Problem:
 
 
 def check(cost: CostsLike, options: Options, warm_start: WarmStart) -> Problem:
-    costs = cost if _core.is_readable_in_place(cost) else as_costs(cost, options.maximize)
+    costs = cost if _core.is_readable_in_place(cost) else as_costs(cost, options)
     if has_capacities(options) or type(costs) is Routes:
         check_together(costs, options)
     if type(warm_start) is str and warm_start in ("auto", "none", "neural"):
@@ -89,6 +92,22 @@ def check(cost: CostsLike, options: Options, warm_start: WarmStart) -> Problem:
     u = _check_duals(warm_start.u, "u", rows, "rows")
     v = _check_duals(warm_start.v, "v", cols, "columns")
     return Problem(costs, options, "none" if u is None and v is None else Seed("given", u, v))
+
+
+def check_ranking(costs: Costs, options: Options, k: object) -> int:
+    """For k best."""
+    if not isinstance(k, numbers.Integral) or not 1 <= int(k) <= MOST_RANKED:
+        raise ValueError(f"k is {k!r:.60}; pass a whole number from 1 to {MOST_RANKED}")
+    if int(k) * sum(costs.shape) > _MOST_RANKED_LINES and int(k) > 1:
+        raise ValueError(f"k is {k}, but k times the rows and columns can be 2**27 at most")
+    if (
+        isinstance(costs, Routes)
+        or has_capacities(options)
+        or options.partial
+        or options.bottleneck
+    ):
+        raise ValueError("k_best cannot be used with Routes, capacities, partial or bottleneck")
+    return int(k)
 
 
 def check_together(costs: Costs, options: Options) -> None:

@@ -3,6 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
+import numpy as np
+from numpy.typing import NDArray
+
 from warmlap.solver.arrays import Floats, Indices
 
 # Stored results also look for it under this module's name.
@@ -61,6 +64,8 @@ class Result:
     options: Options = field(repr=False)
     # For Routes. It lets the result start a round that has other rows and columns.
     _col_nodes: Nodes | None = field(default=None, repr=False)
+    # With `bottleneck`: the cutoff that the duals hold for, and the rows that a lower one shuts in.
+    _bottleneck: tuple[float, NDArray[np.int32]] | None = field(default=None, repr=False)
 
     def __setstate__(self, state: tuple[None, dict[str, object]]) -> None:
         """As for Stats."""

@@ -42,6 +42,13 @@ def check_compressed_rows(
         )
 
 
+def first_descent(row_starts: NDArray[Any], cols: NDArray[Any]) -> int | None:
+    """The first entry whose column is not above the last one's in its row."""
+    rises = np.r_[True, cols[1:] > cols[:-1], True]
+    rises[row_starts] = True
+    return None if rises.all() else int(rises.argmin())
+
+
 def from_scipy(matrix: Any) -> Sparse:
     check_shape(matrix.shape, "cost")
     rows = matrix.tocsr()
@@ -60,3 +67,17 @@ def from_scipy(matrix: Any) -> Sparse:
         np.ascontiguousarray(rows.indices, np.int32),
         np.ascontiguousarray(as_floats(rows.data, "cost.data"), np.float64),
     )
+
+
+def from_torch(tensor: Any) -> Sparse:
+    check_shape(tuple(tensor.shape), "cost")
+    if not tensor.is_cpu:
+        raise InvalidCostError(f"cost is a tensor on {tensor.device}; pass cost.cpu()")
+    if tensor.dense_dim():
+        raise InvalidCostError("cost is sparse in only one axis; make it sparse in both")
+    entries = tensor.detach().to_sparse().coalesce()
+    (rows, cols), shape = entries.indices().numpy(), tuple(tensor.shape)
+    row_starts = np.searchsorted(rows, np.arange(shape[0] + 1))
+    values = np.ascontiguousarray(as_floats(entries.values(), "cost.values()"), np.float64)
+    check_compressed_rows(shape, row_starts, cols, len(values), "cost")
+    return Sparse(shape, row_starts, cols.astype(np.int32), values)

@@ -29,6 +29,34 @@ else:
 
 DESCRIPTOR: google.protobuf.descriptor.FileDescriptor
 
+class _BoxMetric:
+    ValueType = typing.NewType("ValueType", builtins.int)
+    V: typing_extensions.TypeAlias = ValueType
+
+class _BoxMetricEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTypeWrapper[_BoxMetric.ValueType], builtins.type):
+    DESCRIPTOR: google.protobuf.descriptor.EnumDescriptor
+    BOX_METRIC_UNSPECIFIED: _BoxMetric.ValueType  # 0
+    """IoU."""
+    BOX_METRIC_IOU: _BoxMetric.ValueType  # 1
+    """Intersection over union."""
+    BOX_METRIC_GIOU: _BoxMetric.ValueType  # 2
+    """That, less the share of the smallest box around both that neither covers."""
+    BOX_METRIC_DIOU: _BoxMetric.ValueType  # 3
+    """IoU, less the squared distance of the centres over that box's squared diagonal."""
+
+class BoxMetric(_BoxMetric, metaclass=_BoxMetricEnumTypeWrapper):
+    """A way to compare boxes. The cost is 1 less it."""
+
+BOX_METRIC_UNSPECIFIED: BoxMetric.ValueType  # 0
+"""IoU."""
+BOX_METRIC_IOU: BoxMetric.ValueType  # 1
+"""Intersection over union."""
+BOX_METRIC_GIOU: BoxMetric.ValueType  # 2
+"""That, less the share of the smallest box around both that neither covers."""
+BOX_METRIC_DIOU: BoxMetric.ValueType  # 3
+"""IoU, less the squared distance of the centres over that box's squared diagonal."""
+global___BoxMetric = BoxMetric
+
 class _DType:
     ValueType = typing.NewType("ValueType", builtins.int)
     V: typing_extensions.TypeAlias = ValueType
@@ -108,7 +136,9 @@ class _NanPolicyEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._Enum
     NAN_POLICY_RAISE: _NanPolicy.ValueType  # 1
     """The problem fails with REASON_INVALID_COST."""
     NAN_POLICY_FORBID: _NanPolicy.ValueType  # 2
-    """The pair is forbidden."""
+    """The pair is forbidden. A point or a box with a NaN pairs with nothing, and nor does a box that
+    ends before it starts.
+    """
 
 class NanPolicy(_NanPolicy, metaclass=_NanPolicyEnumTypeWrapper):
     """What a cost of NaN means."""
@@ -118,7 +148,9 @@ NAN_POLICY_UNSPECIFIED: NanPolicy.ValueType  # 0
 NAN_POLICY_RAISE: NanPolicy.ValueType  # 1
 """The problem fails with REASON_INVALID_COST."""
 NAN_POLICY_FORBID: NanPolicy.ValueType  # 2
-"""The pair is forbidden."""
+"""The pair is forbidden. A point or a box with a NaN pairs with nothing, and nor does a box that
+ends before it starts.
+"""
 global___NanPolicy = NanPolicy
 
 class _WarmStart:
@@ -535,7 +567,7 @@ class Problem(google.protobuf.message.Message):
 
     @property
     def constrained(self) -> global___Constrained:
-        """Any of these, with capacities or a cutoff."""
+        """Any of these, with capacities, a cutoff, another goal or another way to compare boxes."""
 
     @property
     def seed(self) -> global___Duals:
@@ -583,8 +615,20 @@ class Constrained(google.protobuf.message.Message):
     ROW_CAPACITY_FIELD_NUMBER: builtins.int
     COL_CAPACITY_FIELD_NUMBER: builtins.int
     CUTOFF_FIELD_NUMBER: builtins.int
+    BOTTLENECK_FIELD_NUMBER: builtins.int
+    K_BEST_FIELD_NUMBER: builtins.int
+    BOX_METRIC_FIELD_NUMBER: builtins.int
     cutoff: builtins.float
     """A pair that is worse than this is forbidden. One that is at it is allowed."""
+    bottleneck: builtins.bool
+    """Make the worst pair as good as it can be, and then the total. It cannot go with `cost_limit`."""
+    k_best: builtins.int
+    """Ask for up to this many different matchings: the Result, and its `runners_up`. It can be
+    100,000, and 2^27 over the rows and columns together. It cannot go with routes, capacities,
+    `partial` or `bottleneck`. Under `cost_limit` they are ranked by the sum of (cost - limit).
+    """
+    box_metric: global___BoxMetric.ValueType
+    """How `boxes` are compared."""
     @property
     def dense(self) -> global___Array:
         """Floats, with the shape [rows, columns]."""
@@ -626,9 +670,12 @@ class Constrained(google.protobuf.message.Message):
         row_capacity: global___Capacity | None = ...,
         col_capacity: global___Capacity | None = ...,
         cutoff: builtins.float | None = ...,
+        bottleneck: builtins.bool = ...,
+        k_best: builtins.int = ...,
+        box_metric: global___BoxMetric.ValueType = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["_cutoff", b"_cutoff", "boxes", b"boxes", "col_capacity", b"col_capacity", "costs", b"costs", "cutoff", b"cutoff", "dense", b"dense", "points", b"points", "routes", b"routes", "row_capacity", b"row_capacity", "sparse", b"sparse"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_cutoff", b"_cutoff", "boxes", b"boxes", "col_capacity", b"col_capacity", "costs", b"costs", "cutoff", b"cutoff", "dense", b"dense", "points", b"points", "routes", b"routes", "row_capacity", b"row_capacity", "sparse", b"sparse"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["_cutoff", b"_cutoff", "bottleneck", b"bottleneck", "box_metric", b"box_metric", "boxes", b"boxes", "col_capacity", b"col_capacity", "costs", b"costs", "cutoff", b"cutoff", "dense", b"dense", "k_best", b"k_best", "points", b"points", "routes", b"routes", "row_capacity", b"row_capacity", "sparse", b"sparse"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_cutoff", b"_cutoff"]) -> typing.Literal["cutoff"] | None: ...
     @typing.overload
@@ -944,6 +991,8 @@ class Result(google.protobuf.message.Message):
     UNMATCHED_ROWS_FIELD_NUMBER: builtins.int
     UNMATCHED_COLS_FIELD_NUMBER: builtins.int
     STATS_FIELD_NUMBER: builtins.int
+    RUNNERS_UP_FIELD_NUMBER: builtins.int
+    BOTTLENECK_FIELD_NUMBER: builtins.int
     total: builtins.float
     """The sum of the pairs' costs."""
     @property
@@ -977,6 +1026,14 @@ class Result(google.protobuf.message.Message):
     def stats(self) -> global___Stats:
         """How the solve went."""
 
+    @property
+    def runners_up(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Result]:
+        """With `k_best`: the next best matchings, in order, with no duals and no stats."""
+
+    @property
+    def bottleneck(self) -> global___Bottleneck:
+        """With `bottleneck`, if any pair is made."""
+
     def __init__(
         self,
         *,
@@ -988,11 +1045,37 @@ class Result(google.protobuf.message.Message):
         unmatched_rows: collections.abc.Iterable[builtins.int] | None = ...,
         unmatched_cols: collections.abc.Iterable[builtins.int] | None = ...,
         stats: global___Stats | None = ...,
+        runners_up: collections.abc.Iterable[global___Result] | None = ...,
+        bottleneck: global___Bottleneck | None = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["stats", b"stats"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["cols", b"cols", "rows", b"rows", "stats", b"stats", "total", b"total", "u", b"u", "unmatched_cols", b"unmatched_cols", "unmatched_rows", b"unmatched_rows", "v", b"v"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["bottleneck", b"bottleneck", "stats", b"stats"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["bottleneck", b"bottleneck", "cols", b"cols", "rows", b"rows", "runners_up", b"runners_up", "stats", b"stats", "total", b"total", "u", b"u", "unmatched_cols", b"unmatched_cols", "unmatched_rows", b"unmatched_rows", "v", b"v"]) -> None: ...
 
 global___Result = Result
+
+@typing.final
+class Bottleneck(google.protobuf.message.Message):
+    """The proof that the worst pair is as good as it can be."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    COST_FIELD_NUMBER: builtins.int
+    SHUT_IN_ROWS_FIELD_NUMBER: builtins.int
+    cost: builtins.float
+    """Of that pair. The duals hold for the pairs that are no worse."""
+    @property
+    def shut_in_rows(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
+        """With only better pairs, these rows could get so few that fewer pairs would be made in all."""
+
+    def __init__(
+        self,
+        *,
+        cost: builtins.float = ...,
+        shut_in_rows: collections.abc.Iterable[builtins.int] | None = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["cost", b"cost", "shut_in_rows", b"shut_in_rows"]) -> None: ...
+
+global___Bottleneck = Bottleneck
 
 @typing.final
 class Stats(google.protobuf.message.Message):

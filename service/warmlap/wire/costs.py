@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from warmlap import _core
 from warmlap.solver.costs import Costs
 from warmlap.solver.errors import InvalidCostError
-from warmlap.solver.geometry import Boxes, Metric, Points, as_stored
+from warmlap.solver.geometry import Boxes, BoxMetric, Metric, Points, as_stored
 from warmlap.solver.roads import Roads, Routes, check_count
-from warmlap.solver.sparse import Sparse, check_compressed_rows
+from warmlap.solver.sparse import Sparse, check_compressed_rows, first_descent
 from warmlap.wire import assignment_pb2 as pb
 from warmlap.wire.arrays import Declared, Parts, declare
 from warmlap.wire.errors import invalid, known
@@ -26,6 +26,12 @@ _METRICS: Mapping[int, Metric] = {
     pb.METRIC_COSINE: "cosine",
     pb.METRIC_HAVERSINE: "haversine",
 }
+_BOX_METRICS: Mapping[int, BoxMetric] = {
+    pb.BOX_METRIC_UNSPECIFIED: "iou",
+    pb.BOX_METRIC_IOU: "iou",
+    pb.BOX_METRIC_GIOU: "giou",
+    pb.BOX_METRIC_DIOU: "diou",
+}
 
 
 class DeclaredCosts(NamedTuple):
@@ -34,12 +40,15 @@ class DeclaredCosts(NamedTuple):
     arrays: list[Declared]
     metric: Metric = "euclidean"
     nodes: int = 0
+    box_metric: BoxMetric = "iou"
 
 
 def encode_costs(message: Holder, costs: Costs) -> Parts:
     if isinstance(costs, np.ndarray):
         return [(message.dense, costs)]
     if isinstance(costs, Boxes):
+        if isinstance(message, pb.Constrained):
+            message.box_metric = pb.BoxMetric.Value(f"BOX_METRIC_{costs.metric.upper()}")
         return [(message.boxes.a, costs.a), (message.boxes.b, costs.b)]
     if isinstance(costs, Points):
         message.points.metric = pb.Metric.Value(f"METRIC_{costs.metric.upper()}")
@@ -83,6 +92,12 @@ def declare_costs(message: Holder, prefix: str) -> DeclaredCosts:
         metric = known(_METRICS, message.points.metric, f"{field}.metric")
         costs = DeclaredCosts(form, (a.shape[0], b.shape[0]), [a, b], metric)
     _check_side(max(costs.shape), field)
+    if isinstance(message, pb.Constrained) and message.box_metric:
+        if form != "boxes":
+            raise invalid(f"{prefix}box_metric", "goes with boxes")
+        return costs._replace(
+            box_metric=known(_BOX_METRICS, message.box_metric, f"{prefix}box_metric")
+        )
     return costs
 
 
@@ -91,7 +106,7 @@ def decode_costs(declared: DeclaredCosts, contents: Sequence[NDArray[Any]]) -> C
     if declared.form == "dense":
         return contents[0]
     if declared.form == "boxes":
-        return Boxes(*contents[:2])
+        return Boxes(contents[0], contents[1], declared.box_metric)
     if declared.form == "points":
         return Points(contents[0], contents[1], declared.metric)
     if declared.form == "routes":
@@ -137,10 +152,8 @@ def _decode_sparse(
     except InvalidCostError as error:
         field = starts_field if "row starts" in str(error) else cols_field
         raise invalid(field, f"is wrong: {error}") from None
-    rises = np.r_[True, cols[1:] > cols[:-1], True]
-    rises[row_starts] = True
-    if not rises.all():
-        raise invalid(cols_field, f"must rise within a row, but entry {rises.argmin()} does not")
+    if (entry := first_descent(row_starts, cols)) is not None:
+        raise invalid(cols_field, f"must rise within a row, but entry {entry} does not")
     with np.errstate(invalid="ignore"):
         costs = values.astype(np.float64, copy=False)
     starts = row_starts.astype(np.int64)

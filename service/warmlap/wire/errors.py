@@ -119,7 +119,7 @@ def decode_error(error: pb.Error) -> Exception:
         return InvalidCostError(error.message)
     if error.reason == pb.REASON_INVALID_REQUEST and error.field == "costs":
         # Our clients always send costs, so they were in a field that the server does not know.
-        message = "the server is too old for Routes, capacities and cutoff; upgrade it"
+        message = "the server is too old for this form of costs, or these options; upgrade it"
         return ServiceError(message, "UNIMPLEMENTED")
     if error.reason == pb.REASON_INVALID_REQUEST:
         return ValueError(error.message)

@@ -9,8 +9,16 @@ from google.protobuf.unknown_fields import UnknownFieldSet
 from numpy.typing import NDArray
 
 from warmlap.solver.capacities import check_capacity, is_one
-from warmlap.solver.options import NanPolicy, Options, check_bound, check_options, has_capacities
-from warmlap.solver.problem import Mode, Problem, Seed, check_together
+from warmlap.solver.geometry import Boxes, Points, check_soundness
+from warmlap.solver.options import (
+    NanPolicy,
+    Options,
+    check_bottleneck,
+    check_bound,
+    check_options,
+    has_capacities,
+)
+from warmlap.solver.problem import MOST_RANKED, Mode, Problem, Seed, check_ranking, check_together
 from warmlap.solver.roads import as_nodes
 from warmlap.wire import assignment_pb2 as pb
 from warmlap.wire.arrays import Declared, Parts, declare, describe
@@ -40,16 +48,25 @@ class Header(NamedTuple):
     mode: Mode
     threads: int
     arrays: list[Declared]  # In the order of an upload.
+    k_best: int
 
 
 def is_constrained(options: Options) -> bool:
-    return options.cutoff is not None or has_capacities(options)
+    return options.cutoff is not None or options.bottleneck or has_capacities(options)
+
+
+def needs_a_wrapper(problem: Problem) -> bool:
+    """Whether an older server must not overlook some part of it."""
+    costs = problem.costs
+    has_a_new_metric = isinstance(costs, Boxes) and costs.metric != "iou"
+    return has_a_new_metric or problem.k_best > 1 or is_constrained(problem.options)
 
 
 def encode_problem(message: pb.Problem, problem: Problem, threads: int) -> Parts:
     """Fills in all but the arrays' data, and returns the arrays in the order of an upload."""
     options, seed = problem.options, problem.warm_start
-    if is_constrained(options):
+    if needs_a_wrapper(problem):
+        message.constrained.k_best = problem.k_best if problem.k_best > 1 else 0
         parts = encode_costs(message.constrained, problem.costs)
         parts += _encode_constraints(message.constrained, options)
     else:
@@ -91,8 +108,9 @@ def decode_header(message: pb.Problem) -> Header:
     arrays = [*costs.arrays, *own.values()]
     if message.HasField("seed"):
         arrays += _declare_seed(message, costs)
+    k_best = max(message.constrained.k_best, 1)
     mode = known(_MODES, message.warm_start, "warm_start")
-    return Header(costs, options, tuple(own), mode, message.threads, arrays)
+    return Header(costs, options, tuple(own), mode, message.threads, arrays, k_best)
 
 
 def decode_problem(header: Header, contents: Sequence[NDArray[Any]]) -> Problem:
@@ -107,19 +125,25 @@ def decode_problem(header: Header, contents: Sequence[NDArray[Any]]) -> Problem:
     if is_on_roads or has_capacities(options):
         with _blaming("maximize" if is_on_roads and options.maximize else "constrained"):
             check_together(costs, options)
+    if isinstance(costs, Points | Boxes):
+        check_soundness(costs, options.nan_policy)
+    if header.k_best > 1:
+        with _blaming("constrained.k_best"):
+            check_ranking(costs, options, header.k_best)
     if not header.arrays[-1].field.startswith("seed"):
-        return Problem(costs, options, header.mode)
+        return Problem(costs, options, header.mode, header.k_best)
     named = dict(zip((array.field for array in header.arrays), contents, strict=True))
     u, v = (named[f].astype(np.float64) if f in named else None for f in ("seed.u", "seed.v"))
     nodes = named.get("seed.nodes")
     if nodes is not None:
         nodes = as_nodes(nodes, "seed.nodes", header.costs.nodes)
-    return Problem(costs, options, Seed("given", u, v, nodes=nodes))
+    return Problem(costs, options, Seed("given", u, v, nodes=nodes), header.k_best)
 
 
 def _encode_constraints(message: pb.Constrained, options: Options) -> Parts:
     if options.cutoff is not None:
         message.cutoff = options.cutoff
+    message.bottleneck = options.bottleneck
     parts: Parts = []
     for name in _CAPACITIES:
         field, capacity = getattr(message, name), getattr(options, name)
@@ -136,7 +160,11 @@ def _declare_constraints(
     if unknown := UnknownFieldSet(message):
         complaint = f"has a field {unknown[0].field_number}, which this server does not know"
         raise invalid("constrained", complaint)
-    given: dict[str, Any] = {}
+    given: dict[str, Any] = {"bottleneck": message.bottleneck}
+    with _blaming("constrained.bottleneck"):
+        check_bottleneck(options._replace(**given))
+    if message.k_best > MOST_RANKED:
+        raise invalid("constrained.k_best", f"is {message.k_best}; the most is {MOST_RANKED}")
     if message.HasField("cutoff"):
         with _blaming("constrained.cutoff"):
             given["cutoff"] = check_bound(message.cutoff, "cutoff", options.maximize)

@@ -25,7 +25,9 @@ def solve_to_outcome(
     """As `engine.solve`. Even a large answer is encoded without the GIL."""
     costs, given = engine.for_engine(problem.costs), None if seed is COLD else seed
     about = _SOURCES[seed.source], _FALLBACKS.get(seed.failure, 0), seed.inference_seconds
-    solved = _core.solve_to_outcome(costs, problem.options, given, threads, cancel, may_copy, about)
+    solved = _core.solve_to_outcome(
+        costs, problem.options, given, problem.k_best, threads, cancel, may_copy, about
+    )
     if isinstance(solved, _core.Failure):
         raise engine.error_of(solved, problem)
     engine.note_the_seed(solved[1], seed)

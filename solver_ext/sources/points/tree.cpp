@@ -50,7 +50,7 @@ PointTree::PointTree(const double* points, Index count, PointColumns chunks, dou
 void PointTree::bound(const std::vector<double>& price, Interrupt& interrupt) {
   interrupt.poll(kPadding * price.size());
   const auto differs = [&](double each) { return each != price[0]; };
-  if (view_.columns.metric != Metric::kBoxes && std::any_of(price.begin(), price.end(), differs))
+  if (!is_between_boxes(view_.columns.metric) && std::any_of(price.begin(), price.end(), differs))
     fit_slopes(price, interrupt);
   interrupt.poll(kPadding * price.size());
   for (Index leaf = 0; leaf < sizes_[0]; ++leaf) bound_leaf(leaf, price);

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from warmlap.cli.files import (
     binary,
@@ -20,7 +21,7 @@ from warmlap.cli.files import (
 from warmlap.cli.files.grid import Grid
 from warmlap.cli.files.reading import Labelled, Labels, Reading
 from warmlap.solver.arrays import Indices
-from warmlap.solver.geometry import Metric, Points
+from warmlap.solver.geometry import BOX_METRICS, Boxes, Points
 from warmlap.solver.roads import Routes
 
 
@@ -30,7 +31,7 @@ def read_costs(file: str, reading: Reading) -> Labelled:
         return tables.read(content, reading) if isinstance(content, Grid) else content
 
 
-def read_points(files: tuple[str, str], metric: Metric, reading: Reading) -> Labelled:
+def read_points(files: tuple[str, str], metric: Any, reading: Reading) -> Labelled:
     sides = []
     for file in files:
         with _naming(file):
@@ -39,7 +40,8 @@ def read_points(files: tuple[str, str], metric: Metric, reading: Reading) -> Lab
             sides.append(coordinates.read(_open(file, own), metric, own))
     a, b = sides
     with _naming(f"{files[0]} (a) and {files[1]} (b)"):
-        return Labelled(Points(a.points, coordinates.in_order_of(a, b), metric), a.labels, b.labels)
+        kind = Boxes if metric in BOX_METRICS else Points
+        return Labelled(kind(a.points, coordinates.in_order_of(a, b), metric), a.labels, b.labels)
 
 
 def read_routes(files: tuple[str, str], roads: str, two_way: bool, reading: Reading) -> Labelled:

@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 from warmlap.cli.files.reading import Labelled, Reading, sparse_of
 from warmlap.solver.arrays import as_floats
 from warmlap.solver.costs import as_costs
+from warmlap.solver.options import Options
 
 
 def read_npy(data: bytes, reading: Reading) -> Labelled:
     array = np.load(io.BytesIO(data))
     is_list = reading.purpose == "list" and array.ndim == 1
-    return Labelled(as_costs(array[:, None] if is_list else array, maximize=False))
+    return Labelled(as_costs(array[:, None] if is_list else array, Options()))
 
 
 def read_npz(data: bytes, reading: Reading) -> Labelled:
@@ -38,7 +39,7 @@ def _from_arrays(arrays: dict[str, NDArray[Any]], reading: Reading) -> Labelled:
     chosen = [reading.part] if reading.part else ["cost"] if "cost" in matrices else matrices
     if len(chosen) != 1 or chosen[0] not in arrays:
         raise ValueError(f"its matrices are: {', '.join(matrices) or 'none'}; --part chooses one")
-    return Labelled(as_costs(arrays[chosen[0]], maximize=False))
+    return Labelled(as_costs(arrays[chosen[0]], Options()))
 
 
 def _entries(arrays: dict[str, NDArray[Any]]) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:

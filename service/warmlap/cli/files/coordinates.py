@@ -54,7 +54,7 @@ def _read_grid(grid: Grid, reading: Reading) -> Side:
     header = grid.lines.pop(0).cells if has_header else []
     if not grid.lines:
         raise ValueError("it has a header, but no points")
-    is_axis = bool(header) and header[0].lower() in ("x", "y", "lat", "latitude")
+    is_axis = bool(header) and header[0].lower() in ("x", "x1", "y", "lat", "latitude")
     start = int(
         bool(reading.row_labels) if is_axis else headings.has_row_labels(grid, header, reading)
     )

@@ -100,7 +100,7 @@ class Cooling:
             lowest.min(),
             torch.zeros_like(prices).index_fill_(0, favourites, 1).sum() / len(matrix),
             (best[:, -1] - best[:, 0]).median() / GAP_COLUMNS,
-            (best[:, 1] - best[:, 0]).median(),
+            (best[:, 2] - best[:, 0]).median(),
             rises.nanmedian(),
         ]
         lowest_cost, distinct, gap, lead, rise = torch.stack(findings).tolist()

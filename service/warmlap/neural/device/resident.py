@@ -13,7 +13,7 @@ from warmlap.neural.device.vectors import multiply
 from warmlap.neural.features import row_blocks
 from warmlap.neural.staging import upload
 from warmlap.neural.view import CLAMP, View, scaled, view_of
-from warmlap.solver.geometry import Points, are_vectors, as_stored
+from warmlap.solver.geometry import Points, are_sound, are_vectors, as_stored
 from warmlap.solver.options import has_capacities
 from warmlap.solver.problem import Problem
 
@@ -44,10 +44,11 @@ class Resident:
 
 def can_reside(problem: Problem) -> bool:
     costs, options = problem.costs, problem.options
-    if has_capacities(options) or options.cutoff is not None or min(costs.shape) < _SHORTEST_SIDE:
+    is_constrained = has_capacities(options) or options.cutoff is not None or options.bottleneck
+    if is_constrained or min(costs.shape) < _SHORTEST_SIDE:
         return False
     if isinstance(costs, Points):
-        return costs.metric != "cityblock" and are_vectors(as_stored(costs)[0])
+        return costs.metric != "cityblock" and are_sound(costs) and are_vectors(as_stored(costs)[0])
     return isinstance(costs, np.ndarray)
 
 

@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from warmlap.solver.arrays import Indices, spans
+from warmlap.solver.capacities import each_of
 from warmlap.solver.costs import CostsLike, as_costs
 from warmlap.solver.errors import VerificationError
 from warmlap.solver.problem import check_together
@@ -27,7 +28,7 @@ def verify(cost: CostsLike, result: Result) -> None:
 
     It allows only for rounding, relative to the numbers involved.
     """
-    costs = as_costs(cost, result.options.maximize)
+    costs = as_costs(cost, result.options)
     try:
         check_together(costs, result.options)
     except ValueError as error:
@@ -44,6 +45,8 @@ def verify(cost: CostsLike, result: Result) -> None:
         if not result.options.partial:
             raise VerificationError(f"only {len(claim.rows)} of {claim.pairs_due} pairs are made")
         _check_no_pair_can_be_added(claim, evidence)
+    if result.options.bottleneck and len(claim.rows):
+        _check_the_bottleneck(claim, evidence, result)
 
 
 def _check_total(claim: Claim, evidence: _Evidence, total: float) -> None:
@@ -85,7 +88,7 @@ def _check_no_pair_can_be_added(claim: Claim, evidence: _Evidence) -> None:
     has_row, has_col = claim.row_room > 0, np.zeros(claim.shape[1], bool)
     frontier: Indices = np.flatnonzero(has_row)
     while len(frontier):
-        reached = np.unique(evidence.columns_open_to(frontier))
+        reached = np.unique(evidence.columns_open_to(frontier, claim.given_cutoff))
         reached = reached[~has_col[reached]]
         has_col[reached] = True
         if (has_room := claim.col_room[reached] > 0).any():
@@ -93,3 +96,24 @@ def _check_no_pair_can_be_added(claim: Claim, evidence: _Evidence) -> None:
         frontier = np.unique(claim.rows[by_col[spans(starts, reached)]])
         frontier = frontier[~has_row[frontier]]
         has_row[frontier] = True
+
+
+def _check_the_bottleneck(claim: Claim, evidence: _Evidence, result: Result) -> None:
+    """With only better pairs, some rows could get so few that fewer would be made in all."""
+    (rows, cols), options = claim.shape, result.options
+    if result._bottleneck is None:
+        raise VerificationError("it has no proof that its worst pair is as good as it can be")
+    is_shut_in, better = (
+        np.isin(np.arange(rows), result._bottleneck[1]),
+        evidence.just_below(claim.cutoff),
+    )
+    shut_in, col_room = np.flatnonzero(is_shut_in), each_of(options.col_capacity, cols)
+    if claim.has_a_side_of_singles:
+        room = col_room[np.unique(evidence.columns_open_to(shut_in, better))]
+    else:
+        made = claim.cols[is_shut_in[claim.rows] & (evidence.pair_costs <= better)]
+        others = [np.unique(evidence.columns_open_to(row, better)) for row in shut_in[:, None]]
+        room = np.minimum(col_room, np.bincount(np.concatenate([made, *others]), minlength=cols))
+    most = sum(room.tolist()) + sum(each_of(options.row_capacity, rows)[~is_shut_in].tolist())
+    if most >= len(claim.rows):
+        raise VerificationError("its worst pair may not be as good as it can be")

@@ -22,7 +22,10 @@ class Claim:
         self.shape, self.forbids_nan = shape, options.nan_policy == "forbid"
         self.sign = -1.0 if options.maximize else 1.0
         self.limit = math.inf if options.cost_limit is None else self.sign * options.cost_limit
-        self.cutoff = math.inf if options.cutoff is None else self.sign * options.cutoff
+        self.given_cutoff = math.inf if options.cutoff is None else self.sign * options.cutoff
+        # The duals say nothing of the pairs beyond a bottleneck.
+        worst = self.sign * result._bottleneck[0] if result._bottleneck else math.inf
+        self.cutoff = min(self.given_cutoff, worst)
         self.rows, self.cols = np.asarray(result.rows), np.asarray(result.cols)
         self.u: Floats = self.sign * np.asarray(result.u)
         self.v: Floats = self.sign * np.asarray(result.v)

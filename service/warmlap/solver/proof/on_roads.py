@@ -18,6 +18,9 @@ from warmlap.solver.proof.reach import Graph, can_reach
 from warmlap.solver.result import Result
 from warmlap.solver.roads import Routes
 
+# Several times what the engine adds to a bottleneck, for the order in which a path is added up.
+_ROUNDING_OF_A_PATH = 2**-38
+
 
 class RoadEvidence:
     def __init__(self, routes: Routes, claim: Claim) -> None:
@@ -42,7 +45,7 @@ class RoadEvidence:
         self._node_starts = np.searchsorted(
             routes.b[self._cols_by_node], np.arange(roads.nodes + 1)
         )
-        self._covered: dict[int, float] = {}
+        self._covered: dict[float, dict[int, float]] = {}
         self._better: tuple[int, int, float] | None = None
         self.pair_costs: Floats = claim.u[claim.rows] + claim.v[claim.cols]
         self._search_from(self._rows_in_doubt())
@@ -50,17 +53,21 @@ class RoadEvidence:
     def find_better_pair(self) -> tuple[int, int, float] | None:
         return self._better
 
-    def columns_open_to(self, rows: Indices) -> Indices:
-        """It may leave out those that an earlier call gave."""
+    def columns_open_to(self, rows: Indices, cutoff: float) -> Indices:
+        """It may leave out those that an earlier call with that cutoff gave."""
         claim, nodes = self._claim, self._routes.a[rows].tolist()
         if claim.has_a_side_of_singles:
             starts = [(node, 0.0) for node in nodes]
-            return self._columns_at(_search(self._forward, starts, self._covered, claim.cutoff))
+            covered = self._covered.setdefault(cutoff, {})
+            return self._columns_at(_search(self._forward, starts, covered, cutoff))
         found = []
         for row, node in zip(rows, nodes, strict=True):
-            cols = self._columns_at(_search(self._forward, [(node, 0.0)], {}, claim.cutoff))
+            cols = self._columns_at(_search(self._forward, [(node, 0.0)], {}, cutoff))
             found.append(cols[claim.others(np.ones(len(cols), bool), row, cols)])
         return np.concatenate(found)
+
+    def just_below(self, cost: float) -> float:
+        return math.nextafter(cost * (1 - _ROUNDING_OF_A_PATH), -math.inf)
 
     def _rows_in_doubt(self) -> Indices:
         claim, routes, roads = self._claim, self._routes, self._routes.roads
