@@ -1,7 +1,8 @@
-"""Batches of small problems, the k best, and the bottleneck."""
+"""Small problems in batches and in threads, the k best, and the bottleneck."""
 
 import statistics
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import fastlap
@@ -19,7 +20,7 @@ Row = list[str]
 
 
 def publish_table() -> None:
-    rows = [*batches(), *rankings(), *bottlenecks()]
+    rows = [*batches(), *rankings(), *bottlenecks(), *threads()]
     publish("benchmarks.md", "small", table(["Case", "ms", "Peer", "Its ms", "Ratio"], rows))
 
 
@@ -62,12 +63,23 @@ def bottlenecks() -> Iterator[Row]:
         warmlap.verify(cost, warmlap.solve(cost, bottleneck=bottleneck))
         return lambda: warmlap.solve(cost, bottleneck=bottleneck, threads=1).total
 
-    for family in ("euclid", "uniform", "shifted"):
+    for family, seeds in (("euclid", SEEDS), ("uniform", SEEDS), ("shifted", 1)):
         times = [
             (best_time(solve(cost, True)), best_time(solve(cost, False)))
-            for cost in _instances(family, 4096, SEEDS)
+            for cost in _instances(family, 4096, seeds)
         ]
         yield _row(f"`bottleneck`, `{family}` 4096", "Our plain solve", times)
+
+
+def threads() -> Iterator[Row]:
+    def solve_all(_: object) -> float:
+        return sum(warmlap.solve(cost).total for cost in costs)
+
+    costs = list(_instances("uniform", 100, 500))
+    with ThreadPoolExecutor(2) as pool:
+        two = best_time(lambda: sum(pool.map(solve_all, range(2))))
+    one = best_time(lambda: sum(map(solve_all, range(2))))
+    yield _row("1,000 of `uniform` 100, in two Python threads", "One thread", [(two, one)])
 
 
 def _instances(family: str, size: int, count: int) -> Iterator[Matrix]:

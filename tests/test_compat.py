@@ -8,6 +8,7 @@ import scipy.sparse
 from scipy.sparse import csgraph
 
 import warmlap
+from tests.problems import random_problem
 
 RNG = np.random.default_rng(0)
 
@@ -145,3 +146,15 @@ def test_lapmod_is_laps():
 def test_lapmod_has_an_infinite_total_if_a_row_cannot_be_matched():
     given = 2, [1, 2], [0, 1, 2], [0, 0]
     assert warmlap.lapmod(*given)[0] == lap.lapmod(*given)[0] == np.inf
+
+
+def test_lapjv_gives_what_solve_gives_under_a_limit():
+    for seed in range(600):
+        rng = np.random.default_rng(seed)
+        cost, _ = random_problem(rng, [8, 60, 170][seed % 3])
+        cost = np.where(cost == -np.inf, np.nan, cost.astype(float))
+        limit = float(np.nan_to_num(rng.choice(cost.ravel()), nan=1e18, posinf=1e9))
+        total, cols, rows = warmlap.lapjv(cost, True, limit)
+        result = warmlap.solve(cost, cost_limit=limit, nan_policy="forbid")
+        assert (total, cols[cols >= 0].tolist()) == (result.total, result.cols.tolist())
+        assert (rows[result.cols] == result.rows).all() and (rows >= 0).sum() == len(result.rows)

@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TypeAlias, TypeGuard
 
 import numpy as np
@@ -115,6 +115,7 @@ def solve_batch(
     threads: int,
     /,
 ) -> list[Result | Failure]: ...
+def solve_plainly(cost: object, options: Options, /) -> Result | None: ...
 def k_best(
     costs: _Matrix | HeldCosts, options: Options, k: int, threads: int, /
 ) -> list[Result] | Failure: ...
@@ -122,5 +123,5 @@ def linear_sum_assignment(
     cost: _Matrix, maximize: bool, threads: int, /
 ) -> tuple[_Indices, _Indices] | Failure: ...
 def lapjv(
-    cost: object, extend_cost: bool, cost_limit: float, threads: int, /
+    cost: object, extend_cost: bool, cost_limit: float, count_cores: Callable[[], int], /
 ) -> tuple[float, NDArray[np.int32], NDArray[np.int32]] | None: ...

@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Literal, overload
 
+import numpy as np
+
+from warmlap import _core
 from warmlap.neural.seeding import choose_seed
 from warmlap.solver import engine
 from warmlap.solver.batch import finish_batch
@@ -11,6 +14,7 @@ from warmlap.solver.costs import CostsLike
 from warmlap.solver.keywords import (
     BatchKeywords,
     SolveKeywords,
+    options_of,
     prepare,
     prepare_batch,
     prepare_ranking,
@@ -22,6 +26,8 @@ from warmlap.solver.result import Result
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
+
+_PLAIN = frozenset(("maximize", "cost_limit", "partial", "nan_policy"))
 
 
 @spelled_out(SolveKeywords)
@@ -49,6 +55,11 @@ def solve(cost: CostsLike, **keywords: "Unpack[SolveKeywords]") -> Result:
         InvalidCostError: The costs have a wrong shape, type or value.
         InfeasibleError: The smaller side cannot be filled.
     """
+    if type(cost) is np.ndarray and cost.size <= _core.LARGEST_FRAME and keywords.keys() <= _PLAIN:
+        # A tracker's frame would notice the checks and the seed that it has no need of.
+        result = _core.solve_plainly(cost, options_of(keywords))
+        if result is not None:
+            return result
     problem, threads = prepare(cost, keywords)
     return engine.solve(problem, choose_seed(problem), check_threads(threads))
 

@@ -9,26 +9,37 @@
 #include "binding/results.hpp"
 #include "binding/wire.hpp"
 #include "core/parallel.hpp"
+#include "core/total.hpp"
 #include "kernels/kernels.hpp"
+#include "plan/at_once.hpp"
 #include "plan/solve.hpp"
 
 namespace warmlap {
 namespace {
 
 // A smaller problem may be over sooner than the GIL could be won back from another thread. It keeps
-// the GIL until it has done some work.
-constexpr std::int64_t kEntriesWorthTheGil = 192 * 192;
+// the GIL until it has done some work. One with a limit most often takes a single read.
+constexpr std::int64_t kEntriesWorthTheGil = 40 * 40, kEntriesWorthTheGilUnderALimit = 160 * 160;
 
 Solution run(const Costs& costs, Options&& options, const CancelFlag* cancel) {
   const auto* metric = std::get_if<MetricCosts>(&costs.form);
   const double entries = (costs.rows + 1.0) * (costs.cols + 1.0);
-  const bool is_small = entries * (metric ? 1 + metric->dimensions / 8 : 1) < kEntriesWorthTheGil &&
+  const double worth =
+      options.cost_limit < kInfinity ? kEntriesWorthTheGilUnderALimit : kEntriesWorthTheGil;
+  const bool is_small = entries * (metric ? 1 + metric->dimensions / 8 : 1) < worth &&
                         !std::holds_alternative<RouteCosts>(costs.form);
   Solution solution;
   without_gil(
       cancel, [&](Interrupt& interrupt) { solution = solve(costs, std::move(options), interrupt); },
       is_small && !cancel ? Release::kWhenFirstAsked : Release::kAtOnce);
   return solution;
+}
+
+// None for anything but a plain success.
+py::object solve_plainly(py::handle cost, py::handle given) {
+  if (!is_readable_in_place(cost)) return py::none();
+  const Solution solution = run(to_costs(cost), to_options(given, py::none(), 1), nullptr);
+  return solution.status == Status::kOptimal ? to_result(solution, given) : py::none();
 }
 
 py::object k_best(py::handle cost, py::handle given, Index k, int threads) {
@@ -74,16 +85,22 @@ py::object linear_sum_assignment(py::handle cost, bool maximize, int threads) {
 }
 
 // None for anything but a plain success.
-py::object lapjv(py::handle cost, bool extend_cost, double cost_limit, int threads) {
+py::object lapjv(py::handle cost, bool extend_cost, double cost_limit, py::handle count_cores) {
   if (!is_readable_in_place(cost) || !(cost_limit > -kInfinity)) return py::none();
   const Costs costs = to_costs(cost);
   if (costs.rows != costs.cols && !extend_cost && cost_limit == kInfinity) return py::none();
+  if (const Matching* solved =
+          cost_limit < kInfinity ? solve_at_once(costs, cost_limit) : nullptr) {
+    return to_partners(total_of(solved->col_of_row, solved->pair_cost), solved->col_of_row,
+                       solved->row_of_col);
+  }
   Options options;
   options.forbid_nan = true;
   options.cost_limit = cost_limit;
-  options.threads = threads;
-  Solution solution = run(costs, std::move(options), nullptr);
-  return solution.status == Status::kOptimal ? to_partners(std::move(solution)) : py::none();
+  options.threads = count_cores().cast<int>();
+  const Solution solution = run(costs, std::move(options), nullptr);
+  if (solution.status != Status::kOptimal) return py::none();
+  return to_partners(solution.total, solution.col_of_row, solution.row_of_col);
 }
 
 using void_function = void (*)();
@@ -94,7 +111,7 @@ PyObject* raw_lapjv(PyObject*, PyObject* const* given, Py_ssize_t count) try {
   const int extend_cost = PyObject_IsTrue(given[1]);
   const double cost_limit = extend_cost < 0 ? 0 : PyFloat_AsDouble(given[2]);
   if (PyErr_Occurred()) return nullptr;
-  return lapjv(given[0], extend_cost, cost_limit, PyLong_AsLong(given[3])).release().ptr();
+  return lapjv(given[0], extend_cost, cost_limit, given[3]).release().ptr();
 } catch (...) {
   py::detail::try_translate_exceptions();
   return nullptr;
@@ -140,8 +157,10 @@ PYBIND11_MODULE(_core, module) {
   module.def("solve", solve_one);
   module.def("solve_batch", solve_batch);
   module.def("linear_sum_assignment", linear_sum_assignment);
+  module.def("solve_plainly", solve_plainly);
   module.def("k_best", k_best);
-  static PyMethodDef raw[] = {{"lapjv", PyCFunction(void_function(raw_lapjv)), METH_FASTCALL, nullptr}, {}};
+  static PyMethodDef raw[] = {
+      {"lapjv", PyCFunction(void_function(raw_lapjv)), METH_FASTCALL, nullptr}, {}};
   if (PyModule_AddFunctions(module.ptr(), raw)) throw py::error_already_set();
   define_features(module);
   define_wire(module);

@@ -99,16 +99,29 @@ Costs to_costs(py::handle cost) {
 }
 
 Options to_options(py::handle from, py::handle seed, int threads) {
+  // It is a named tuple, whose order never changes.
+  enum {
+    kMaximize,
+    kLimit,
+    kPartial,
+    kNanPolicy,
+    kCutoff,
+    kRowCapacity,
+    kColCapacity,
+    kBottleneck
+  };
+  const auto field = [&](int position) {
+    PyObject* const value = PyTuple_GetItem(from.ptr(), position);
+    return value ? py::reinterpret_borrow<py::object>(value) : throw py::error_already_set();
+  };
   Options options;
-  options.maximize = from.attr(WARMLAP_NAME("maximize")).cast<bool>();
-  options.partial = from.attr(WARMLAP_NAME("partial")).cast<bool>();
-  options.bottleneck = from.attr(WARMLAP_NAME("bottleneck")).cast<bool>();
-  const py::object nan_policy = from.attr(WARMLAP_NAME("nan_policy"));
-  options.forbid_nan = PyUnicode_CompareWithASCIIString(nan_policy.ptr(), "forbid") == 0;
-  options.cost_limit = to_bound(from.attr(WARMLAP_NAME("cost_limit")), options.maximize);
-  options.cutoff = to_bound(from.attr(WARMLAP_NAME("cutoff")), options.maximize);
-  options.capacities = {to_capacities(from.attr(WARMLAP_NAME("row_capacity"))),
-                        to_capacities(from.attr(WARMLAP_NAME("col_capacity")))};
+  options.maximize = field(kMaximize).cast<bool>();
+  options.partial = field(kPartial).cast<bool>();
+  options.bottleneck = field(kBottleneck).cast<bool>();
+  options.forbid_nan = PyUnicode_CompareWithASCIIString(field(kNanPolicy).ptr(), "forbid") == 0;
+  options.cost_limit = to_bound(field(kLimit), options.maximize);
+  options.cutoff = to_bound(field(kCutoff), options.maximize);
+  options.capacities = {to_capacities(field(kRowCapacity)), to_capacities(field(kColCapacity))};
   if (!seed.is_none()) {
     options.seed = to_seed(seed);
     options.first_scan = to_first_scan(seed.attr(WARMLAP_NAME("first_scan")));

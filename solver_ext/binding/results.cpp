@@ -21,10 +21,10 @@ struct RecordType {
 template <class T, class Fill>
 py::object make_array(std::size_t length, Fill fill) {
   const auto& numpy = py::detail::npy_api::get();
+  static const py::handle type = py::dtype::of<T>().release();
   Py_intptr_t shape = length;
-  auto array = py::reinterpret_steal<py::array>(
-      numpy.PyArray_NewFromDescr_(numpy.PyArray_Type_, py::dtype::of<T>().release().ptr(), 1,
-                                  &shape, nullptr, nullptr, 0, nullptr));
+  auto array = py::reinterpret_steal<py::array>(numpy.PyArray_NewFromDescr_(
+      numpy.PyArray_Type_, type.inc_ref().ptr(), 1, &shape, nullptr, nullptr, 0, nullptr));
   if (!array) throw py::error_already_set();
   fill(static_cast<T*>(array.mutable_data()));
   return std::move(array);
@@ -252,7 +252,9 @@ py::object to_result(const Solution& solution, py::handle options) {
       {pairs ? side_of(*pairs, &Pair::row) : positions<true>(by_row, rows),
        pairs ? side_of(*pairs, &Pair::col) : matched_cols(by_row, rows), solution.total,
        to_array(solution.u), to_array(solution.v), positions<false>(by_row, by_row.size() - rows),
-       positions<false>(by_col, by_col.size() - cols), to_stats(solution.stats), to_proof(solution.bottleneck)}, options);
+       positions<false>(by_col, by_col.size() - cols), to_stats(solution.stats),
+       to_proof(solution.bottleneck)},
+      options);
 }
 
 py::object to_ranking(const Solution& solution, py::handle options) {
@@ -306,13 +308,16 @@ py::list read_runners_up(std::string_view outcome, py::handle best) {
 py::object to_rows_and_cols(const Solution& solution) {
   if (solution.status != Status::kOptimal) return to_failure(solution);
   const std::size_t pairs = count_matched(solution.col_of_row);
-  return py::make_tuple(positions<true>(solution.col_of_row, pairs), matched_cols(solution.col_of_row, pairs));
+  return py::make_tuple(positions<true>(solution.col_of_row, pairs),
+                        matched_cols(solution.col_of_row, pairs));
 }
 
-py::object to_partners(Solution solution) {
-  for (Index& col : solution.col_of_row) col = std::max(col, kFree);
-  return py::make_tuple(solution.total, to_array(solution.col_of_row),
-                        to_array(solution.row_of_col));
+py::object to_partners(double total, const std::vector<Index>& col_of_row,
+                       const std::vector<Index>& row_of_col) {
+  const py::object cols = make_array<Index>(col_of_row.size(), [&](Index* out) {
+    for (const Index col : col_of_row) *out++ = std::max(col, kFree);
+  });
+  return py::make_tuple(total, cols, to_array(row_of_col));
 }
 
 }  // namespace warmlap

@@ -32,6 +32,7 @@ py::object read_outcome(std::string_view message, py::handle options);
 py::list read_runners_up(std::string_view outcome, py::handle best);
 
 // The total, each row's column and each column's row.
-py::object to_partners(Solution solution);
+py::object to_partners(double total, const std::vector<Index>& col_of_row,
+                       const std::vector<Index>& row_of_col);
 
 }  // namespace warmlap

@@ -81,8 +81,8 @@ py::object solve_frame(const py::bytes& request, double seconds) try {
   return py::none();
 }
 
-py::object solve_to_outcome(py::handle cost, py::handle given, py::handle seed, Index k_best, int threads,
-                            const CancelFlag& cancel, bool may_copy,
+py::object solve_to_outcome(py::handle cost, py::handle given, py::handle seed, Index k_best,
+                            int threads, const CancelFlag& cancel, bool may_copy,
                             std::tuple<int, int, double> about_the_seed) {
   const Costs costs = to_costs(cost);
   Options options = to_options(given, seed, threads);

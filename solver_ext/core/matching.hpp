@@ -14,6 +14,13 @@ struct BasicMatching {
   BasicMatching(Index rows, Index cols)
       : price(cols), row_of_col(cols, kFree), col_of_row(rows, kFree), pair_cost(rows) {}
 
+  // As new, in the same memory.
+  void reset(Index rows, Index cols) {
+    price.assign(cols, Number{}), row_of_col.assign(cols, kFree);
+    col_of_row.assign(rows, kFree), pair_cost.assign(rows, 0);
+    top = Number{}, highest_start = 0;
+  }
+
   Index rows() const { return Index(col_of_row.size()); }
   Index cols() const { return Index(row_of_col.size()); }
 

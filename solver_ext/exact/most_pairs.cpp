@@ -28,7 +28,8 @@ void MostPairs::list(const std::vector<Pair>& more, double ceiling) {
   first_seat_.assign(capacities_.cols.size() + 1, 0);
   for (Index row = 0; row < rows; ++row) {
     std::size_t old = std::exchange(starts_[row], links.size());
-    for (; old < starts_[row + 1] && links_[old].cost < ceiling; ++old) links.push_back(links_[old]);
+    for (; old < starts_[row + 1] && links_[old].cost < ceiling; ++old)
+      links.push_back(links_[old]);
     const std::size_t kept = links.size();
     for (const Index k : by_row[row]) links.push_back({more[k].cost, row, more[k].col, false});
     if (links.size() > kept) std::sort(links.begin() + starts_[row], links.end(), is_cheaper);
@@ -128,7 +129,8 @@ bool MostPairs::augment_from(Index root, double ceiling) {
       links_[k].is_made = true, seats_[first_seat_[col] + seated_[col]++] = k;
       break;
     }
-    if (links_[k].is_made || col_level_[col] != row_level_[row] || next_seat_[col] == seated_[col]) {
+    if (links_[k].is_made || col_level_[col] != row_level_[row] ||
+        next_seat_[col] == seated_[col]) {
       ++k;
     } else if (const Index holder = links_[seat_of(col)].row;
                row_level_[holder] == row_level_[row] + 1) {

@@ -5,10 +5,12 @@
 #include "exact/murty.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
 #include <queue>
 #include <utility>
 
+#include "core/total.hpp"
 #include "exact/near_pairs.hpp"
 
 namespace warmlap {
@@ -16,17 +18,18 @@ namespace {
 
 // The first try keeps this many pairs for each row and for each runner-up, and the next this many
 // times as many.
-constexpr std::size_t kPairsPerRow = 6, kPairsPerRunnerUp = 1, kMorePairs = 4;
+constexpr std::size_t kPairsPerRow = 4, kPairsPerRunnerUp = 1, kMorePairs = 4;
 constexpr int kEntriesPerStep = 32;
 
 class Ranking {
  public:
-  Ranking(const NearPairs& near, const Answer& best, Index count, Interrupt& interrupt)
+  Ranking(const NearPairs& near, Index count, Interrupt& interrupt)
       : near_(near),
         top_(near.cols),
         count_(count),
         interrupt_(interrupt),
-        first_price_(near.balanced_prices(best, interrupt)),
+        first_price_(near.balanced_prices(interrupt)),
+        bound_(std::nextafter(near.floor, kInfinity)),
         distance_(top_ + 1, kInfinity),
         reached_by_(top_ + 1),
         is_settled_(top_ + 1),
@@ -37,18 +40,18 @@ class Ranking {
     }
   }
 
-  // Calls take(choice of each row, excess) for each runner-up.
+  // Calls take(choice of each row) for each runner-up whose excess is within the floor.
   template <class Take>
   void run(Take take) {
     nodes_.push_back({});
-    enter(0), add_children(0, 0);
+    enter(0), put_restless_rows_last(), add_children(0, 0);
     for (Index taken = 0; !waiting_.empty();) {
       const auto [excess, number] = waiting_.top();
       waiting_.pop();
       const Node node = nodes_[number];
       enter(node.parent), fix_before(node.place);
       move(node.place, nodes_[number]);
-      take(choice_, excess);
+      take(choice_);
       if (++taken == count_) return;
       is_banned_[nodes_[number].banned] = true, banned_.push_back(nodes_[number].banned);
       add_children(number, excess);
@@ -62,15 +65,19 @@ class Ranking {
     // What it changes in its parent, once it has been taken.
     std::size_t banned = 0;
     std::vector<std::pair<Index, std::size_t>> choices = {};
-    std::vector<std::pair<Index, Sum>> prices = {};
+    std::vector<std::pair<Index, double>> prices = {};
   };
   struct Step {
     Index row;  // kFree from the top.
     std::size_t choice;
   };
-  using Queued = std::pair<Sum, Index>;
+  // For new prices, every column that is nearer than the end must be settled.
+  enum class Need { kLength, kPrices };
+  using Queued = std::pair<double, Index>;
 
   Index col_of(Index row) const { return near_.choices[choice_[row]].col; }
+
+  double spare_price(Index col) const { return price_[top_] + near_.depth[col]; }
 
   // Makes the matching, the prices and the bans those of a node that has been taken.
   void enter(Index number) {
@@ -93,19 +100,32 @@ class Ranking {
     interrupt_.poll(kEntriesPerStep * top_);
   }
 
+  // The best runners-up then have few rows to move. A row that cannot move at all is left out.
+  void put_restless_rows_last() {
+    fix_before(0);
+    std::vector<Queued> ways;
+    for (Index place = 0; place < Index(order_.size()); ++place) {
+      const double length = search(place, bound_, bound_, 0);
+      if (length < kInfinity) ways.push_back({length, order_[place]});
+    }
+    std::sort(ways.begin(), ways.end(), std::greater());
+    order_.clear();
+    for (const auto& [length, row] : ways) order_.push_back(row);
+  }
+
   void fix_before(Index place) {
     is_fixed_.assign(top_, false);
     for (Index row = 0; row < near_.rows; ++row) is_fixed_[col_of(row)] = true;
     for (std::size_t k = place; k < order_.size(); ++k) is_fixed_[col_of(order_[k])] = false;
   }
 
-  void add_children(Index parent, Sum excess) {
+  void add_children(Index parent, double excess) {
     const Index first = nodes_[parent].place;
     fix_before(Index(order_.size()));
     // The last children have the fewest rows to move, and so set a bound for little.
     for (Index place = Index(order_.size()); place-- > first;) {
       is_fixed_[col_of(order_[place])] = false;
-      const Sum length = search(place, bound_ - excess, bound_);
+      const double length = search(place, bound_ - excess, bound_, place);
       if (length == kInfinity) continue;
       waiting_.push({excess + length, Index(nodes_.size())});
       nodes_.push_back({parent, place});
@@ -115,30 +135,49 @@ class Ranking {
     }
   }
 
+  // Into the column that a row gives up.
+  double shortest_last_step(Index row) const {
+    const Index col = col_of(row);
+    double shortest = near_.cols > near_.rows ? spare_price(col) - price_[col] : kInfinity;
+    for (const Index k : near_.by_col[col]) {
+      const Index other = near_.choices[k].row;
+      const NearPairs::Choice& own = near_.choices[choice_[other]];
+      if (other == row || is_banned_[k] || is_fixed_[own.col]) continue;
+      shortest =
+          std::min(shortest, near_.choices[k].rise - price_[col] - (own.rise - price_[own.col]));
+    }
+    return std::max(shortest, 0.0);
+  }
+
   // The length of the shortest way for that row to give up its column, if that is below `reach`.
-  Sum search(Index place, Sum reach, Sum most_rise) {
+  double search(Index place, double reach, double most_rise, Index first_open,
+                Need need = Need::kLength) {
     for (const Index col : touched_) distance_[col] = kInfinity, is_settled_[col] = false;
     touched_.clear(), open_.clear();
     const Index target = col_of(order_[place]);
-    const auto offer = [&](Index col, Sum distance, Step step) {
-      if (!(distance < reach && distance < distance_[col]) || is_settled_[col]) return;
+    const double last_step = need == Need::kLength ? shortest_last_step(order_[place]) : 0;
+    if (!(last_step < reach)) return kInfinity;
+    const auto offer = [&](Index col, double distance, Step step) {
+      const double at_least = col == target ? distance : distance + last_step;
+      if (!(at_least < reach && distance < distance_[col]) || is_settled_[col]) return;
       if (distance_[col] == kInfinity) touched_.push_back(col);
       distance_[col] = distance, reached_by_[col] = step;
       if (col == target) return void(reach = distance);
       open_.push_back({distance, col}), std::push_heap(open_.begin(), open_.end(), std::greater());
     };
-    const auto leave = [&](Index row, Sum distance) {
-      const Sum offset = distance - (near_.choices[choice_[row]].cost - price_[col_of(row)]);
+    const auto leave = [&](Index row, double distance) {
+      const double offset = distance - (near_.choices[choice_[row]].rise - price_[col_of(row)]);
       std::size_t k = near_.starts[row];
       for (; k < near_.starts[row + 1] && near_.choices[k].rise <= most_rise; ++k) {
-        const auto& [cost, rise, col] = near_.choices[k];
+        const auto& [rise, col, _] = near_.choices[k];
         if (k == choice_[row] || is_banned_[k] || is_fixed_[col]) continue;
         const Index node = holder_[col] == kFree ? top_ : col;
-        offer(node, std::max(cost - price_[node] + offset, distance), {row, k});
+        const double price = node == top_ ? spare_price(col) : price_[col];
+        offer(node, std::max(rise - price + offset, distance), {row, k});
       }
       interrupt_.poll(kEntriesPerStep + 8 * (k - near_.starts[row]));
     };
-    for (leave(order_[place], 0); !open_.empty() && open_.front().first < reach;) {
+    for (leave(order_[place], 0); !open_.empty() && open_.front().first + last_step < reach;) {
       std::pop_heap(open_.begin(), open_.end(), std::greater());
       const auto [distance, col] = open_.back();
       open_.pop_back();
@@ -147,11 +186,11 @@ class Ranking {
         leave(holder_[col], distance);
         continue;
       }
-      for (std::size_t k = place; k < order_.size(); ++k) {
+      for (std::size_t k = first_open; k < order_.size(); ++k) {
         const Index held = col_of(order_[k]);
-        offer(held, distance + std::max<Sum>(price_[top_] - price_[held], 0), {kFree, 0});
+        offer(held, distance + std::max(spare_price(held) - price_[held], 0.0), {kFree, 0});
       }
-      interrupt_.poll(8 * (order_.size() - place));
+      interrupt_.poll(8 * (order_.size() - first_open));
     }
     return distance_[target];
   }
@@ -160,7 +199,7 @@ class Ranking {
   void move(Index place, Node& node) {
     const Index root = order_[place], target = col_of(root);
     // With no bound, since rounding could put the way that was found just beyond it.
-    const Sum length = search(place, kInfinity, kInfinity);
+    const double length = search(place, kInfinity, kInfinity, place, Need::kPrices);
     node.banned = choice_[root];
     for (const Index col : touched_) {
       if (is_settled_[col]) node.prices.push_back({col, price_[col] -= length - distance_[col]});
@@ -172,7 +211,7 @@ class Ranking {
         continue;
       }
       const Index taken = near_.choices[choice].col;
-      if (col == top_) node.prices.push_back({taken, price_[taken] = price_[top_]});
+      if (col == top_) node.prices.push_back({taken, price_[taken] = spare_price(taken)});
       col = col_of(row);
       node.choices.push_back({row, choice_[row] = choice});
       if (row == root) break;
@@ -183,50 +222,45 @@ class Ranking {
   const NearPairs& near_;
   const Index top_, count_;
   Interrupt& interrupt_;
-  std::vector<Sum> first_price_;
+  std::vector<double> first_price_;
   std::vector<Index> order_;  // The rows that have a choice.
 
   std::vector<Node> nodes_;
   std::priority_queue<Queued, std::vector<Queued>, std::greater<>> waiting_;
-  std::priority_queue<Sum> lowest_;  // The excesses of the best so far,
-  Sum bound_ = kInfinity;            // and the worst of them, once they are enough.
+  std::priority_queue<double> lowest_;  // The excesses of the best so far,
+  double bound_;  // and the worst of them, once they are enough. At first, the floor.
 
   // Of the search.
-  std::vector<Sum> distance_;
+  std::vector<double> distance_;
   std::vector<Step> reached_by_;
   std::vector<char> is_settled_;
   std::vector<Index> touched_;
   std::vector<Queued> open_;
 
-  // Of the node that has been entered. A spare column's price is the top's.
+  // Of the node that has been entered. A spare column's price follows the top's.
   std::vector<std::size_t> choice_, banned_;
   std::vector<Index> holder_;
-  std::vector<Sum> price_;
+  std::vector<double> price_;
   std::vector<char> is_banned_, is_fixed_;
 };
 
 }  // namespace
 
 std::vector<RunnerUp> runners_up(const Task& task, const Answer& best, Index count) {
-  Sum bound = kInfinity;
   for (std::size_t most = kPairsPerRow * task.source.rows + kPairsPerRunnerUp * count;;
        most *= kMorePairs) {
-    const NearPairs near(task, best, most, bound);
+    const NearPairs near(task, best, most);
     std::vector<RunnerUp> found;
-    Sum last = 0;
-    Ranking(near, best, count, task.interrupt).run([&](const auto& choices, Sum excess) {
-      RunnerUp& next = found.emplace_back(RunnerUp{std::vector<Index>(near.rows, kFree), 0});
-      Sum total = 0;
+    Ranking(near, count, task.interrupt).run([&](const std::vector<std::size_t>& choices) {
+      std::vector<Index> col_of_row(near.rows, kFree);
+      Total total;
       for (Index row = 0; row < near.rows; ++row) {
-        const auto& [cost, rise, col] = near.choices[choices[row]];
-        if (col < task.source.cols) next.col_of_row[row] = col, total += cost;
+        const Index col = near.choices[choices[row]].col;
+        if (col < task.source.cols) col_of_row[row] = col, total.add(near.costs[choices[row]]);
       }
-      next.total = double(total), last = excess;
+      found.push_back({std::move(col_of_row), total.value()});
     });
-    const bool is_enough = Index(found.size()) == count;
-    if (near.floor == bound || (is_enough && last <= near.floor)) return found;
-    // With room for rounding, so that the next try can find these again.
-    if (is_enough) bound = std::min(bound, 2 * last);
+    if (Index(found.size()) == count || near.floor == kInfinity) return found;
   }
 }
 

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/buckets.hpp"
-
 namespace warmlap {
 namespace {
 
@@ -12,82 +10,91 @@ namespace {
 constexpr int kBalancingSweeps = 6;
 constexpr int kEntriesPerChoice = 8;
 
+constexpr double kLargeUnit = 0x1p80;
+
+// Where it is wider than double, a rise loses nothing to the size of the duals.
+using Wide = long double;
+
 struct Offer {
-  Sum rise;
+  Wide rise;
   Pair pair;
 };
 
-double rounded_down(Sum value) {
-  const double near = double(std::min<Sum>(value, std::numeric_limits<double>::max()));
-  return near > value ? std::nextafter(near, -kInfinity) : near;
-}
-
-Index column_of(const Answer& best, Index row) {
-  return best.col_of_row[row] < 0 ? Index(best.v.size()) + row : best.col_of_row[row];
-}
-
 }  // namespace
 
-NearPairs::NearPairs(const Task& task, const Answer& best, std::size_t most, Sum bound)
-    : rows(task.source.rows), cols(task.source.cols + (task.has_exit() ? rows : 0)), floor(bound) {
-  std::vector<Offer> found;
-  const auto offer = [&](Sum rise, Pair pair) {
-    if (!(rise < floor) || pair.col == column_of(best, pair.row)) return;
-    found.push_back({rise, pair});
-    if (found.size() < 2 * most) return;
-    std::nth_element(found.begin(), found.begin() + most, found.end(),
-                     [](const Offer& a, const Offer& b) { return a.rise < b.rise; });
-    floor = found[most].rise, found.resize(most);
+NearPairs::NearPairs(const Task& task, const Answer& best, std::size_t most)
+    : rows(task.source.rows), cols(task.source.cols + (task.has_exit() ? rows : 0)), depth(cols) {
+  const auto own_pair = [&](Index row) {
+    const Index col = best.col_of_row[row];
+    return col < 0 ? Pair{row, task.source.cols + row, task.limit}
+                   : Pair{row, col, best.pair_cost[row]};
   };
-  const auto own_cost = [&](Index row) {
-    return best.col_of_row[row] < 0 ? task.limit : best.pair_cost[row];
+  std::vector<Offer> offers;
+  Wide lowest_left_out = kInfinity;
+  const auto offer = [&](Wide rise, Pair pair) {
+    if (!(rise < lowest_left_out) || pair.col == own_pair(pair.row).col) return;
+    offers.push_back({rise, pair});
+    if (offers.size() < 2 * most) return;
+    std::nth_element(offers.begin(), offers.begin() + most, offers.end(),
+                     [](const Offer& a, const Offer& b) { return a.rise < b.rise; });
+    lowest_left_out = offers[most].rise, offers.resize(most);
   };
   std::vector<double> buffer;
-  task.source.for_each_row(0, rows, buffer, [&](Index row, const Row& costs) {
+  task.source.for_each_row(0, rows, buffer, [&](Index row, const Row& entries) {
     const Index own = best.col_of_row[row];
-    const Sum u = Sum(own_cost(row)) - (own < 0 ? 0 : best.v[own]);
-    for_each_allowed(costs, [&](Index col, double cost) {
+    const Wide u = Wide(own_pair(row).cost) - (own < 0 ? 0 : best.v[own]);
+    // Most pairs are so far out that doubles can tell.
+    const double beyond =
+        double(u + lowest_left_out + 4 * kRounding * (std::abs(u) + lowest_left_out));
+    for_each_allowed(entries, [&](Index col, double cost) {
+      if (cost - best.v[col] > beyond && beyond < kLargestSafeNumber) return;
       if (cost < task.limit) offer(cost - u - best.v[col], {row, col, cost});
     });
     if (task.has_exit()) offer(task.limit - u, {row, task.source.cols + row, task.limit});
-    task.count_read(costs), task.interrupt.poll(kEntriesPerChoice * costs.size);
+    task.count_read(entries), task.interrupt.poll(kEntriesPerChoice * entries.size);
   });
+  offers.erase(std::remove_if(offers.begin(), offers.end(),
+                              [&](const Offer& each) { return each.rise > lowest_left_out; }),
+               offers.end());
 
-  const Buckets by_row(rows, Index(found.size()), [&](Index k) { return found[k].pair.row; });
+  Wide largest = -*std::min_element(best.v.begin(), best.v.end());
+  for (const Offer& each : offers) largest = std::max(largest, each.rise);
+  unit_ = largest < kLargestSafeNumber ? 1 : kLargeUnit;
+  floor = double(std::max<Wide>(lowest_left_out, 0) / unit_);
+  for (Index col = 0; col < task.source.cols; ++col) depth[col] = -best.v[col] / unit_;
+
+  const Buckets by_row(rows, Index(offers.size()), [&](Index k) { return offers[k].pair.row; });
+  std::vector<std::pair<double, Index>> sorted;
   for (Index row = 0; row < rows; ++row) {
     starts.push_back(choices.size());
-    choices.push_back({own_cost(row), 0, column_of(best, row)});
-    for (const Index k : by_row[row]) {
-      choices.push_back({found[k].pair.cost, rounded_down(found[k].rise), found[k].pair.col});
+    choices.push_back({0, own_pair(row).col, row}), costs.push_back(own_pair(row).cost);
+    sorted.clear();
+    for (const Index k : by_row[row]) sorted.push_back({double(offers[k].rise / unit_), k});
+    std::sort(sorted.begin(), sorted.end());
+    for (const auto& [rise, k] : sorted) {
+      choices.push_back({rise, offers[k].pair.col, row}), costs.push_back(offers[k].pair.cost);
     }
-    std::sort(choices.begin() + starts.back() + 1, choices.end(),
-              [](const Choice& a, const Choice& b) { return a.rise < b.rise; });
-    task.interrupt.poll(kEntriesPerChoice * (choices.size() - starts.back()));
+    task.interrupt.poll(kEntriesPerChoice * sorted.size());
   }
   starts.push_back(choices.size());
+  by_col = Buckets(cols, Index(choices.size()), [&](Index k) { return choices[k].col; });
 }
 
-std::vector<Sum> NearPairs::balanced_prices(const Answer& best, Interrupt& interrupt) const {
-  std::vector<Sum> price(best.v.begin(), best.v.end());
-  price.resize(cols);
-  std::vector<Index> row_of(choices.size());
-  for (Index row = 0; row < rows; ++row) {
-    std::fill(row_of.begin() + starts[row], row_of.begin() + starts[row + 1], row);
-  }
-  const Buckets by_col(cols, Index(choices.size()), [&](Index k) { return choices[k].col; });
+std::vector<double> NearPairs::balanced_prices(Interrupt& interrupt) const {
+  std::vector<double> price(cols);
   const auto margin = [&](std::size_t k) {
-    const Choice& own = choices[starts[row_of[k]]];
-    return (Sum(choices[k].cost) - own.cost) - (price[choices[k].col] - price[own.col]);
+    return choices[k].rise - price[choices[k].col] + price[choices[starts[choices[k].row]].col];
   };
   for (int sweep = 0; sweep < kBalancingSweeps; ++sweep) {
     for (Index row = 0; row < rows; ++row) {
       const Index col = choices[starts[row]].col;
-      // A spare column is at the top, and no price may pass that.
-      Sum out = kInfinity, in = cols > rows ? -price[col] : kInfinity;
-      for (std::size_t k = starts[row] + 1; k < starts[row + 1]; ++k) out = std::min(out, margin(k));
-      for (const Index k : by_col[col]) in = row_of[k] == row ? in : std::min(in, margin(k));
-      // A margin that dwarfs the others, as a stand-in's does, would round them away.
-      const Sum most = std::abs(price[col]) + std::abs(choices[starts[row]].cost);
+      double out = kInfinity, in = cols > rows ? depth[col] - price[col] : kInfinity;
+      for (std::size_t k = starts[row] + 1; k < starts[row + 1]; ++k)
+        out = std::min(out, margin(k));
+      for (const Index k : by_col[col]) in = choices[k].row == row ? in : std::min(in, margin(k));
+      // A margin that dwarfs the costs, as a stand-in's does, would round the others away.
+      const double most =
+          std::min(depth[col] + std::abs(costs[starts[row]]) / unit_, kLargestSafeNumber);
       if (out != in) price[col] -= std::clamp((out - in) / 2, -most, most);
       interrupt.poll(kEntriesPerChoice * (starts[row + 1] - starts[row]));
     }

@@ -4,32 +4,37 @@
 
 #include <vector>
 
+#include "core/buckets.hpp"
 #include "sources/task.hpp"
 
 namespace warmlap {
 
-// Sums of a few costs then neither overflow nor lose whole numbers, where it is wider than double.
-using Sum = long double;
-
-// Each row's exit is a column of its own, after the others.
+// Each row's exit is a column of its own, after the others. The searches see only rises, so
+// whatever is large in all of the costs takes no digits from them.
 struct NearPairs {
   struct Choice {
-    double cost;
-    double rise;  // Rounded down.
+    double rise;
     Index col;
+    Index row;
   };
 
-  // It keeps about the `most` that rise least, and none that rises by `bound` or more.
-  NearPairs(const Task& task, const Answer& best, std::size_t most, Sum bound);
+  // It keeps about the `most` that rise least.
+  NearPairs(const Task& task, const Answer& best, std::size_t most);
 
   // Most duals of a solve leave other pairs tight too, and then every search must go far. These
-  // give each row and its column the same margin on either side.
-  std::vector<Sum> balanced_prices(const Answer& best, Interrupt& interrupt) const;
+  // changes of price give each row and its column the same margin on either side.
+  std::vector<double> balanced_prices(Interrupt& interrupt) const;
 
   Index rows, cols;
   std::vector<Choice> choices;  // By row: its own in the best matching, and then by rise.
+  std::vector<double> costs;    // Beside them.
   std::vector<std::size_t> starts;
-  Sum floor;                             // No pair that is left out rises less.
+  Buckets by_col;
+  std::vector<double> depth;  // Of each column's price below the top: its rise from being spare.
+  double floor;               // No pair that is left out rises less.
+
+ private:
+  double unit_ = 1;  // Of the rises, in costs. Their sums must not overflow.
 };
 
 }  // namespace warmlap

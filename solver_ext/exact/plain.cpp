@@ -3,7 +3,6 @@
 #include <cmath>
 #include <utility>
 
-#include "core/stopwatch.hpp"
 #include "exact/rounding.hpp"
 
 namespace warmlap {
@@ -88,7 +87,6 @@ PlainRows::PlainRows(const Task& task, Matching& matching)
     : workspace((kWorkingRows + matching.rows() - rows_in_place(task.source)) *
                 round_up(matching.cols(), kPadding)),
       minima(matching.rows()) {
-  Stopwatch watch(task.stats.scan_seconds);
   const Index cols = matching.cols(), padded = round_up(cols, kPadding);
   double* const price = workspace.data();
   rows = lay_out_rows(task.source, padded, price + kWorkingRows * padded);
@@ -112,7 +110,6 @@ PlainRows::PlainRows(const Task& task, Matching& matching)
 }
 
 void solve_plain(const Task& task, PlainRows& rows, std::vector<double> price, Matching& matching) {
-  Stopwatch watch(task.stats.augment_seconds);
   PlainProblem& problem = rows.problem;
   const bool is_priced = !price.empty();
   if (is_priced) {

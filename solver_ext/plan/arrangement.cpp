@@ -43,7 +43,8 @@ bool suits_a_tree(Request& request) {
   if (!points || options.maximize || points->dimensions > kMostTreeDimensions) return false;
   if (options.method != Method::kAuto) return options.method != Method::kPlain;
   const bool is_sorted_instead = points->dimensions == 1 && options.cost_limit == kInfinity &&
-                                 !request.has_cutoff() && !request.has_capacities() && !options.bottleneck;
+                                 !request.has_cutoff() && !request.has_capacities() &&
+                                 !options.bottleneck;
   if (is_sorted_instead) return false;
   // Sorting takes time for each point, and saves some for each pair.
   const double rows = request.costs.rows, cols = request.costs.cols,

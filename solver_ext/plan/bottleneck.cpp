@@ -1,6 +1,6 @@
-// The bottleneck is found among a few listed pairs. A fill just below it then falls short, and shows
-// which rows are shut in with which columns. Only a pair that leads out of there could do better, so
-// some of those are listed, until there is none.
+// The bottleneck is found by bisection, among a few listed pairs. Where a fill falls short, it
+// shows which rows are shut in with which columns. Only a pair that leads out of there could do
+// better, so some of those are listed, until the fill succeeds or there is none.
 #include "plan/bottleneck.hpp"
 
 #include <algorithm>
@@ -15,9 +15,11 @@
 namespace warmlap {
 namespace {
 
-// A row lists at most this many more pairs in a round. They are chosen at random, since rows that
-// crowd the same columns would all choose the same cheapest ones.
-constexpr std::size_t kListed = 32;
+// A row lists all of its pairs if they are few, and is then not read again. Otherwise it lists some
+// at random, since rows that crowd the same columns would all choose the same cheapest ones.
+constexpr std::size_t kFew = 64, kSome = 16;
+// The first round looks this many pairs deep into a typical row.
+constexpr std::size_t kFirstDepth = 28;
 // While the side cannot be filled, a round looks this many times as many pairs deep as the last.
 constexpr std::size_t kDeeper = 4;
 constexpr Index kSampledRows = 12;
@@ -31,17 +33,24 @@ class Search {
         cutoff_(request.options.cutoff),
         is_turned_(reads_turned(request)),
         capacities_(Opened(request, is_turned_, Opened::kOnlyIfComputed).capacities()),
-        listed_(capacities_, request.interrupt) {}
+        listed_(capacities_, request.interrupt),
+        complete_to_(capacities_.rows.size(), -kInfinity) {}
 
   // Minus infinity if no pair can be made, or too few.
   double run() {
     const Count wanted = fill();
     if (wanted == 0 || (wanted < due() && !request_.options.partial)) return -kInfinity;
-    double worst = listed_.worst_made();
-    do {
-      worst = lower_among_the_listed(worst, wanted);
-    } while (list_ways_out(std::nextafter(worst, -kInfinity), worst));
-    return worst;
+    for (double low = -kInfinity, worst = listed_.worst_made();;) {
+      std::vector<double> open = listed_.costs_between(low, worst);
+      const auto middle = open.begin() + open.size() / 2;
+      std::nth_element(open.begin(), middle, open.end());
+      const double ceiling = open.empty() ? worst : std::nextafter(*middle, kInfinity);
+      if (can_fill(wanted, ceiling, worst)) {
+        worst = listed_.worst_made();
+      } else if ((low = ceiling) == worst) {
+        return worst;
+      }
+    }
   }
 
   // In the caller's terms: the rows that are shut in.
@@ -53,7 +62,8 @@ class Search {
     // One that is full with a column from the other side of the cut may as well be over there.
     for (Index col = 0; is_turned_ && col < request_.costs.cols; ++col) {
       if (!listed_.has_reached_row(col)) continue;
-      listed_.for_each_listed(col, true, [&](Index row) { is_in[row] &= capacities_.cols[row] > 1; });
+      listed_.for_each_listed(col, true,
+                              [&](Index row) { is_in[row] &= capacities_.cols[row] > 1; });
     }
     std::vector<Index> rows;
     for (Index row = 0; row < Index(is_in.size()); ++row) {
@@ -74,53 +84,63 @@ class Search {
     const std::size_t sampled = std::min<std::size_t>(kSampledRows, capacities_.rows.size());
     Count made = 0;
     listed_.list({}, kInfinity), listed_.fill_below(kInfinity);
-    for (std::size_t depth = kListed * sampled; made < capacities_.most_pairs();) {
+    for (std::size_t depth = kFirstDepth * sampled; made < capacities_.most_pairs();) {
       const bool is_everything = depth >= sample.size();
-      if (!list_ways_out(is_everything ? cutoff_ : sample[depth], kInfinity) && is_everything) break;
+      if (!list_ways_out(is_everything ? cutoff_ : sample[depth], kInfinity) && is_everything)
+        break;
       made = listed_.fill_below(kInfinity);
       depth = std::min(depth * kDeeper, sample.size());
     }
     return made;
   }
 
-  // It ends with a fill below what it returns.
-  double lower_among_the_listed(double worst, Count wanted) {
-    for (double low = -kInfinity; listed_.fill_below(worst) == wanted;) {
-      worst = listed_.worst_made();
-      for (std::vector<double> open; !(open = listed_.costs_between(low, worst)).empty();) {
-        const auto middle = open.begin() + open.size() / 2;
-        std::nth_element(open.begin(), middle, open.end());
-        const double ceiling = std::nextafter(*middle, kInfinity);
-        if (listed_.fill_below(ceiling) == wanted) {
-          worst = listed_.worst_made();
-        } else {
-          low = ceiling;
-        }
-      }
+  bool can_fill(Count wanted, double ceiling, double worst) {
+    while (listed_.fill_below(ceiling) < wanted) {
+      if (!list_ways_out(std::nextafter(ceiling, -kInfinity), worst)) return false;
     }
-    return worst;
+    return true;
   }
 
-  // Those that cost up to `most`. Returns whether it found any.
-  bool list_ways_out(double most, double ceiling) {
+  // Those that cost up to `most`. Returns whether it listed any, and forgets those from `useless`
+  // up.
+  bool list_ways_out(double most, double useless) {
+    const auto is_in_doubt = [&](Index row) {
+      return listed_.has_reached_row(row) && most > complete_to_[row];
+    };
+    Index first_in_doubt = 0;
+    while (first_in_doubt < Index(complete_to_.size()) && !is_in_doubt(first_in_doubt))
+      ++first_in_doubt;
+    if (first_in_doubt == Index(complete_to_.size())) return false;
+
     const Opened opened = open_within(most);
     Sieve sieve(opened.task, most);
-    std::vector<Pair> found;
+    std::vector<Pair> found, unlisted;
     std::vector<Index> listed_by(capacities_.cols.size(), kFree);
-    const auto is_shut_in = [&](Index row) { return listed_.has_reached_row(row); };
-    sieve.for_each_chosen_row(is_shut_in, [&](Index row, const Row& costs) {
+    sieve.for_each_chosen_row(is_in_doubt, [&](Index row, const Row& costs) {
       listed_.for_each_listed(row, false, [&](Index col) { listed_by[col] = row; });
-      const std::size_t first = found.size();
-      std::uint64_t seen = 0;
+      unlisted.clear();
       sieve.for_each_pair(costs, [&](Index col, double cost) {
-        if (listed_.has_reached_col(col) || listed_by[col] == row) return;
-        if (seen++ < kListed) return found.push_back({row, col, cost});
-        const std::size_t place = (random_() >> 32) * seen >> 32;
-        if (place < kListed) found[first + place] = {row, col, cost};
+        const bool is_of_use = unlisted.size() <= kFew || !listed_.has_reached_col(col);
+        if (is_of_use && listed_by[col] != row) unlisted.push_back({row, col, cost});
       });
+      if (unlisted.size() <= kFew) {
+        complete_to_[row] = most;
+      } else {
+        keep_some_ways_out(unlisted);
+      }
+      found.insert(found.end(), unlisted.begin(), unlisted.end());
     });
-    if (!found.empty()) listed_.list(found, ceiling);
+    if (!found.empty()) listed_.list(found, useless);
     return !found.empty();
+  }
+
+  void keep_some_ways_out(std::vector<Pair>& pairs) {
+    const auto stays_in = [&](const Pair& pair) { return listed_.has_reached_col(pair.col); };
+    pairs.erase(std::remove_if(pairs.begin(), pairs.end(), stays_in), pairs.end());
+    const std::size_t kept = std::min(pairs.size(), kSome);
+    for (std::size_t k = 0; k < kept; ++k)
+      std::swap(pairs[k], pairs[k + random_() % (pairs.size() - k)]);
+    pairs.resize(kept);
   }
 
   std::vector<double> sampled_costs() {
@@ -136,7 +156,8 @@ class Search {
       });
     }
     // Only the depths that are asked for need be in order.
-    for (std::size_t last = 0, depth = kListed * sampled; depth < costs.size(); depth *= kDeeper) {
+    for (std::size_t last = 0, depth = kFirstDepth * sampled; depth < costs.size();
+         depth *= kDeeper) {
       std::nth_element(costs.begin() + last, costs.begin() + depth, costs.end());
       last = depth + 1;
     }
@@ -154,6 +175,7 @@ class Search {
   const bool is_turned_;
   const Capacities capacities_;
   MostPairs listed_;
+  std::vector<double> complete_to_;  // A row has listed every pair that costs up to this.
   std::mt19937_64 random_;
 };
 

@@ -56,12 +56,15 @@ bool is_small(Job& job) {
 
 Outcome solve_small(Job& job) {
   return try_in_doubles(job, [&](Matching& matching) {
+    std::optional<Stopwatch> watch(std::in_place, job.task.stats.scan_seconds);
     PlainRows rows(job.task, matching);
+    watch.reset();
     std::vector<double> price;
     if (job.seed && matching.matched_share() < kEasyShare) {
       job.task.stats.steps.push_back("seed");
       price = starting_prices(job.task, job.seed);
     }
+    watch.emplace(job.task.stats.augment_seconds);
     solve_plain(job.task, rows, std::move(price), matching);
     return std::move(rows.minima);
   });

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "core/buckets.hpp"
+#include "core/total.hpp"
 #include "plan/arrangement.hpp"
 #include "plan/bottleneck.hpp"
 #include "plan/kinds.hpp"
@@ -105,21 +106,11 @@ void spell_out(Capacities& capacities, const Costs& costs) {
   spell(capacities.rows, costs.rows), spell(capacities.cols, costs.cols);
 }
 
-// Compensated, so that costs which cancel leave the small ones standing.
 double total_cost(const Solution& solution) {
-  double total = 0, lost = 0;
-  const auto add = [&](double cost) {
-    const double sum = total + cost;
-    lost += std::abs(total) >= std::abs(cost) ? (total - sum) + cost : (cost - sum) + total;
-    total = sum;
-  };
-  if (solution.pairs) {
-    for (const Pair& pair : *solution.pairs) add(pair.cost);
-  }
-  for (std::size_t row = 0; row < solution.pair_cost.size(); ++row) {
-    if (solution.col_of_row[row] >= 0) add(solution.pair_cost[row]);
-  }
-  return std::isfinite(total) ? total + lost : total;
+  if (!solution.pairs) return total_of(solution.col_of_row, solution.pair_cost);
+  Total total;
+  for (const Pair& pair : *solution.pairs) total.add(pair.cost);
+  return total.value();
 }
 
 }  // namespace
@@ -129,7 +120,8 @@ Solution solve(const Costs& costs, Options options, Interrupt& interrupt) {
     const auto solve_the_rest = [&](const Costs& rest, Options its) {
       return solve(rest, std::move(its), interrupt);
     };
-    if (auto solved = solve_without_the_unsound(costs, options, solve_the_rest)) return std::move(*solved);
+    if (auto solved = solve_without_the_unsound(costs, options, solve_the_rest))
+      return std::move(*solved);
   }
   Solution solution;
   if (costs.rows == 0 || costs.cols == 0) {

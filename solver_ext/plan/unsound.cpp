@@ -33,7 +33,8 @@ struct Side {
   template <class T>
   std::vector<T> pick(const T* values, std::size_t width = 1) const {
     std::vector<T> picked;
-    for (const Index k : kept) picked.insert(picked.end(), values + k * width, values + (k + 1) * width);
+    for (const Index k : kept)
+      picked.insert(picked.end(), values + k * width, values + (k + 1) * width);
     return picked;
   }
 

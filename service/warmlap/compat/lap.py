@@ -51,7 +51,7 @@ def lapjv(
     NaN forbids a pair. If forbidden pairs cannot be avoided, as few as possible are made, and the
     total is infinite.
     """
-    answer = _core.lapjv(cost, extend_cost, cost_limit, usable_cores())
+    answer = _core.lapjv(cost, extend_cost, cost_limit, usable_cores)
     if answer is None:
         answer = _unusual_lapjv(cost, extend_cost, cost_limit)
     return answer if return_cost else answer[1:]
@@ -90,7 +90,7 @@ def _unusual_lapjv(
             "Square cost array expected. If cost is intentionally non-square, "
             "pass extend_cost=True or set a finite cost_limit."
         )
-    if answer := _core.lapjv(matrix, True, cost_limit, usable_cores()):
+    if answer := _core.lapjv(matrix, True, cost_limit, usable_cores):
         return answer
 
     return _with_fewest_forbidden(matrix)

@@ -29,7 +29,7 @@ class BatchKeywords(OptionKeywords, total=False):
 def prepare(cost: CostsLike, keywords: SolveKeywords) -> tuple[Problem, int | None]:
     """The checked problem, and `threads` as it was given. It uses `keywords` up."""
     warm_start, threads = keywords.pop("warm_start", "auto"), keywords.pop("threads", None)
-    return check(cost, _options(keywords) if keywords else _NO_OPTIONS, warm_start), threads
+    return check(cost, options_of(keywords) if keywords else _NO_OPTIONS, warm_start), threads
 
 
 def prepare_ranking(
@@ -41,7 +41,7 @@ def prepare_ranking(
     nan_policy: NanPolicy,
 ) -> Problem:
     given = {"maximize": maximize, "cost_limit": cost_limit, "cutoff": cutoff}
-    problem = check(cost, _options(given | {"nan_policy": nan_policy}), "none")
+    problem = check(cost, options_of(given | {"nan_policy": nan_policy}), "none")
     problem.k_best = check_ranking(problem.costs, problem.options, k)
     return problem
 
@@ -53,7 +53,7 @@ def prepare_batch(
     own: dict[str, Any] = {
         name: keywords.pop(name) for name in _CAPACITIES if is_one_for_each(keywords.get(name))
     }
-    return check_each(costs, _options(keywords), own, warm_start, return_exceptions), threads
+    return check_each(costs, options_of(keywords), own, warm_start, return_exceptions), threads
 
 
 def spelled_out(keywords: type) -> Callable[[_Function], _Function]:
@@ -77,7 +77,7 @@ def spelled_out(keywords: type) -> Callable[[_Function], _Function]:
     return spell_out
 
 
-def _options(keywords: Mapping[str, Any]) -> Options:
+def options_of(keywords: Mapping[str, Any]) -> Options:
     try:
         return check_options(**keywords)
     except TypeError:
