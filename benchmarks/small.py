@@ -7,6 +7,7 @@ from functools import partial
 
 import fastlap
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 
 import warmlap
@@ -25,10 +26,10 @@ def publish_table() -> None:
 
 
 def batches() -> Iterator[Row]:
-    def by_scipy(stack: Matrix) -> float:
+    def by_scipy(stack: NDArray[np.float32]) -> float:
         return sum(float(cost[linear_sum_assignment(cost)].sum(dtype=float)) for cost in stack)
 
-    def ours(stack: Matrix) -> float:
+    def ours(stack: NDArray[np.float32]) -> float:
         return sum(each.total for each in warmlap.solve_batch(stack))
 
     for count, rows, cols in ((208, 300, 300), (512, 900, 20)):

@@ -81,9 +81,10 @@ class Answer:
             writer = csv.writer(file)
             writer.writerow(["row", "col", "cost", "rank"][: 3 + bool(self.runners_up)])
             for rank, each in enumerate([self, *self.runners_up], 1):
-                writer.writerows(line + [rank] * bool(self.runners_up) for line in each._lines())
+                ranks = [rank] * bool(self.runners_up)
+                writer.writerows([*line, *ranks] for line in each._lines())
 
-    def _lines(self) -> Iterator[list[object]]:
+    def _lines(self) -> Iterator[Sequence[object]]:
         yield from ([_as_text(row), _as_text(col), cost] for row, col, cost in self.pairs)
         yield from ([_as_text(row), "", ""] for row in self.unmatched_rows)
         yield from (["", _as_text(col), ""] for col in self.unmatched_cols)
