@@ -65,7 +65,7 @@ def test_two_files_of_points(tmp_path):
     ("words", "given", "code", "message"),
     [
         (["missing.csv"], "", 2, "missing.csv: No such file"),
-        (["-"], "Title\n1,2\n3,x", 2, "standard input: line 3, column 2"),
+        (["-"], "Title\n1,2\n3,q", 2, "standard input: line 3, column 2"),
         (["-", "--nope"], "", 2, "--nope"),
         (["-", "--cost-limit", "nan"], "1", 2, "cost_limit is nan"),
         ([__file__, "--output", __file__], "", 2, "is the input"),

@@ -101,7 +101,8 @@ def edges_of(roads_file, save, two_way=False, node="907"):
     reading = Reading()
     costs = files.read_routes((save(node, "a.csv"),) * 2, roads_file, two_way, reading).costs
     roads = costs.roads
-    return [roads.tail.tolist(), roads.head.tolist(), roads.length.tolist()], reading.notes
+    warnings = [note for note in reading.notes if not note.startswith("read ")]
+    return [roads.tail.tolist(), roads.head.tolist(), roads.length.tolist()], warnings
 
 
 @pytest.mark.parametrize(

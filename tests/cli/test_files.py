@@ -169,9 +169,8 @@ def test_what_pandas_writes(read, content):
 @pytest.mark.parametrize(
     ("content", "flag", "told", "expected"),
     [
-        (",0,1\n0,5,6\n1,7,8", "--header", {"header": True}, ([[5, 6], [7, 8]], [0, 1], [0, 1])),
         (
-            "who,10,20\nAl,5,6\nBo,7,8",
+            "Woche,10,20\nAl,5,6\nBo,7,8",
             "--header",
             {"header": True},
             ([[5, 6], [7, 8]], ["Al", "Bo"], [10, 20]),
@@ -183,7 +182,7 @@ def test_what_pandas_writes(read, content):
             ([[5, 6], [7, 8]], ["Al", "Bo"], None),
         ),
         (
-            "van,A,B\n17,5,6\n42,7,8",
+            "Wache,A,B\n17,5,6\n42,7,8",
             "--row-labels",
             {"row_labels": True},
             ([[5, 6], [7, 8]], [17, 42], ["A", "B"]),
@@ -201,11 +200,18 @@ def test_what_pandas_writes(read, content):
             ([[5, 6], [7, 8]], [0, 1], [0, 1]),
         ),
         (
-            "cost,van,stop\n5.5,0,0\n6,0,1\n7,1,0\n8,1,1",
-            "--layout",
-            {"layout": "pairs"},
-            ([[5.5, 6], [7, 8]], [0, 1], [0, 1]),
+            "a,b,km,minutes\nAl,P,5,1\nBo,P,7,2\nAl,Q,6,3\nBo,Q,8,4",
+            "--columns",
+            {"columns": "km"},
+            ([[5, 6], [7, 8]], ["Al", "Bo"], ["P", "Q"]),
         ),
+        (
+            ",A,B\nAl,5,6\nBo,7,8\nTotal,1,2",
+            "--no-totals",
+            {"totals": False},
+            ([[5, 6], [7, 8], [1, 2]], ["Al", "Bo", "Total"], ["A", "B"]),
+        ),
+        ("2,2\n5,6\n7,8", "--range", {"cell_range": "A2:B3"}, ([[5, 6], [7, 8]], None, None)),
         ("1.234;5\n6;7", "--decimal", {"decimal": ","}, ([[1234, 5], [6, 7]], None, None)),
         ("1,234\t5\n6\t7", "--decimal", {"decimal": ","}, ([[1.234, 5], [6, 7]], None, None)),
         ("1,n/a\n2,3", "--nan-policy", {"forbid_nan": True}, ([[1, np.inf], [2, 3]], None, None)),
@@ -222,9 +228,9 @@ def test_an_ambiguous_file_names_the_flag_that_settles_it(read, content, flag, t
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("1,2\n\n3,x", "line 3, column 2: 'x' is not a number"),
-        ("1,2x,4\n3,4,5", "line 1, column 2: '2x' is not a number"),
-        ("1.5,2\nx,4\n5,6", "line 2, column 1: 'x' is not a number"),
+        ("1,2\n\n3,q", "line 3, column 2: 'q' is not a number"),
+        ("9,2x,4\n3,4,5", "line 1, column 2: '2x' is not a number"),
+        ("1.5,2\nq,4\n5,6", "line 2, column 1: 'q' is not a number"),
         ("Al,x,1O\nAl,y,2\nBo,x,3", "line 1, column 3: '1O' is not a number"),
         ("1,2\n3,1_0", "line 2, column 2: '1_0'"),
         ("1,2\n3,1e999", "line 2, column 2: '1e999' is more than float64 holds"),
@@ -234,19 +240,20 @@ def test_an_ambiguous_file_names_the_flag_that_settles_it(read, content, flag, t
         ("1,2,3\n4,5\n6,7,8", r"line 2 has 2 cell\(s\), but the table has 3"),
         ("1,2\n4,5,6\n7,8,9", r"line 1 has 2 cell\(s\)"),
         ('1,2\n"3,4\n', "line 2 opens a quote"),
-        (",A,B\nAl,1,2\nAl,3,4", "line 3, column 1: the label 'Al' is also at line 2"),
-        (",A,B\nAl,1,2\nBo,3,4\nTotal,4,6", "the last row, 'Total', adds up the others"),
+        (",A,B\nAl,1 km,2 km\nBo,3 mi,4 km", "mixed"),
         ("Al,x,1\nBo,x,2\nAl,x,3", "lines 1 and 3 are for the same pair"),
         ("Zoë,x,1\nZoë,y,1\n".encode() + b"B\xe9,x,2", "line 3 is not UTF-8"),
-        ("km,who,where\n1,Al,x\n2,Bo,y", "line 2, column 3: 'x' begins .* put the costs last"),
-        ("a,b,cost,note\nAl,x,1,ok\nBo,y,2,ok", "column 2: 'x' begins .* just 3 columns"),
         ("", "it is empty"),
-        (b"\xd0\xcf\x11\xe0\0\0\1", "it is not text"),
+        (b"\xd0\xcf\x11\xe0\0\0\1", "an .xls workbook"),
+        (
+            "%%MatrixMarket matrix coordinate real general\n400000000 400000000 1\n1 1 5",
+            "the most is",
+        ),
         ("[[1, 2],\n [3, 4", "line 2, column 7"),
         ('{"Al": {"x": 1, "x": 2}}', "the key 'x' appears twice"),
         ("%%MatrixMarket matrix coordinate real general\n2 2 1\n3 1 5", "none of the 2 rows"),
         ("%%MatrixMarket matrix coordinate real general\n2 2 2\n1 1 5", "does not fit 1 entries"),
-        (workbook([[1, "=A1"]]), "line 1, column 2: the formula has no saved value"),
+        (workbook([[1, "=A1"]]), "line 1, column B: the formula has no saved value"),
         (saved(lambda file: np.save(file, np.array([[None]]))), "allow_pickle"),
         (b"PK\3\4 junk", "not a sound"),
     ],
@@ -255,6 +262,49 @@ def test_an_ambiguous_file_names_the_flag_that_settles_it(read, content, flag, t
 def test_a_bad_file_is_refused_with_its_name_and_the_place(read, content, message):
     with pytest.raises(ValueError, match=f"file: .*{message}"):
         read(content)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        ",0,1\n0,5,6\n1,7,8",
+        "who,10,20\nAl,5,6\nBo,7,8",
+        "van,A,B\n17,5,6\n42,7,8",
+        "cost,van,stop\n5,0,0\n6,0,1\n7,1,0\n8,1,1",
+        ",A,B\nAl,5,6\nAl,7,8",
+        "\x0c,\n5,6\n\u2003\n7,8",
+        ",A,B\nAl,5,6\nBo,7,8\nTotal,12,14",
+        "a,b,cost,note\nAl,P,5,ok\nAl,Q,6,\nBo,P,7,ok\nBo,Q,8,late",
+    ],
+)
+def test_roles_that_have_evidence_need_no_flag(read, content):
+    assert read(content)[0] == [[5, 6], [7, 8]]
+
+
+def test_a_row_may_start_with_hundreds_of_empty_cells(read):
+    cost = np.full((3, 300), 7.5)
+    cost[0, :250] = np.inf
+    assert read(written(cost))[0] == cost.tolist()
+
+
+def test_rows_of_a_workbook_that_differ_only_in_style_are_read_by_their_own(read):
+    book = openpyxl.Workbook()
+    for row, style in enumerate(["0%", "0%", "0.0%", "0.00%", "0.00%"], 1):
+        for column in (1, 2):
+            book.active.cell(row, column, row / 4 + column).number_format = style
+    assert read(saved(book.save))[0] == [[25 * row + 100, 25 * row + 200] for row in range(1, 6)]
+    book.active["B5"].number_format = "h:mm"
+    with pytest.raises(ValueError, match="mixed"):
+        read(saved(book.save))
+
+
+def test_formatting_never_makes_a_table_larger(read):
+    book = openpyxl.Workbook()
+    for row in ([5, 6], [7, 8]):
+        book.active.append(row)
+    book.active["XFD1048576"].font = openpyxl.styles.Font(bold=True)
+    assert read(saved(book.save))[0] == [[5, 6], [7, 8]]
+    assert read(f"5,6{',' * 16_000}\n" * 200)[0] == [[5, 6]] * 200
 
 
 def test_forbidden_cells_stay_forbidden_when_maximising(read):
@@ -289,5 +339,7 @@ def test_whatever_is_skipped_or_assumed_is_said(read, content, note):
 def test_points_are_found_by_their_columns_names(tmp_path, second, labels):
     (tmp_path / "a").write_text("lat,lon\n1,2")
     (tmp_path / "b").write_text(second)
-    problem = read_points((str(tmp_path / "a"), str(tmp_path / "b")), "haversine", Reading())
+    problem = read_points(
+        (str(tmp_path / "a"), str(tmp_path / "b")), "haversine", (Reading(), Reading())
+    )
     assert (problem.costs.b.tolist(), problem.col_labels) == ([[30.5, 104], [31, 105]], labels)

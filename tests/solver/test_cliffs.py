@@ -76,3 +76,10 @@ def test_near_neighbours_leave_little_to_the_finish():
 @pytest.mark.parametrize("family", [graphs.thin, graphs.nearest])
 def test_partial_on_a_thin_graph(family):
     assert work(family(8000, np.random.default_rng(0)), partial=True)[1] < 40
+
+
+@pytest.mark.parametrize(("family", "is_used"), [("block", False), ("euclid", True)])
+def test_row_duals_are_left_unused_where_their_min_trick_would_double_the_time(family, is_used):
+    cost = FAMILIES[family](3000, np.random.default_rng(0))
+    result = warmlap.solve(cost, warm_start=warmlap.Duals(u=cost.mean(axis=1)))
+    assert ("seed" in result.stats.steps) == is_used

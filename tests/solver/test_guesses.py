@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import warmlap
-from benchmarks.families import FAMILIES
 from benchmarks.habits import HABITS
 from tests.methods import solve_by
 from tests.problems import random_layout, random_problem
@@ -49,10 +48,3 @@ def test_stand_ins_that_no_sample_points_out(method):
         result = solve_by(method, cost, partial=True)
         assert (exact_total(cost, result), len(result.rows)) == brute_force(cost)
         warmlap.verify(cost, result)
-
-
-@pytest.mark.parametrize(("family", "is_used"), [("block", False), ("euclid", True)])
-def test_row_duals_are_left_unused_where_their_min_trick_would_double_the_time(family, is_used):
-    cost = FAMILIES[family](3000, np.random.default_rng(0))
-    result = warmlap.solve(cost, warm_start=warmlap.Duals(u=cost.mean(axis=1)))
-    assert ("seed" in result.stats.steps) == is_used

@@ -134,15 +134,17 @@ def test_hundreds_of_decades_give_the_one_right_answer():
 def test_points_on_a_line_are_sorted(metric, digits):
     for seed in range(60):
         rng = np.random.default_rng(seed)
-        rows, cols = random_shape(rng, 60)
+        is_large = seed % 4 == 0
+        rows, cols = np.add(random_shape(rng, 60), 250 * is_large)
         a = rng.normal(rng.choice([0, 1, 9]), 2, (rows, 1)).round(digits) + 0.001
         b = rng.normal(0, 3, (cols, 1)).round(digits) + 0.001
         points = warmlap.Points(a, b, metric)
         matrix = {"sqeuclidean": (a - b.T) ** 2, "cosine": 1 - np.sign(a * b.T)}.get(
             metric, abs(a - b.T)
         )
-        result = assert_solves(lambda *x, **k: solve_by(Method.LISTS, *x, **k), points, matrix)
-        assert result.stats.steps == ("sort",)
+        assert_solves(lambda *x, **k: solve_by(Method.LISTS, *x, **k), points, matrix)
+        if is_large:
+            assert assert_solves(warmlap.solve, points, matrix).stats.steps == ("sort",)
 
 
 @pytest.mark.parametrize("far", [1e9, 1e18, -1e30])

@@ -1,9 +1,10 @@
-"""A result in the user's labels: as a table, JSON or CSV."""
+"""A result in the user's labels: as a table, JSON, CSV or a workbook."""
 
 import csv
 import json
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any, TextIO
 
 import numpy as np
 
@@ -19,6 +20,19 @@ from warmlap.solver.sparse import Sparse
 
 # A spreadsheet would run a cell that starts with one of these.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
+_OTHER_FORMATS = (
+    ".xls",
+    ".xlsm",
+    ".ods",
+    ".parquet",
+    ".npy",
+    ".npz",
+    ".jsonl",
+    ".pdf",
+    ".gz",
+    ".zip",
+)
+_ROWS_OF_A_SHEET = 1 << 20
 
 
 class Answer:
@@ -76,18 +90,49 @@ class Answer:
             document["runners_up"] = [each._document() for each in self.runners_up]
         return document
 
-    def write_csv(self, path: Path) -> None:
+    def save(self, path: Path, suffix: str) -> None:
+        if suffix.lower() == ".xlsx":
+            return self._save_workbook(path)
         with path.open("w", newline="", encoding="utf-8") as file:
-            writer = csv.writer(file)
-            writer.writerow(["row", "col", "cost", "rank"][: 3 + bool(self.runners_up)])
-            for rank, each in enumerate([self, *self.runners_up], 1):
-                ranks = [rank] * bool(self.runners_up)
-                writer.writerows([*line, *ranks] for line in each._lines())
+            if suffix.lower() == ".json":
+                return print(json.dumps(self._document()), file=file)
+            return self.write_csv(file, "\t" if suffix.lower() == ".tsv" else ",")
 
-    def _lines(self) -> Iterator[Sequence[object]]:
-        yield from ([_as_text(row), _as_text(col), cost] for row, col, cost in self.pairs)
-        yield from ([_as_text(row), "", ""] for row in self.unmatched_rows)
-        yield from (["", _as_text(col), ""] for col in self.unmatched_cols)
+    def write_csv(self, file: TextIO, delimiter: str = ",") -> None:
+        csv.writer(file, delimiter=delimiter).writerows(map(_as_text, k) for k in self._table())
+
+    def _save_workbook(self, path: Path) -> None:
+        from openpyxl import Workbook
+        from openpyxl.cell import WriteOnlyCell
+
+        def cell_of(value: Any) -> Any:
+            if not isinstance(value, str):
+                return value
+            cell = WriteOnlyCell(sheet, printable(value))
+            # Or a label that starts with = would be a formula.
+            cell.data_type = "s"
+            return cell
+
+        if len(table := list(self._table())) > _ROWS_OF_A_SHEET:
+            raise ValueError(f"a sheet cannot hold {len(table):,} rows; write a .csv")
+        book = Workbook(write_only=True)
+        sheet = book.create_sheet("Pairs")
+        for line in table:
+            sheet.append(list(map(cell_of, line)))
+        book.save(path)
+
+    def _table(self) -> Iterator[Sequence[object]]:
+        yield ["row", "col", "cost", "rank"][: 3 + bool(self.runners_up)]
+        for rank, each in enumerate([self, *self.runners_up], 1):
+            ranks = [rank] * bool(self.runners_up)
+            yield from ([*pair, *ranks] for pair in each.pairs)
+            yield from ([row, None, None, *ranks] for row in each.unmatched_rows)
+            yield from ([None, col, None, *ranks] for col in each.unmatched_cols)
+
+
+def check_the_format(output: Path) -> None:
+    if output.suffix.lower() in _OTHER_FORMATS:
+        raise ValueError(f"--output cannot write {output.suffix}; give a .csv, .xlsx or .json")
 
 
 def named(indices: Indices | list[int], labels: Labels | None) -> list[str | int]:
@@ -100,8 +145,8 @@ def _pair_costs(costs: Costs, result: Result) -> Floats:
     return cost_lookup(costs)(result.rows, result.cols)
 
 
-def _as_text(label: str | int) -> str | int:
-    return f"'{label}" if str(label).startswith(_FORMULA_STARTS) else label
+def _as_text(cell: object) -> object:
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
 
 
 def _count_forbidden(problem: Labelled) -> int:

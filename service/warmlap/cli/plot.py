@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
@@ -20,6 +21,11 @@ _MOST_LABELS = 40
 _MOST_PIXELS = 600
 
 
+def check_the_picture_format(path: Path) -> None:
+    if path.suffix[1:].lower() not in ("", *FigureCanvasBase.get_supported_filetypes()):
+        raise ValueError(f"--plot cannot draw {path.suffix}; give a .png, .svg or .pdf")
+
+
 def draw(problem: Labelled, result: Result, pair_costs: list[float], path: Path) -> None:
     # A label with dollar signs is no formula.
     with rc_context({"text.parse_math": False}):
@@ -33,7 +39,7 @@ def draw(problem: Labelled, result: Result, pair_costs: list[float], path: Path)
         else:
             _draw_matrix(axes, problem.costs, problem, result)
         axes.set_title(f"{len(result.rows):,} pairs, total {result.total:,.6g}")
-        figure.savefig(path, dpi=120)
+        figure.savefig(path, dpi=120, format=path.suffix[1:].lower() or "png")
 
 
 def _draw_map(axes: Axes, points: Points, result: Result) -> None:

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial as with_arguments
 from importlib.util import find_spec
 from pathlib import Path
@@ -13,10 +14,11 @@ from typer import Option
 
 import warmlap
 from warmlap.cli import files
-from warmlap.cli.answer import Answer, named
+from warmlap.cli.answer import Answer, check_the_format, named
 from warmlap.cli.files.listing import capacity_of
-from warmlap.cli.files.numbers import is_number
 from warmlap.cli.files.reading import Labelled, Labels, Reading
+from warmlap.cli.files.spelling import is_number
+from warmlap.cli.saving import check_writable, drafts
 from warmlap.cli.terminal import ExitCode, fail, printable, working
 from warmlap.cli.watching import solve_in_view
 from warmlap.solver.capacities import Capacity
@@ -24,6 +26,8 @@ from warmlap.solver.errors import describe_blockage
 from warmlap.solver.options import NanPolicy
 from warmlap.solver.problem import Mode
 from warmlap.solver.result import Result
+
+_MOST_NOTES = 30
 
 
 def solve(
@@ -37,7 +41,7 @@ def solve(
             "euclidean", "sqeuclidean", "cityblock", "cosine", "haversine", "iou", "giou", "diou"
         ]
         | None,
-        Option(help="Between points, or boxes.  [default: euclidean]"),
+        Option(help="Between points, or boxes.  [default: euclidean, or haversine for latitudes]"),
     ] = None,
     roads: Annotated[
         str | None, Option(metavar="FILE", help="Edges (from, to, length) between the nodes.")
@@ -65,7 +69,9 @@ def solve(
     warm_start: Annotated[Mode, Option(help="Changes the time, never the total.")] = "auto",
     threads: Annotated[int | None, Option(min=1, help="At most this many.")] = None,
     json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
-    output: Annotated[Path | None, Option(help="Write the pairs to this CSV file.")] = None,
+    output: Annotated[
+        Path | None, Option(help="Write the pairs to a .csv, .xlsx or .json, or as CSV to -.")
+    ] = None,
     plot: Annotated[Path | None, Option(help="Draw the pairs to a .png, .svg or .pdf.")] = None,
     layout: Annotated[Literal["matrix", "pairs"] | None, Option(help="What the table is.")] = None,
     header: Annotated[
@@ -74,6 +80,23 @@ def solve(
     row_labels: Annotated[
         bool | None, Option("--row-labels/--no-row-labels", help="Whether the first column is.")
     ] = None,
+    cell_range: Annotated[
+        list[str] | None, Option("--range", metavar="B2:E9", help="Read only these cells.")
+    ] = None,
+    columns: Annotated[
+        list[str] | None,
+        Option(metavar="A,B", help="Those of the costs or coordinates, by name or number."),
+    ] = None,
+    labels: Annotated[
+        list[str] | None,
+        Option(metavar="A,B", help="The columns of the labels, by name or number."),
+    ] = None,
+    totals: Annotated[
+        bool | None, Option("--totals/--no-totals", help="Whether what looks like a total is one.")
+    ] = None,
+    hidden: Annotated[
+        bool, Option("--hidden", help="Use a sheet's hidden rows and columns.")
+    ] = False,
     delimiter: Annotated[str | None, Option(help="One character, tab or space.")] = None,
     decimal: Annotated[Literal[".", ","] | None, Option(help="The decimal mark.")] = None,
     encoding: Annotated[str | None, Option(help="Such as cp1251.")] = None,
@@ -87,8 +110,6 @@ def solve(
     token_file: Annotated[Path | None, Option(help="Holds the server's bearer token.")] = None,
 ) -> None:
     """Solve the problem in a file: .csv and other text, .xlsx, .json, .npy, .npz or .mtx."""
-    if plot and not find_spec("matplotlib"):
-        raise ImportError("--plot needs matplotlib: pip install 'warmlap[plot]'")
     if metric and (roads or not second_file):
         raise ValueError("--metric needs two files of points")
     if roads and not second_file:
@@ -99,9 +120,10 @@ def solve(
         raise ValueError("--k-best cannot go with --roads, capacities, --partial or --bottleneck")
     inputs = filter(None, (file, second_file, roads, row_capacity, col_capacity))
     paths = [Path(each).resolve() for each in inputs]
-    for target in filter(None, (output, plot)):
-        if target.resolve() in paths:
-            raise ValueError(f"{target} is the input; choose another name to write to")
+    is_piped = str(output) == "-"
+    if is_piped and json:
+        raise ValueError("--output - and --json would both write to standard output")
+    _check_targets(None if is_piped else output, plot, paths)
 
     reading = Reading(
         maximize,
@@ -113,12 +135,22 @@ def solve(
         decimal,
         encoding,
         part,
+        totals=totals,
+        hidden=hidden or None,
     )
+    readings = _for_each_file(
+        reading,
+        bool(second_file and not roads),
+        cell_range=cell_range,
+        columns=columns,
+        labels=labels,
+    )
+    reading = readings[0]
     with working("Reading"):
         if second_file and roads:
             problem = files.read_routes((file, second_file), roads, two_way, reading)
         elif second_file:
-            problem = files.read_points((file, second_file), metric or "euclidean", reading)
+            problem = files.read_points((file, second_file), metric, readings)
         else:
             problem = files.read_costs(file, reading)
         rows, cols = problem.costs.shape
@@ -147,17 +179,51 @@ def solve(
             result, runners_up = solve_one(problem.costs, **options), []
 
     answer = Answer(problem, result, runners_up)
-    if output:
-        answer.write_csv(output)
-    if plot:
-        from warmlap.cli.plot import draw
+    with drafts() as draft_of:
+        if output and not is_piped:
+            answer.save(draft_of(output), output.suffix)
+        if plot:
+            from warmlap.cli.plot import draw
 
-        draw(problem, result, [cost for _, _, cost in answer.pairs], plot)
-    for note in reading.notes:
+            draw(problem, result, [cost for _, _, cost in answer.pairs], draft_of(plot))
+    for note in reading.notes[:_MOST_NOTES]:
         print(f"note: {printable(note)}", file=sys.stderr)
-    if json:
-        return answer.print_json()
-    return answer.print_text(with_pairs=not output)
+    if len(reading.notes) > _MOST_NOTES:
+        print(f"note: and {len(reading.notes) - _MOST_NOTES} more", file=sys.stderr)
+    if is_piped:
+        answer.write_csv(sys.stdout)
+    elif json:
+        answer.print_json()
+    else:
+        answer.print_text(with_pairs=not output)
+
+
+def _check_targets(output: Path | None, plot: Path | None, inputs: list[Path]) -> None:
+    """Before any work is done, and any file is touched."""
+    if output:
+        check_the_format(output)
+    if plot:
+        if not find_spec("matplotlib"):
+            raise ImportError("--plot needs matplotlib: pip install 'warmlap[plot]'")
+        from warmlap.cli.plot import check_the_picture_format
+
+        check_the_picture_format(plot)
+    if output and plot and output.resolve() == plot.resolve():
+        raise ValueError("--output and --plot name the same file")
+    for target in filter(None, (output, plot)):
+        if target.resolve() in inputs:
+            raise ValueError(f"{target} is the input; choose another name to write to")
+        check_writable(target)
+
+
+def _for_each_file(
+    reading: Reading, are_two: bool, **given: list[str] | None
+) -> tuple[Reading, Reading]:
+    """A flag that is given twice has one value for each file of points."""
+    if any(len(values or ()) > 1 + are_two for values in given.values()):
+        raise ValueError("give --range, --columns and --labels at most once for each table")
+    chosen: list[dict[str, Any]] = [{k: v[at] for k, v in given.items() if v} for at in (0, -1)]
+    return replace(reading, **chosen[0]), replace(reading, **chosen[1])
 
 
 def _capacity(

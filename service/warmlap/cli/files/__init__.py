@@ -1,58 +1,66 @@
-"""Reads problems from files as people save them. Nothing is guessed in silence."""
+"""Reads problems from files as people save them, in three steps. Nothing is guessed in silence.
 
-import sys
+`formats.py` finds the cells, `roles/` says what each line and column is for, and `tables.py`,
+`coordinates.py` and `edges.py` make the problem.
+"""
+
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from pathlib import Path
-from typing import Any
 
-from warmlap.cli.files import (
-    binary,
-    coordinates,
-    documents,
-    edges,
-    listing,
-    market,
-    tables,
-    text,
-    workbook,
-)
+from warmlap.cli.files import coordinates, edges, listing, tables
+from warmlap.cli.files.formats import open_file
 from warmlap.cli.files.grid import Grid
+from warmlap.cli.files.labels import span_of
 from warmlap.cli.files.reading import Labelled, Labels, Reading
 from warmlap.solver.arrays import Indices
-from warmlap.solver.geometry import BOX_METRICS, Boxes, Points
 from warmlap.solver.roads import Routes
+from warmlap.solver.sparse import Sparse
 
 
 def read_costs(file: str, reading: Reading) -> Labelled:
     with _naming(file):
         content = _open(file, reading)
-        return tables.read(content, reading) if isinstance(content, Grid) else content
+        problem = tables.read(content, reading) if isinstance(content, Grid) else content
+    costs, row_labels, col_labels = problem
+    if isinstance(costs, Sparse) and reading.shape == Reading.shape:
+        reading.shape = f"a sparse matrix of {len(costs.values):,} pairs"
+    rows, cols = (
+        span_of(costs.shape[0], "row", row_labels),
+        span_of(costs.shape[1], "column", col_labels),
+    )
+    reading.notes.insert(0, f"read {_name(file)} as {reading.shape}: {rows} by {cols}")
+    return problem
 
 
-def read_points(files: tuple[str, str], metric: Any, reading: Reading) -> Labelled:
+def read_points(
+    files: tuple[str, str], metric: str | None, readings: tuple[Reading, Reading]
+) -> Labelled:
     sides = []
-    for file in files:
+    for file, reading in zip(files, readings, strict=True):
         with _naming(file):
             # A reader may settle what its own file shows, which says nothing of the other.
-            own = replace(reading)
+            own = replace(reading, purpose="points", notes=[])
             sides.append(coordinates.read(_open(file, own), metric, own))
-    a, b = sides
+        reading.notes += [f"read {_name(file)} as {coordinates.describe(sides[-1])}", *own.notes]
     with _naming(f"{files[0]} (a) and {files[1]} (b)"):
-        kind = Boxes if metric in BOX_METRICS else Points
-        return Labelled(kind(a.points, coordinates.in_order_of(a, b), metric), a.labels, b.labels)
+        return coordinates.costs_between(sides[0], sides[1], metric, readings[0])
 
 
 def read_routes(files: tuple[str, str], roads: str, two_way: bool, reading: Reading) -> Labelled:
     with _naming(roads):
         own = replace(reading, purpose="edges")
         network = edges.read(_open(roads, own), two_way, own)
+    size = f"{len(network.roads.tail):,} one-way roads between {network.roads.nodes:,} nodes"
+    reading.notes.insert(0, f"read {_name(roads)} as {size}")
     sides = []
     for file in files:
         with _naming(file):
             own = _for_a_list(reading)
             sides.append(edges.read_nodes(_open(file, own), network, own))
+        reading.notes.append(
+            f"read {_name(file)} as {span_of(len(sides[-1][0]), 'place', sides[-1][1])}"
+        )
     (a, row_labels), (b, col_labels) = sides
     return Labelled(Routes(a, b, network.roads), row_labels, col_labels)
 
@@ -69,24 +77,14 @@ def _for_a_list(reading: Reading) -> Reading:
 
 
 def _open(file: str, reading: Reading) -> Grid | Labelled:
-    """By content, since standard input has no name and a name can lie."""
-    data = sys.stdin.buffer.read() if file == "-" else Path(file).read_bytes()
-    if data.startswith(b"\x93NUMPY"):
-        return binary.read_npy(data, reading)
-    if data.startswith(b"PK\x03\x04"):
-        return (
-            workbook.read(data, reading)
-            if b"xl/workbook" in data
-            else binary.read_npz(data, reading)
-        )
-    content = text.decode(data, reading)
-    del data
-    start = content[:200].lstrip().lower()
-    if start.startswith("%%matrixmarket"):
-        return market.read(content, reading)
-    if file.lower().endswith(".json") or documents.STARTS_LIKE_JSON.match(start):
-        return documents.read(content, reading)
-    return text.split(content, reading)
+    content = open_file(file, reading)
+    if not isinstance(content, Grid) and (reading.cell_range or reading.columns or reading.labels):
+        raise ValueError("--range, --columns and --labels are for text, JSON and workbooks")
+    return content
+
+
+def _name(file: str) -> str:
+    return "standard input" if file == "-" else file
 
 
 @contextmanager
@@ -94,4 +92,4 @@ def _naming(file: str) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        raise ValueError(f"{'standard input' if file == '-' else file}: {error}") from None
+        raise ValueError(f"{_name(file)}: {error}") from None

@@ -6,10 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from warmlap.cli.files import headings, listing
+from warmlap.cli.files import listing
 from warmlap.cli.files.grid import Grid
 from warmlap.cli.files.numbers import read_numbers
 from warmlap.cli.files.reading import Labelled, Labels, Reading, spelled
+from warmlap.cli.files.roles.columns import columns_of, picked
+from warmlap.cli.files.roles.outline import find_the_table
+from warmlap.cli.files.spelling import is_text
 from warmlap.solver.arrays import Floats, Indices
 from warmlap.solver.roads import Roads
 
@@ -21,6 +24,7 @@ _COLUMN_NAMES = [
         "length|distance|weight|cost|metres|meters|(travel.)?time|duration|seconds|minutes",
     )
 ]
+_MOST_COLUMNS = 1000
 _NODE_NAMES = re.compile(r"(.*[ _])?nodes?([ _]?id)?", re.IGNORECASE)
 
 
@@ -64,19 +68,25 @@ def read_nodes(
 
 
 def _read_grid(grid: Grid, reading: Reading) -> _Edges:
-    headings.drop_titles(grid, reading)
-    first = grid.lines[0].cells
+    find_the_table(grid, reading)
+    first = [grid.lines[0].cell(k) for k in range(min(grid.width, _MOST_COLUMNS))]
     named = [
         [k for k, cell in enumerate(first) if names.fullmatch(cell)] for names in _COLUMN_NAMES
     ]
     is_named = reading.header is not False and all(len(columns) == 1 for columns in named)
-    if not is_named and len(first) != 3:
+    places = [columns[0] for columns in named] if is_named else range(len(first))
+    if reading.columns:
+        places = [
+            k.at for k in picked(reading.columns, columns_of(grid, grid.lines[0]), "--columns")
+        ]
+    if len(places) != 3 or max(places) >= len(first):
         raise ValueError(
-            f"it has {len(first)} columns; an edge needs three, headed from, to and length"
+            f"it has {len(places)} columns; an edge needs three, headed from, to and length, "
+            "or given in that order with --columns"
         )
-    tail, head, length = [columns[0] for columns in named] if is_named else range(3)
+    tail, head, length = places
     # A mistyped length on the first line would look like a name.
-    has_header = headings.is_text(first[length]) and first[length][0].isalpha()
+    has_header = is_text(first[length]) and first[length][0].isalpha()
     if has_header if reading.header is None else reading.header:
         del grid.lines[0]
     if not grid.lines:
@@ -85,7 +95,7 @@ def _read_grid(grid: Grid, reading: Reading) -> _Edges:
         if not all(cells := grid.column(column)):
             place = grid.place(grid.lines[cells.index("")], column)
             raise ValueError(f"{place}: the node is missing")
-    lengths = read_numbers(grid.only(length), 0, reading)[:, 0]
+    lengths = read_numbers(grid, [length], reading)[:, 0]
     return _Edges(
         grid.column(tail), grid.column(head), lengths, lambda k: grid.place(grid.lines[k], length)
     )

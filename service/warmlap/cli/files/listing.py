@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from warmlap.cli.files import headings
 from warmlap.cli.files.grid import Grid
+from warmlap.cli.files.labels import column_labels
 from warmlap.cli.files.reading import Labelled, Labels, Reading, spelled
+from warmlap.cli.files.roles.outline import find_the_table
+from warmlap.cli.files.spelling import is_text, is_whole
 from warmlap.solver.arrays import Indices
 from warmlap.solver.capacities import MOST_CAPACITY
 
@@ -36,19 +38,19 @@ def read(
         labels = content.row_labels if values.shape[1] == 1 else content.col_labels
         return Listing(spelled(values.reshape(-1)), labels, lambda k: f"entry {k + 1}")
     grid = content
-    headings.drop_titles(grid, reading)
-    first = grid.lines[0].cells
+    find_the_table(grid, reading)
+    first = grid.lines[0].cells + [""] * (grid.width - grid.lines[0].width)
     named = [k for k, name in enumerate(first) if names.fullmatch(name) and not is_value(name)]
     if len(first) > 2 and len(named) != 1:
         raise ValueError(f"it has {len(first)} columns; give a value on each line, after its label")
     at = named[-1] if named else len(first) - 1
     if named:
         del grid.lines[0]
-    elif headings.is_text(first[at]) and not first[at][0].isdigit() and not is_value(first[at]):
+    elif is_text(first[at]) and not first[at][0].isdigit() and not is_value(first[at]):
         reading.notes.append(
             f"took {first[at]!r:.40} on line {grid.lines.pop(0).number} for a name"
         )
-    labels = headings.column_labels(grid, int(at == 0), reading) if len(first) > 1 else None
+    labels = column_labels(grid, [int(at == 0)]) if len(first) > 1 else None
     return Listing(grid.column(at), labels, lambda k: grid.place(grid.lines[k], at))
 
 
@@ -56,7 +58,7 @@ def read_capacities(
     content: Grid | Labelled, owners: Labels | None, count: int, reading: Reading
 ) -> Indices:
     """For `count` rows or columns. Where both have labels, it goes by those."""
-    cells, labels, place = read(content, _CAPACITY_NAMES, headings.is_whole, reading)
+    cells, labels, place = read(content, _CAPACITY_NAMES, is_whole, reading)
     capacities = []
     for k, cell in enumerate(cells):
         if (capacity := capacity_of(cell)) is None:
@@ -67,8 +69,14 @@ def read_capacities(
             raise ValueError(f"it has {len(cells)} capacities, but the costs need {count}")
         return np.array(capacities, np.int64)
     wanted = {str(owner): k for k, owner in enumerate(owners or range(count))}
+    if len(wanted) < count:
+        raise ValueError("the costs repeat a label, so give the capacities in order, with none")
     ordered = np.zeros(count, np.int64)
     for k, label in enumerate(map(str, labels)):
+        if label not in wanted and label in map(str, labels[:k]):
+            raise ValueError(
+                f"{place(k)}: the label {label!r:.40} is also at {place(labels.index(labels[k]))}"
+            )
         if label not in wanted:
             raise ValueError(f"{place(k)}: the costs have no label {label!r:.40}")
         ordered[wanted.pop(label)] = capacities[k]

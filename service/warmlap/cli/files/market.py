@@ -7,20 +7,22 @@ import numpy as np
 from warmlap.cli.files.grid import JOIN, Grid, Line
 from warmlap.cli.files.numbers import read_numbers
 from warmlap.cli.files.reading import Labelled, Reading, sparse_of
+from warmlap.cli.files.spelling import is_whole
 
 _BANNER = re.compile(
-    r"%%matrixmarket\s+matrix\s+(coordinate|array)\s+(?:real|double|integer)\s+(general|symmetric)"
+    r"%%matrixmarket\s+matrix\s+(coordinate|array)\s+"
+    r"(?:real|double|(?:unsigned-)?integer)\s+(general|symmetric)"
 )
 
 
-def read(content: str, reading: Reading) -> Labelled:
-    banner = _BANNER.match(content.lstrip()[:200].lower())
+def read(text: list[str], reading: Reading) -> Labelled:
+    banner = _BANNER.match(next(filter(str.strip, text)).lstrip()[:200].lower())
     if not banner:
         raise ValueError("line 1: only real or integer, general or symmetric matrices are costs")
     is_sparse, is_symmetric = banner[1] == "coordinate", banner[2] == "symmetric"
-    numbered = enumerate(map(str.split, content.split("\n")), 1)
-    lines = [Line(k, JOIN.join(cells)) for k, cells in numbered if cells and cells[0][0] != "%"]
-    if not lines or lines[0].width != 2 + is_sparse or not all(map(str.isdecimal, lines[0].cells)):
+    numbered = enumerate(map(str.split, text), 1)
+    lines = [Line.of(k, JOIN.join(cells)) for k, cells in numbered if cells and cells[0][0] != "%"]
+    if not lines or lines[0].width != 2 + is_sparse or not all(map(is_whole, lines[0].cells)):
         raise ValueError("the line that gives its size is missing")
     height, width, *listed = map(int, lines[0].cells)
     expected = (
@@ -29,9 +31,10 @@ def read(content: str, reading: Reading) -> Labelled:
     if len(lines) - 1 != expected or (is_symmetric and height != width):
         raise ValueError(f"line {lines[0].number}: its size does not fit {len(lines) - 1} entries")
 
-    grid = Grid(lines[1:], " ", reading)
-    grid.check_width(3 if is_sparse else 1)
-    entries = read_numbers(grid, 0, reading)
+    width_of_an_entry = 3 if is_sparse else 1
+    if odd := [line.number for line in lines[1:] if line.width != width_of_an_entry]:
+        raise ValueError(f"line {odd[0]} should have {width_of_an_entry} number(s)")
+    entries = read_numbers(Grid(lines[1:], " ", Reading()), range(width_of_an_entry), reading)
     if is_sparse:
         rows, cols, values = entries[:, 0] - 1, entries[:, 1] - 1, entries[:, 2]
         mirrored = (rows != cols) & is_symmetric

@@ -8,7 +8,8 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from warmlap.solver.arrays import as_floats, check_shape
+from warmlap.cli.files import limits
+from warmlap.solver.arrays import as_floats
 from warmlap.solver.costs import Costs
 from warmlap.solver.sparse import Sparse
 
@@ -28,7 +29,15 @@ class Reading:
     decimal: str | None = None
     encoding: str | None = None
     part: str | None = None
-    purpose: Literal["costs", "edges", "list"] = "costs"
+    cell_range: str | None = None
+    columns: str | None = None
+    labels: str | None = None
+    totals: bool | None = None
+    hidden: bool | None = None
+    purpose: Literal["costs", "points", "edges", "list"] = "costs"
+    # What the reader found: a row of units by column, and what kind of file it is.
+    units: Sequence[str] = ()
+    shape: str = "a matrix"
     # What the reader skipped or assumed, for the user to see.
     notes: list[str] = field(default_factory=list)
 
@@ -57,7 +66,11 @@ def spelled(numbers: NDArray[Any]) -> list[str]:
 def sparse_of(
     shape: tuple[int, int], rows: NDArray[Any], cols: NDArray[Any], values: NDArray[Any]
 ) -> Sparse:
-    check_shape(shape, "the matrix")
+    if min(shape) < 0:
+        raise ValueError(f"its shape is {shape}")
+    limits.check(max(shape), max(limits.SPARSE_SIDE, values.size), "its longer side")
+    if any(each.dtype.kind not in "biuf" for each in (rows, cols)):
+        raise ValueError("its rows and columns must be numbers")
     if not rows.shape == cols.shape == values.shape == (values.size,):
         raise ValueError("its rows, columns and costs must be lists of one length")
     for noun, indices, count in (("row", rows, shape[0]), ("column", cols, shape[1])):
@@ -72,9 +85,12 @@ def sparse_of(
     return Sparse(shape, starts, cols[order].astype(np.int32), costs)
 
 
-def listed_pairs(rows: Labels, cols: Labels, values: NDArray[Any]) -> Labelled:
-    """Labels are numbered in the order in which they first appear."""
-    names = [{label: k for k, label in enumerate(dict.fromkeys(side))} for side in (rows, cols)]
+def listed_pairs(
+    rows: Labels, cols: Labels, values: NDArray[Any], every: tuple[Labels, Labels] | None = None
+) -> Labelled:
+    """Labels are numbered in the order in which they first appear, here or in `every`."""
+    sides = every or (rows, cols)
+    names = [{label: k for k, label in enumerate(dict.fromkeys(side))} for side in sides]
     at = [
         np.array([index[k] for k in side]) for index, side in zip(names, (rows, cols), strict=True)
     ]

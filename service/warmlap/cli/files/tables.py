@@ -1,134 +1,110 @@
-"""A grid as a matrix, or as a list of pairs."""
+"""The third step for costs: a grid, by its roles, as a matrix or as a list of pairs."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
-from warmlap.cli.files import headings
-from warmlap.cli.files.grid import Grid
-from warmlap.cli.files.headings import is_text, is_whole
+from warmlap.cli.files.grid import Grid, Line
+from warmlap.cli.files.labels import column_labels, labels_of, note_look_alikes
 from warmlap.cli.files.numbers import read_numbers
-from warmlap.cli.files.reading import Labelled, Labels, Reading, RepeatedPair, listed_pairs
-from warmlap.solver.arrays import Floats
-
-COST_NAMES = re.compile(
-    r"(costs?|weight|distance|score|value|price|time|duration|minutes|hours|profit)(\W.*|_.*)?",
-    re.IGNORECASE,
-)
-_SAMPLED_LINES = 4
-_TOTAL_NAMES = ("total", "totals", "sum", "grand total")
+from warmlap.cli.files.reading import Labelled, Reading, RepeatedPair, listed_pairs
+from warmlap.cli.files.roles import words
+from warmlap.cli.files.roles.columns import Column, columns_of
+from warmlap.cli.files.roles.header import take_the_header
+from warmlap.cli.files.roles.matrix import find_matrix_roles
+from warmlap.cli.files.roles.outline import find_the_table
+from warmlap.cli.files.roles.pairs import PairRoles, find_pair_roles
+from warmlap.cli.files.roles.totals import without_totals
+from warmlap.cli.files.spelling import UNITS
 
 
 def read(grid: Grid, reading: Reading) -> Labelled:
-    headings.drop_titles(grid, reading)
-    is_pairs = reading.layout == "pairs" if reading.layout else _is_pair_list(grid)
-    return _read_pairs(grid, reading) if is_pairs else _read_matrix(grid, reading)
+    find_the_table(grid, reading)
+    last = grid.lines[-1]
+    # A total would hide what the columns are: its label is text, and it leaves others empty.
+    is_set_aside = len(grid.lines) > 3 and reading.totals is not False and _looks_like_a_total(last)
+    grid.lines = grid.lines[: len(grid.lines) - is_set_aside]
+    header, columns = take_the_header(grid, reading)
+    if (pairs := find_pair_roles(columns, reading)) is not None:
+        note_unused(columns, pairs, reading)
+        return _read_pairs(grid, pairs, last if is_set_aside else None, reading)
+    if is_set_aside and last.width > len(columns):
+        columns = columns_of(grid, header, last.width)
+    labels, costs = find_matrix_roles(columns, header is not None, reading)
+    note_unused(columns, labels + costs, reading)
+    grid.lines += [last] * is_set_aside
+    return _read_matrix(grid, header, [column.at for column in labels], costs, reading)
 
 
-def _is_pair_list(grid: Grid) -> bool:
-    first = grid.lines[0].cells
-    if len(first) == 4:
-        # pandas puts its index in front.
-        return not first[0] and _named_cost(first[1:]) == 2
-    if len(first) != 3 or not first[0]:
-        return False
-    at = _cost_column(grid, 0)
-    has_header = is_text(first[at])
-    rows, cols = (grid.column(column)[has_header:] for column in range(3) if column != at)
-    costs = grid.column(at)[has_header:]
-    if _named_cost(first) == 2 or _is_mostly_text(cols) or (at == 0 and _is_mostly_text(rows)):
-        return True
-    could_be_pairs = all(map(is_whole, cols)) and all(is_whole(k) or is_text(k) for k in rows)
-    repeats = len(set(rows)) < len(rows) and len(set(zip(rows, cols, strict=True))) == len(rows)
-    has_fractions = any("." in cost or "," in cost for cost in costs)
-    if rows and could_be_pairs and (has_fractions or (repeats and (len(rows) > 3 or has_header))):
-        raise ValueError(
-            "its three columns could be a matrix, or pairs of (row, column, cost); "
-            "pass --layout matrix or --layout pairs"
+def note_unused(columns: Sequence[Column], used: Sequence[Column], reading: Reading) -> None:
+    taken = set(used)
+    if unused := [k for k in columns if k not in taken and (k.name or not k.is_empty)]:
+        more = f" and {len(unused) - 8} more" * (len(unused) > 8)
+        reading.notes.append(f"left out {', '.join(map(str, unused[:8]))}{more}")
+
+
+def _looks_like_a_total(line: Line) -> bool:
+    return not (line.cell(0) or line.cell(1)) or any(words.is_a_total(line.cell(k)) for k in (0, 1))
+
+
+def _read_pairs(grid: Grid, roles: PairRoles, total: Line | None, reading: Reading) -> Labelled:
+    grid.lines += [total] if total else []
+    costs = read_numbers(grid, [roles.cost.at], reading)[:, 0]
+    last = grid.lines[-1]
+    # In any language, a total leaves a label out.
+    if reading.totals is not False and (total or not all(last.cell(k.at) for k in roles[:2])):
+        known = costs[:-1][np.isfinite(costs[:-1])]
+        is_the_sum = (
+            len(known) > 1 and np.isclose(costs[-1], [known.sum(), known.mean()], 1e-2).any()
         )
-    return False
-
-
-def _cost_column(grid: Grid, start: int) -> int:
-    """Of the three from `start` on. It is the last, unless the header names another."""
-    named = _named_cost(grid.lines[0].cells[start:])
-    if named is None or _is_mostly_text(grid.column(start + named)[1:]):
-        return start + 2
-    return start + named
-
-
-def _named_cost(names: list[str]) -> int | None:
-    """A matrix may have its columns named cost 1, cost 2 and so on."""
-    named = [k for k, name in enumerate(names) if COST_NAMES.fullmatch(name)]
-    if 2 in named and 1 not in named:
-        return 2
-    return named[0] if len(named) == 1 else None
-
-
-def _is_mostly_text(cells: list[str]) -> bool:
-    return 2 * sum(map(is_text, cells)) > len(cells)
-
-
-def _read_pairs(grid: Grid, reading: Reading) -> Labelled:
-    first = grid.lines[0].cells
-    if len(first) != 3 and (len(first), first[0]) != (4, ""):
-        raise ValueError(f"a list of pairs has 3 columns (row, column, cost), not {len(first)}")
-    start = len(first) - 3
-    at = _cost_column(grid, start)
-    sides = [column for column in range(start, start + 3) if column != at]
-    if is_text(first[at]) if reading.header is None else reading.header:
-        # A mistyped cost on the first line would look like a header's name.
-        repeats_labels = any(first[k] in grid.column(k)[1:] for k in sides)
-        if reading.header or not (repeats_labels or first[at][0].isdigit()):
-            del grid.lines[0]
-    if not grid.lines:
-        raise ValueError("it has a header, but no pairs")
-    if at != start + 2:
-        reading.notes.append(f"took column {grid.margin + at + 1} for the costs")
-    costs = grid.only(at)
-    _refuse_text_columns(costs, 0, 'put the costs last, or head their column "cost"')
-    rows, cols = (headings.column_labels(grid, k, reading, unique=False) for k in sides)
+        if is_the_sum or reading.totals:
+            reading.notes.append(f"left out line {grid.lines.pop().number} as a total")
+            costs = costs[:-1]
+    rows, cols = (column_labels(grid, [column.at]) for column in roles[:2])
+    for side in (rows, cols):
+        note_look_alikes(side, reading)
+    reading.shape = f"a list of {len(costs):,} pairs, with {roles.cost} as the cost"
     try:
-        return listed_pairs(rows, cols, read_numbers(costs, 0, reading)[:, 0])
+        return listed_pairs(rows, cols, costs)
     except RepeatedPair as repeat:
         lines = grid.lines[repeat.first].number, grid.lines[repeat.second].number
-        raise ValueError(f"lines {lines[0]} and {lines[1]} are for the same pair") from None
+        raise ValueError(
+            f"lines {lines[0]} and {lines[1]} are for the same pair of {roles.rows} and "
+            f"{roles.cols}; "
+            "if other columns hold the labels, name them with --labels"
+        ) from None
 
 
-def _read_matrix(grid: Grid, reading: Reading) -> Labelled:
-    header = grid.lines.pop(0) if headings.has_header(grid, reading) else None
-    if not grid.lines:
-        raise ValueError("it has one line of labels, and no costs")
-    start = int(headings.has_row_labels(grid, header.cells if header else None, reading))
-    if grid.lines[0].width == start:
-        raise ValueError("it has labels, but no costs; if it has more columns, pass --delimiter")
-    _refuse_text_columns(
-        grid,
-        start,
-        "a matrix has labels in its first column alone, and a list of pairs has just 3 columns",
+def _read_matrix(
+    grid: Grid, header: Line | None, labels: list[int], costs: list[Column], reading: Reading
+) -> Labelled:
+    _check_units(costs, reading)
+    values = read_numbers(grid, [column.at for column in costs], reading)
+    row_names = grid.column(labels[0]) if labels else None
+    col_names = [column.name for column in costs] if header else None
+    rows, cols = without_totals(values, row_names, col_names, reading)
+    if (len(rows), len(cols)) != values.shape:
+        values, grid.lines = values[np.ix_(rows, cols)], [grid.lines[k] for k in rows]
+    if header and (unnamed := [costs[k] for k in cols if not costs[k].name]):
+        raise ValueError(
+            f"{grid.place(header, unnamed[0].at)}: the label is missing; --columns can leave it out"
+        )
+    return Labelled(
+        values,
+        column_labels(grid, labels) if labels else None,
+        labels_of([col_names[k] for k in cols]) if col_names else None,
     )
-    values = read_numbers(grid, start, reading)
-    rows, cols = headings.column_labels(grid, 0, reading) if start else None, None
-    if header:
-        places = [grid.place(header, column) for column in range(start, header.width)]
-        cols = headings.labels_of(header.cells[start:], places, reading)
-    _refuse_totals(values, rows, "row")
-    _refuse_totals(values.T, cols, "column")
-    return Labelled(values, rows, cols)
 
 
-def _refuse_text_columns(grid: Grid, start: int, advice: str) -> None:
-    lines = [line.cells for line in grid.lines[:_SAMPLED_LINES]]
-    for column in range(start, len(lines[0]) if len(lines) > 1 else 0):
-        if all(is_text(cells[column]) and cells[column][0].isalpha() for cells in lines):
-            raise ValueError(
-                f"{grid.place(grid.lines[0], column)}: {lines[0][column]!r:.40} begins a column of "
-                f"text; {advice}"
-            )
-
-
-def _refuse_totals(values: Floats, labels: Labels | None, noun: str) -> None:
-    if labels and str(labels[-1]).lower() in _TOTAL_NAMES:
-        sums = values[:-1].sum(axis=0, where=np.isfinite(values[:-1]))
-        if np.isclose(values[-1], sums, rtol=0.01).any():
-            raise ValueError(f"the last {noun}, {labels[-1]!r}, adds up the others; delete it")
+def _check_units(costs: Sequence[Column], reading: Reading) -> None:
+    """As a row of units gives them, or the headings in brackets."""
+    found: dict[str, Column] = {}
+    for column in costs:
+        bracketed = re.findall(r"[(\[]([^()\[\]]*)[)\]]$", column.name.lower())
+        for unit in reading.units[column.at : column.at + 1] or bracketed:
+            if unit in UNITS:
+                found.setdefault(UNITS[unit], column)
+    if len(found) > 1:
+        (a, first), (b, second), *_ = found.items()
+        raise ValueError(f"its units are mixed: {first} is in {a}, and {second} in {b}")

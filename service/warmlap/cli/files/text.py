@@ -3,11 +3,13 @@
 import codecs
 import csv
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 
+from warmlap.cli.files import limits
 from warmlap.cli.files.grid import JOIN, Grid, Line
-from warmlap.cli.files.numbers import is_number
 from warmlap.cli.files.reading import Reading
+from warmlap.cli.files.spelling import Kind, is_number, kind_of
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -17,6 +19,8 @@ _MARKS = {
 }
 # On a tie the earlier wins: the commas in a file with semicolons are decimal marks.
 _DELIMITERS = "\t;|, "
+# A digit beside another delimiter, in a cell that is no number.
+_PIECE = re.compile(r"\d\s*[\t;|]|[\t;|]\s*\d|,\d|\d,|\d +[-+.]?\d")
 _SAMPLED_LINES, _SAMPLED_CELLS, _SAMPLED_CHARACTERS = 30, 20, 2000
 
 
@@ -45,17 +49,23 @@ def decode(data: bytes, reading: Reading) -> str:
     return content.lstrip("\ufeff").rstrip("\x1a")
 
 
-def split(content: str, reading: Reading) -> Grid:
+def lines_of(content: str) -> list[str]:
     lines = content.split("\n")
+    limits.check(max(map(len, lines)), limits.LINE_CHARACTERS, "its longest line, in characters,")
+    return lines
+
+
+def split(lines: list[str], reading: Reading) -> Grid:
     delimiter = {"tab": "\t", "\\t": "\t", "space": " "}.get(
         reading.delimiter or "", reading.delimiter
     )
     # Excel reads such a first line, and some programs write one for it.
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):
         delimiter, lines[0] = delimiter or declared[1], ""
-    if delimiter and len(delimiter) != 1:
+    if delimiter and (len(delimiter) != 1 or delimiter in '"\n'):
         raise ValueError(f"--delimiter is {delimiter!r}; give one character, tab or space")
     delimiter = delimiter or _likeliest_delimiter(lines)
+    _blank_comments(lines, delimiter, reading)
     return Grid(_joined(lines, delimiter), delimiter, reading)
 
 
@@ -79,41 +89,68 @@ def _is_mostly_utf8(data: bytes) -> bool:
 def _likeliest_delimiter(lines: list[str]) -> str:
     """The one that makes the most equal rows of numbers from the last lines, where no title is."""
     sample = [line[:_SAMPLED_CHARACTERS] for line in lines[-10 * _SAMPLED_LINES :] if line.strip()]
+    del sample[:-_SAMPLED_LINES]
 
-    def fitness(delimiter: str) -> tuple[int, bool]:
-        rows = [
-            _cells(line.lstrip(delimiter), delimiter)[:_SAMPLED_CELLS]
-            for line in sample[-_SAMPLED_LINES:]
-        ]
-        split = [row for row in rows if len(row) > 1]
-        sound = [len(row) for row in split if _could_be_costs(row)]
-        return max(map(sound.count, sound), default=0), 2 * len(split) > len(rows)
+    def fitness(delimiter: str) -> tuple[float, bool]:
+        by_width: dict[int, list[float]] = defaultdict(list)
+        for line in sample:
+            if len(row := _cells(line, delimiter)[:_SAMPLED_CELLS]) > 1:
+                by_width[len(row)].append(_share_of_values(row))
+        sums = [0, *map(sum, by_width.values())]
+        # Spaces also occur inside cells, and beside the other delimiters.
+        weight = 0.5 if delimiter == " " else 1
+        return weight * (max(sums) + sum(sums) / 4), 2 * sum(map(len, by_width.values())) > len(
+            sample
+        )
 
-    return max(_DELIMITERS, key=fitness)
+    best = max(_DELIMITERS, key=fitness)
+    return "," if fitness(best) == (0, False) else best
 
 
-def _could_be_costs(row: list[str]) -> bool:
-    # Labels may fill the first two columns, or any two of a pair's three.
-    is_pair = len(row) == 3 and any(map(is_number, row))
-    return is_pair or all(map(is_number, filter(None, row[2:] or row[1:])))
+def _share_of_values(row: list[str]) -> float:
+    """A wrong delimiter leaves pieces that are neither words nor numbers."""
+    kinds = [kind_of(cell) for cell in row if cell]
+    pieces = sum(bool(_PIECE.search(cell)) and not is_number(cell) for cell in row)
+    if pieces or not (Kind.NUMBER in kinds or Kind.MARK in kinds):
+        return 0.1 * kinds.count(Kind.NUMBER) / len(row)
+    return 1
+
+
+def _blank_comments(lines: list[str], delimiter: str, reading: Reading) -> None:
+    """numpy.savetxt makes its header one, so the last before the table is kept if it fits that."""
+    for at, line in enumerate(lines):
+        if line.startswith(("# ", "% ", "// ")) and not line[2:].lstrip(" ").startswith(delimiter):
+            names, below = (
+                _cells(k[:_SAMPLED_CHARACTERS], delimiter)
+                for k in (line[2:], "".join(lines[at + 1 : at + 2]))
+            )
+            is_first = not any(map(str.strip, lines[:at]))
+            if (
+                is_first
+                and len(names) == len(below)
+                and not any(map(is_number, names))
+                and any(map(is_number, below))
+            ):
+                lines[at] = line[2:]
+            elif is_first or not any(map(is_number, names[1:])):
+                lines[at] = ""
+                reading.notes.append(f"skipped line {at + 1} as a comment")
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
     if delimiter == " " and '"' not in line:
         return line.split()
-    row = next(csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True))
+    row = next(csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True), [])
     return [cell.strip() for cell in row]
 
 
 def _joined(lines: list[str], delimiter: str) -> Iterator[Line]:
     numbered = enumerate(lines, 1)
     for number, line in numbered:
-        # numpy.savetxt puts this before its header.
-        line = line.removeprefix("# ")
         if '"' in line:
-            yield Line(number, JOIN.join(_quoted_record(number, line, numbered, delimiter)))
-        else:
-            yield Line(
+            yield Line.of(number, JOIN.join(_quoted_record(number, line, numbered, delimiter)))
+        elif line.strip(" "):
+            yield Line.of(
                 number,
                 JOIN.join(line.split()) if delimiter == " " else line.replace(delimiter, JOIN),
             )

@@ -1,0 +1,77 @@
+"""The first step: a file's cells. The format is told from the content, since a name can lie."""
+
+import io
+import re
+import sys
+import zipfile
+from pathlib import Path
+
+from warmlap.cli.files import binary, dimacs, documents, limits, market, text, workbook
+from warmlap.cli.files.grid import Grid
+from warmlap.cli.files.reading import Labelled, Reading
+
+_OTHER_FORMATS = {
+    rb"\xd0\xcf\x11\xe0": "an .xls workbook, or one with a password",
+    rb"%PDF": "a PDF",
+    rb"PAR1": "a Parquet file",
+    rb"ARROW1|FEA1": "an Arrow file",
+    rb"\x89HDF": "an HDF5 file",
+    rb"MATLAB \d": "a MATLAB file",
+    rb"SQLite format": "an SQLite database",
+    rb"\x80[\x02-\x05]": "a pickle",
+    rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf": "compressed",
+    rb"\x89PNG|\xff\xd8\xff": "a picture",
+    rb"(?i)(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)": "XML or HTML",
+    rb"(?sm).*^\s*(EDGE_WEIGHT_\w+|NODE_COORD_SECTION)": "a TSPLIB file",
+    rb"(?sm).*^ROWS\s*$.*^COLUMNS\s*$": "an MPS model",
+    rb"(?smi).*^\s*(minimize|maximize)\b.*^\s*(subject to|s\.?t\.?)\s*$": "an LP model",
+    rb"(?sm).*^\s*(param|set) .*:=": "AMPL data",
+}
+_SNIFFED_BYTES = 2000
+
+
+def open_file(file: str, reading: Reading) -> Grid | Labelled:
+    data = _read(file)
+    if data.startswith(b"\x93NUMPY"):
+        return binary.read_npy(data, reading)
+    if data.startswith(b"PK\x03\x04"):
+        return _open_archive(data, reading)
+    for signature, name in _OTHER_FORMATS.items():
+        if re.match(signature, data[:_SNIFFED_BYTES]):
+            raise ValueError(f"it is {name}, which is not read; save it as CSV or .xlsx")
+    content = text.decode(data, reading)
+    del data
+    start = content[:200].lstrip().lower()
+    if file.lower().endswith(("json", ".jsonl")) or documents.STARTS_LIKE_JSON.match(start):
+        return documents.read(content, reading)
+    lines = text.lines_of(content)
+    if start.startswith("%%matrixmarket"):
+        return market.read(lines, reading)
+    if problem := start[:1] in "cp" and dimacs.PROBLEM_LINE.search(content, 0, 1 << 16):
+        return dimacs.read(lines, problem, reading)
+    del content
+    return text.split(lines, reading)
+
+
+def _read(file: str) -> bytes:
+    if file == "-":
+        return sys.stdin.buffer.read()
+    with Path(file).open("rb") as opened:
+        if not opened.peek(6).startswith((b"\x93NUMPY", b"PK\x03\x04")):
+            limits.check(Path(file).stat().st_size, limits.TEXT_BYTES, "its size in bytes")
+        return opened.read()
+
+
+def _open_archive(data: bytes, reading: Reading) -> Grid | Labelled:
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    except binary.BROKEN as error:
+        raise ValueError(f"it is not a sound .npz or .xlsx file: {error}") from None
+    names = archive.namelist()
+    if "xl/workbook.xml" in names:
+        return workbook.read(archive, reading)
+    if not any(name.endswith(".npy") for name in names):
+        kinds = {"content.xml": "an OpenDocument file", "xl/workbook.bin": "an .xlsb workbook"}
+        kind = next((kind for part, kind in kinds.items() if part in names), "a zip archive")
+        raise ValueError(f"it is {kind}, which is not read; save it as CSV or .xlsx")
+    return binary.read_npz(archive, reading)

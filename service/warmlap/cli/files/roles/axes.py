@@ -1,0 +1,91 @@
+"""Which columns of a list of points are their coordinates, and in what order."""
+
+from collections.abc import Callable, Sequence
+from typing import Literal, NamedTuple
+
+from warmlap.cli.files.reading import Reading
+from warmlap.cli.files.roles import words
+from warmlap.cli.files.roles.columns import EDGE, Column, picked
+from warmlap.cli.files.roles.matrix import best_label
+
+
+class AxisRoles(NamedTuple):
+    labels: list[Column]
+    axes: list[Column]
+    # How their order is known: latitude first, x first, as told, or not at all.
+    order: Literal["globe", "plane", "told", "open"]
+
+
+def find_axis_roles(columns: Sequence[Column], are_boxes: bool, reading: Reading) -> AxisRoles:
+    labels = picked(reading.labels, columns, "--labels") if reading.labels else []
+    labels = labels or list(columns[:1] if reading.row_labels else [])
+    numeric = [k for k in columns if k.is_numeric and k not in labels]
+    order: Literal["globe", "plane", "told", "open"]
+    if reading.columns:
+        axes, order = picked(reading.columns, columns, "--columns"), "told"
+        if globe := len(axes) == 2 and _named(axes, [words.is_a_latitude, words.is_a_longitude]):
+            axes, order = globe, "globe"
+    elif are_boxes:
+        axes, order = _named(numeric, words.CORNERS) or _unnamed_corners(numeric, reading), "told"
+    elif axes := _named(numeric, [words.is_a_latitude, words.is_a_longitude]):
+        order = "globe"
+    elif axes := _named(numeric, words.PLANE) or _named(numeric, words.PLANE[:2]):
+        order = "plane"
+    else:
+        axes, order = _unnamed(numeric, reading), "open"
+    if not axes:
+        raise ValueError("it has no columns of numbers; give each coordinate a column of its own")
+    others = [
+        k for k in columns if k not in axes and (k.is_text or not k.at or words.is_an_id(k.name))
+    ]
+    return AxisRoles(labels or best_label([k for k in others if k.is_full]), axes, order)
+
+
+def _named(columns: Sequence[Column], hints: Sequence[Callable[[str], bool]]) -> list[Column]:
+    found = [[column for column in columns[: 4 * EDGE] if hint(column.name)] for hint in hints]
+    if not all(found) or len({each[0] for each in found}) < len(found):
+        return []
+    if any(len(each) > 1 for each in found):
+        first, second = (",".join(each[k].name for each in found) for k in (0, -1))
+        raise ValueError(
+            f"it has several places on each line; pass --columns {first} or --columns {second}"
+        )
+    return [each[0] for each in found]
+
+
+def _unnamed_corners(numeric: Sequence[Column], reading: Reading) -> list[Column]:
+    axes = _unnamed(numeric, reading)
+    if any(words.words_of(k.name) in ("w", "h", "width", "height") for k in axes):
+        raise ValueError("a box is x1, y1, x2, y2, and these have a width and a height")
+    return axes
+
+
+def _unnamed(numeric: Sequence[Column], reading: Reading) -> list[Column]:
+    has_names = any(column.name for column in numeric)
+    axes = (
+        [
+            column
+            for column in numeric
+            if not (words.names_a_key(column.name) or words.is_a_quantity(column.name))
+            and not (has_names and not column.name)
+        ]
+        if reading.row_labels is not False
+        else list(numeric)
+    )
+    is_a_family = has_names and len({words.stem_of(column.name) for column in axes}) == 1
+    if len(axes) < 3 or len(axes) > EDGE or is_a_family or reading.row_labels is False:
+        return axes
+    fractional = [column for column in axes if any(value % 1 for value in column.values)]
+    whole = [k for k in axes if k.is_whole and len(k.cells) > 1]
+    odd = (
+        whole
+        if len(fractional) > 1
+        else [k for k in axes[:1] if k.is_an_index and len(k.cells) > 2]
+    )
+    if odd:
+        rest = ",".join(str(k.number) for k in axes if k not in odd)
+        raise ValueError(
+            f"{odd[0]} could be a coordinate, or an id or an amount; pass --columns {rest} or "
+            f"--columns {','.join(str(k.number) for k in axes)}"
+        )
+    return axes
