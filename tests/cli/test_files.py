@@ -272,6 +272,10 @@ def test_a_bad_file_is_refused_with_its_name_and_the_place(read, content, messag
         "van,A,B\n17,5,6\n42,7,8",
         "cost,van,stop\n5,0,0\n6,0,1\n7,1,0\n8,1,1",
         ",A,B\nAl,5,6\nAl,7,8",
+        "who,A,B\n,-,-\nAl,5,6\nBo,7,8",
+        "who,A,B\n,5,6\n,7,8",
+        "Total,A,B,who\n11,5,6,Al\n15,7,8,Bo",
+        pytest.param(workbook([["Read me"]], [[5, 6], [7, 8]]), id="a sheet of notes"),
         "\x0c,\n5,6\n\u2003\n7,8",
         ",A,B\nAl,5,6\nBo,7,8\nTotal,12,14",
         "a,b,cost,note\nAl,P,5,ok\nAl,Q,6,\nBo,P,7,ok\nBo,Q,8,late",
@@ -334,6 +338,7 @@ def test_whatever_is_skipped_or_assumed_is_said(read, content, note):
         ("name;Latitude;Longitude\nP;30,5;104\nQ;31;105", ["P", "Q"]),
         ("id,lng,lat\n7,104,30.5\n9,105,31", [7, 9]),
         ("P,30.5,104\nQ,31,105", ["P", "Q"]),
+        ("P,30.5,104\nQ,31,105\nTotal,61.5,209", ["P", "Q"]),
     ],
 )
 def test_points_are_found_by_their_columns_names(tmp_path, second, labels):

@@ -11,6 +11,7 @@ from warmlap.cli.files.reading import Labelled, Labels, Reading
 from warmlap.cli.files.roles.axes import find_axis_roles
 from warmlap.cli.files.roles.header import take_the_header
 from warmlap.cli.files.roles.outline import find_the_table
+from warmlap.cli.files.roles.totals import ends_with_a_total
 from warmlap.cli.files.tables import note_unused
 from warmlap.solver.arrays import Matrix, first_position
 from warmlap.solver.geometry import BOX_METRICS, Boxes, Points
@@ -45,6 +46,12 @@ def read(content: Grid | Labelled, metric: str | None, reading: Reading) -> Side
                 f"{grid.place(grid.lines[line], places[axis])}: a coordinate is missing"
             )
         points[missing] = np.nan
+    label = grid.lines[-1].cell(labels[0].at) if labels else None
+    if label is not None and reading.totals is not False and ends_with_a_total(points, label):
+        reading.notes.append(
+            f"left out line {grid.lines.pop().number} as a total; --no-totals keeps it"
+        )
+        points = points[:-1]
     names = column_labels(grid, [label.at for label in labels]) if labels else None
     return Side(
         points,

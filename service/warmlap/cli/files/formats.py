@@ -4,7 +4,11 @@ import io
 import re
 import sys
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from itertools import islice
 from pathlib import Path
+from typing import BinaryIO
 
 from warmlap.cli.files import binary, dimacs, documents, limits, market, text, workbook
 from warmlap.cli.files.grid import Grid
@@ -27,39 +31,42 @@ _OTHER_FORMATS = {
     rb"(?smi).*^\s*(minimize|maximize)\b.*^\s*(subject to|s\.?t\.?)\s*$": "an LP model",
     rb"(?sm).*^\s*(param|set) .*:=": "AMPL data",
 }
-_SNIFFED_BYTES = 2000
+_SNIFFED_BYTES, _SNIFFED_LINES = 2000, 200
 
 
 def open_file(file: str, reading: Reading) -> Grid | Labelled:
-    data = _read(file)
-    if data.startswith(b"\x93NUMPY"):
-        return binary.read_npy(data, reading)
-    if data.startswith(b"PK\x03\x04"):
-        return _open_archive(data, reading)
-    for signature, name in _OTHER_FORMATS.items():
-        if re.match(signature, data[:_SNIFFED_BYTES]):
-            raise ValueError(f"it is {name}, which is not read; save it as CSV or .xlsx")
-    content = text.decode(data, reading)
-    del data
-    start = content[:200].lstrip().lower()
+    with _opened(file) as source:
+        head = source.read(_SNIFFED_BYTES)
+        source.seek(0)
+        if head.startswith(b"\x93NUMPY"):
+            return binary.read_npy(source.read(), reading)
+        if head.startswith(b"PK\x03\x04"):
+            return _open_archive(source.read(), reading)
+        for signature, name in _OTHER_FORMATS.items():
+            if re.match(signature, head):
+                raise ValueError(f"it is {name}, which is not read; save it as CSV or .xlsx")
+        size = source.seek(0, io.SEEK_END)
+        limits.check(size, limits.TEXT_BYTES, "its size in bytes")
+        lines = text.read_lines(source, reading)
+    top = "\n".join(
+        line[:200] for line in islice(filter(None, map(str.strip, lines)), _SNIFFED_LINES)
+    )
+    start = top[:200].lower()
     if file.lower().endswith(("json", ".jsonl")) or documents.STARTS_LIKE_JSON.match(start):
-        return documents.read(content, reading)
-    lines = text.lines_of(content)
+        return documents.read("\n".join(lines), reading)
+    limits.check(max(map(len, lines)), limits.LINE_CHARACTERS, "its longest line, in characters,")
     if start.startswith("%%matrixmarket"):
         return market.read(lines, reading)
-    if problem := start[:1] in "cp" and dimacs.PROBLEM_LINE.search(content, 0, 1 << 16):
+    if problem := start[:1] in "cp" and dimacs.PROBLEM_LINE.search(top):
         return dimacs.read(lines, problem, reading)
-    del content
     return text.split(lines, reading)
 
 
-def _read(file: str) -> bytes:
-    if file == "-":
-        return sys.stdin.buffer.read()
-    with Path(file).open("rb") as opened:
-        if not opened.peek(6).startswith((b"\x93NUMPY", b"PK\x03\x04")):
-            limits.check(Path(file).stat().st_size, limits.TEXT_BYTES, "its size in bytes")
-        return opened.read()
+@contextmanager
+def _opened(file: str) -> Iterator[BinaryIO]:
+    """So that it can be read twice, even from a pipe."""
+    with nullcontext(sys.stdin.buffer) if file == "-" else Path(file).open("rb") as source:
+        yield source if file != "-" and source.seekable() else io.BytesIO(source.read())
 
 
 def _open_archive(data: bytes, reading: Reading) -> Grid | Labelled:

@@ -5,8 +5,8 @@ import csv
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import BinaryIO
 
-from warmlap.cli.files import limits
 from warmlap.cli.files.grid import JOIN, Grid, Line
 from warmlap.cli.files.reading import Reading
 from warmlap.cli.files.spelling import Kind, is_number, kind_of
@@ -21,10 +21,30 @@ _MARKS = {
 _DELIMITERS = "\t;|, "
 # A digit beside another delimiter, in a cell that is no number.
 _PIECE = re.compile(r"\d\s*[\t;|]|[\t;|]\s*\d|,\d|\d,|\d +[-+.]?\d")
+_PIECE_BYTES = 1 << 18
 _SAMPLED_LINES, _SAMPLED_CELLS, _SAMPLED_CHARACTERS = 30, 20, 2000
 
 
-def decode(data: bytes, reading: Reading) -> str:
+def read_lines(source: BinaryIO, reading: Reading) -> list[str]:
+    """Plain UTF-8 comes in pieces, since fresh memory for whole copies is half of a read's time."""
+    source.seek(0)
+    lines: list[str] = []
+    while not reading.encoding and (piece := source.read(_PIECE_BYTES) + source.readline()):
+        piece = piece.replace(b"\r\n", b"\n") if b"\r" in piece else piece
+        if any(byte in piece for byte in b"\0\1\r\x1a") or piece.startswith(codecs.BOM_UTF8 * 2):
+            break
+        try:
+            lines += piece.decode("utf-8" if lines else "utf-8-sig").removesuffix("\n").split("\n")
+        except UnicodeError:
+            break
+    else:
+        if lines:
+            return lines
+    source.seek(0)
+    return _decode(source.read(), reading).split("\n")
+
+
+def _decode(data: bytes, reading: Reading) -> str:
     encoding = reading.encoding or _marked_encoding(data)
     try:
         content = data.decode(encoding or "utf-8")
@@ -47,12 +67,6 @@ def decode(data: bytes, reading: Reading) -> str:
     if "\r" in content:
         content = re.sub(r"\r+\n?", lambda m: "\n" * (1 if "\n" in m[0] else len(m[0])), content)
     return content.lstrip("\ufeff").rstrip("\x1a")
-
-
-def lines_of(content: str) -> list[str]:
-    lines = content.split("\n")
-    limits.check(max(map(len, lines)), limits.LINE_CHARACTERS, "its longest line, in characters,")
-    return lines
 
 
 def split(lines: list[str], reading: Reading) -> Grid:
@@ -147,6 +161,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
 def _joined(lines: list[str], delimiter: str) -> Iterator[Line]:
     numbered = enumerate(lines, 1)
     for number, line in numbered:
+        lines[number - 1] = ""  # The next line reuses its memory.
         if '"' in line:
             yield Line.of(number, JOIN.join(_quoted_record(number, line, numbered, delimiter)))
         elif line.strip(" "):

@@ -11,6 +11,7 @@ from warmlap.cli.files.binary import BROKEN
 from warmlap.cli.files.grid import JOIN, Grid, Line
 from warmlap.cli.files.reading import Reading
 from warmlap.cli.files.sheet import Book, Sheet
+from warmlap.cli.files.spelling import is_number
 
 # A sheet has as many cells in each row as any needs.
 _EVERY_CELL = 1 << 30
@@ -57,6 +58,10 @@ def _choose(archive: ZipFile, reading: Reading) -> tuple[str, Sheet]:
             with archive.open(path) as source:
                 if (sheet := Sheet(source, book)).rows:
                     sheets[name] = sheet
+    numeric = [name for name, sheet in sheets.items() if _has_numbers(sheet)]
+    if len(sheets) > 1 and len(numeric) == 1:
+        reading.notes.append(f"read the sheet {numeric[0]!r:.40}, since no other has numbers")
+        return numeric[0], sheets[numeric[0]]
     if len(sheets) > 1:
         raise ValueError(f"it has the sheets {', '.join(sheets)}; pass --part to choose one")
     if not sheets:
@@ -64,6 +69,10 @@ def _choose(archive: ZipFile, reading: Reading) -> tuple[str, Sheet]:
             f"it has no sheet {f'{reading.part!r} ' * bool(reading.part)}with anything in it"
         )
     return sheets.popitem()
+
+
+def _has_numbers(sheet: Sheet) -> bool:
+    return any(is_number(cell) for text in sheet.rows.values() for cell in text.split(JOIN))
 
 
 def _parse(archive: ZipFile, path: str) -> ElementTree.Element:

@@ -11,7 +11,7 @@ from warmlap.cli.files.spelling import Kind, amount_of, is_whole, kind_of, rough
 
 # A large table is judged by about this many cells, from its first and last lines. Only this many
 # columns at either edge are looked into, since no labels or remarks lie in the middle of thousands.
-_SAMPLED_CELLS, EDGE = 40_000, 12
+_SAMPLED_CELLS, EDGE = 20_000, 12
 _FEWEST_SAMPLED_LINES = 12
 
 

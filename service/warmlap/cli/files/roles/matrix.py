@@ -40,6 +40,7 @@ def find_matrix_roles(columns: Sequence[Column], has_header: bool, reading: Read
 
 def best_label(columns: Sequence[Column]) -> list[Column]:
     """Names before numbers, and those that tell the rows apart first."""
+    columns = [column for column in columns if not column.is_empty]
     return sorted(columns, key=lambda k: (not k.is_full, not k.is_text, -k.distinct))[:1]
 
 
@@ -94,7 +95,7 @@ def _is_a_label(columns: Sequence[Column], has_header: bool) -> bool:
     first, *others = columns
     if first.is_text or not others:
         return first.is_text
-    if others[0].is_text and first.is_whole:
+    if (others[0].is_text and first.is_whole) or words.is_a_total(first.name):
         return False
     if has_header and (not first.name or first.name == "#" or words.names_a_key(first.name)):
         return True

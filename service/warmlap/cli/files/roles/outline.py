@@ -213,7 +213,10 @@ def _are_units(line: Line) -> bool:
 
 
 def _drop_units(grid: Grid, reading: Reading) -> None:
-    if len(grid.lines) > 2 and _are_units(line := grid.lines[1]):
+    if len(grid.lines) < 3:
+        return
+    line, is_labelled = grid.lines[1], is_text(grid.lines[2].cell(0))
+    if _are_units(line) or (is_labelled and not line.cell(0) and set(_filled(line)) == {"-"}):
         reading.units = [cell.strip("()[] ").lower() for cell in line.cells]
         reading.notes.append(f"skipped line {grid.lines.pop(1).number} as a row of units")
 

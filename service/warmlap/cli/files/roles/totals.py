@@ -59,6 +59,14 @@ def without_totals(
     return kept[0], kept[1]
 
 
+def ends_with_a_total(points: Floats, label: str) -> bool:
+    """A depot may well stand at the mean of the others, so that needs the word for it."""
+    has_the_word = words.is_a_total(label)
+    if len(points) < 3 or (fit := _fit(points[-1], points[:-1], has_the_word)) is None:
+        return False
+    return has_the_word or (fit[0] == "sum" and fit[1] < _SURE)
+
+
 def _bodies(count: int) -> list[range]:
     ends = product(range(_MOST_FIRST + 1), range(_MOST_LAST + 1))
     return [
