@@ -285,6 +285,12 @@ def test_roles_that_have_evidence_need_no_flag(read, content):
     assert read(content)[0] == [[5, 6], [7, 8]]
 
 
+@pytest.mark.parametrize("end", ["", "\nKaikki,16,20"])
+def test_the_sums_of_groups_are_left_out_whatever_their_names(read, end):
+    content = ",A,B\nAl,1,2\nBo,3,4\nTeam 1,4,6\nCy,5,6\nDi,7,8\nTeam 2,12,14" + end
+    assert read(content)[1] == ["Al", "Bo", "Cy", "Di"]
+
+
 def test_a_row_may_start_with_hundreds_of_empty_cells(read):
     cost = np.full((3, 300), 7.5)
     cost[0, :250] = np.inf

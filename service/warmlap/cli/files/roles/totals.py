@@ -1,5 +1,6 @@
 """Rows and columns that only sum the others up. Their values give them away, in any language."""
 
+import math
 from collections.abc import Sequence
 from functools import cache
 from itertools import product
@@ -54,7 +55,7 @@ def without_totals(
     if doubts and not (reading.totals or (is_both_ways and min(map(len, bodies)) > 2)):
         raise ValueError(f"{doubts[0]}; pass --totals or --no-totals")
     kept = [
-        _without_named_totals(side, body, reading) for side, body in zip(sides, bodies, strict=True)
+        _without_inner_totals(side, body, reading) for side, body in zip(sides, bodies, strict=True)
     ]
     return kept[0], kept[1]
 
@@ -132,17 +133,34 @@ def _fit(line: Floats, others: Floats, has_the_word: bool) -> tuple[str, float] 
     return None
 
 
-def _without_named_totals(side: _Side, body: range, reading: Reading) -> list[int]:
+def _subtotals(values: Floats) -> list[int]:
+    """If the whole table is groups that each end with their sum: those, and any sum of them."""
+    known = np.where(abs(values) < 2**53, values, 0)
+    found, start, running = [], 0, 0.0
+    for at, across in enumerate(known.sum(axis=1).tolist()):
+        is_like_it = at > start + 1 and across and math.isclose(across, running, rel_tol=1e-6)
+        if is_like_it and np.allclose(known[at], known[start:at].sum(axis=0)):
+            found, start, running = [*found, at], at + 1, 0.0
+        else:
+            running += across
+    if start == len(known) - 1 and np.allclose(known[-1], known[found].sum(axis=0)):
+        return [*found, start] if len(found) > 1 else []
+    return found if len(found) > 1 and start == len(known) else []
+
+
+def _without_inner_totals(side: _Side, body: range, reading: Reading) -> list[int]:
     labels = side.labels or []
+    subtotals = _subtotals(side.values[:, :_COMPARED]) if labels else []
     named = [k for k in body if labels and words.is_a_total(labels[k])]
     named = [k for k in named if not labels[k].startswith("=")]  # A formula's text is no name.
+    named = [k for k in named if k not in subtotals]
     # Where all are named so, as in "total time A", the word says nothing.
     if named and len(named) < len(body) and not reading.totals:
         raise ValueError(
             f"{_name(side, named[0])} is named like a total, but is not that of the others; "
             "pass --totals or --no-totals"
         )
-    kept = sorted(set(body) - set(named)) or list(body)
+    kept = sorted(set(body) - {*named, *subtotals}) or list(body)
     for at in sorted(set(range(len(side.values))) - set(kept)):
         reading.notes.append(f"left out {_name(side, at)} as a total; --no-totals keeps it")
     if (
