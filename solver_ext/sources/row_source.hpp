@@ -90,6 +90,7 @@ class RowSource {
   // What an excerpt leaves out is a distance, or minus one.
   virtual double lowest_possible_cost() const { return 0; }
   virtual Index most_from_an_excerpt() const { return kMostFromAnExcerpt; }
+  // More prices may follow those of the columns, such as the exit's.
   virtual void note_prices(const std::vector<double>& /*price*/, Interrupt&) {}
   virtual Row excerpt(Index /*row*/, const std::vector<double>& /*price*/, Excerpt&) const {
     return {};

@@ -78,11 +78,11 @@ void Slopes::invert() {
   }
 }
 
-void Slopes::gather(const double* points, const std::vector<double>& price) {
+void Slopes::gather(const double* points, const double* price, Index count) {
   for (Index cell = 0; cell < size; ++cell) {
     const std::size_t first = std::size_t(cell) * kLeaf,
-                      end = std::min(first + kLeaf, price.size());
-    sums_[cell] = std::accumulate(price.begin() + first, price.begin() + end, 0.0);
+                      end = std::min(first + kLeaf, std::size_t(count));
+    sums_[cell] = std::accumulate(price + first, price + end, 0.0);
     for (Index a = 0; a < dimensions_; ++a) {
       double moment = 0;
       for (std::size_t k = first; k < end; ++k) {

@@ -15,7 +15,7 @@ class Slopes {
   static Slopes above(const Slopes& below);
 
   // These go up the tree,
-  void gather(const double* points, const std::vector<double>& price);
+  void gather(const double* points, const double* price, Index count);
   void gather(const Slopes& below);
   // and then these come down. Where a cell is flat or thin, its parent decides.
   void fit_root();

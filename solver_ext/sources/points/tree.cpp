@@ -50,7 +50,8 @@ PointTree::PointTree(const double* points, Index count, PointColumns chunks, dou
 void PointTree::bound(const std::vector<double>& price, Interrupt& interrupt) {
   interrupt.poll(kPadding * price.size());
   const auto differs = [&](double each) { return each != price[0]; };
-  if (!is_between_boxes(view_.columns.metric) && std::any_of(price.begin(), price.end(), differs))
+  if (!is_between_boxes(view_.columns.metric) &&
+      std::any_of(price.begin(), price.begin() + view_.size, differs))
     fit_slopes(price, interrupt);
   interrupt.poll(kPadding * price.size());
   for (Index leaf = 0; leaf < sizes_[0]; ++leaf) bound_leaf(leaf, price);
@@ -67,7 +68,7 @@ double* PointTree::node_at(Index level, Index index) {
 void PointTree::fit_slopes(const std::vector<double>& price, Interrupt& interrupt) {
   if (slopes_.empty()) slopes_.emplace_back(points_, view_.size, dimensions_);
   interrupt.poll(price.size());
-  slopes_[0].gather(points_, price);
+  slopes_[0].gather(points_, price.data(), view_.size);
   for (Index level = 1; level <= view_.levels; ++level) {
     if (level == Index(slopes_.size())) slopes_.push_back(Slopes::above(slopes_.back()));
     slopes_[level].gather(slopes_[level - 1]);

@@ -63,7 +63,7 @@ void Shortlists::note_prices(const std::vector<double>& price) {
     if (price[col] == -kInfinity) continue;
     rise = std::max(rise, price[col] - noted_[col]), size = std::max(size, std::abs(price[col]));
   }
-  noted_ = price;
+  noted_.assign(price.begin(), price.begin() + group_of_.size());
   for (List& list : lists_) {
     if (rise == 0 || list.floor == -kInfinity) continue;
     const double rounding = 4 * kRounding * (std::abs(list.floor) + std::abs(rise) + size);
