@@ -136,7 +136,8 @@ def _fit(line: Floats, others: Floats, has_the_word: bool) -> tuple[str, float] 
 def _subtotals(values: Floats) -> list[int]:
     """If the whole table is groups that each end with their sum: those, and any sum of them."""
     known = np.where(abs(values) < 2**53, values, 0)
-    found, start, running = [], 0, 0.0
+    found: list[int] = []
+    start, running = 0, 0.0
     for at, across in enumerate(known.sum(axis=1).tolist()):
         is_like_it = at > start + 1 and across and math.isclose(across, running, rel_tol=1e-6)
         if is_like_it and np.allclose(known[at], known[start:at].sum(axis=0)):
