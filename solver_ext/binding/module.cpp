@@ -9,7 +9,6 @@
 #include "binding/results.hpp"
 #include "binding/wire.hpp"
 #include "core/parallel.hpp"
-#include "core/total.hpp"
 #include "kernels/kernels.hpp"
 #include "plan/at_once.hpp"
 #include "plan/solve.hpp"
@@ -77,44 +76,60 @@ py::list solve_batch(const std::vector<py::object>& costs, const std::vector<py:
   return outcomes;
 }
 
-py::object linear_sum_assignment(py::handle cost, bool maximize, int threads) {
-  Options options;
-  options.maximize = maximize;
-  options.threads = threads;
-  return to_rows_and_cols(run(to_costs(cost), std::move(options), nullptr));
+bool to_bool(PyObject* given) {
+  const int truth = PyObject_IsTrue(given);
+  return truth < 0 ? throw py::error_already_set() : truth;
 }
 
-// None for anything but a plain success.
-py::object lapjv(py::handle cost, bool extend_cost, double cost_limit, py::handle count_cores) {
-  if (!is_readable_in_place(cost) || !(cost_limit > -kInfinity)) return py::none();
-  const Costs costs = to_costs(cost);
-  if (costs.rows != costs.cols && !extend_cost && cost_limit == kInfinity) return py::none();
-  if (const Matching* solved =
-          cost_limit < kInfinity ? solve_at_once(costs, cost_limit) : nullptr) {
-    return to_partners(total_of(solved->col_of_row, solved->pair_cost), solved->col_of_row,
-                       solved->row_of_col);
-  }
+int count_cores(PyObject* counter) { return py::handle(counter)().cast<int>(); }
+
+// (cost, maximize, counter of cores). None if the cost must be converted first.
+py::object linear_sum_assignment(PyObject* const* given) {
+  const bool maximize = to_bool(given[1]);
+  if (!is_readable_in_place(given[0])) return py::none();
+  const Costs costs = to_costs(given[0]);
+  if (const auto solved = solve_at_once(costs, maximize ? -1 : 1, kInfinity, false))
+    return to_rows_and_cols(solved->col_of_row);
+  Options options;
+  options.maximize = maximize;
+  options.threads = count_cores(given[2]);
+  const Solution solution = run(costs, std::move(options), nullptr);
+  if (solution.status != Status::kOptimal) return to_failure(solution);
+  return to_rows_and_cols(solution.col_of_row);
+}
+
+// (cost, extend_cost, cost_limit, counter of cores). None for anything but a plain success.
+py::object lapjv(PyObject* const* given) {
+  const bool extend_cost = to_bool(given[1]);
+  const double limit = PyFloat_AsDouble(given[2]);
+  if (limit == -1 && PyErr_Occurred()) throw py::error_already_set();
+  if (!is_readable_in_place(given[0]) || !(limit > -kInfinity)) return py::none();
+  const Costs costs = to_costs(given[0]);
+  if (costs.rows != costs.cols && !extend_cost && limit == kInfinity) return py::none();
+  if (const auto solved = solve_at_once(costs, 1, limit, true))
+    return to_partners(solved->total, solved->col_of_row, solved->row_of_col);
   Options options;
   options.forbid_nan = true;
-  options.cost_limit = cost_limit;
-  options.threads = count_cores().cast<int>();
+  options.cost_limit = limit;
+  options.threads = count_cores(given[3]);
   const Solution solution = run(costs, std::move(options), nullptr);
   if (solution.status != Status::kOptimal) return py::none();
   return to_partners(solution.total, solution.col_of_row, solution.row_of_col);
 }
 
-using void_function = void (*)();
-
 // pybind11's own way to take arguments would be a fifth of a small frame's time.
-PyObject* raw_lapjv(PyObject*, PyObject* const* given, Py_ssize_t count) try {
-  if (count != 4) throw py::type_error("lapjv takes four arguments");
-  const int extend_cost = PyObject_IsTrue(given[1]);
-  const double cost_limit = extend_cost < 0 ? 0 : PyFloat_AsDouble(given[2]);
-  if (PyErr_Occurred()) return nullptr;
-  return lapjv(given[0], extend_cost, cost_limit, given[3]).release().ptr();
-} catch (...) {
-  py::detail::try_translate_exceptions();
-  return nullptr;
+template <py::object (*function)(PyObject* const*), Py_ssize_t arguments>
+PyMethodDef raw_method(const char* name) {
+  const auto call = [](PyObject*, PyObject* const* given, Py_ssize_t count) -> PyObject* {
+    try {
+      if (count != arguments) throw py::type_error("wrong number of arguments");
+      return function(given).release().ptr();
+    } catch (...) {
+      py::detail::try_translate_exceptions();
+      return nullptr;
+    }
+  };
+  return {name, PyCFunction(reinterpret_cast<void (*)()>(+call)), METH_FASTCALL, nullptr};
 }
 
 }  // namespace
@@ -156,11 +171,11 @@ PYBIND11_MODULE(_core, module) {
   module.def("use_result_types", use_result_types);
   module.def("solve", solve_one);
   module.def("solve_batch", solve_batch);
-  module.def("linear_sum_assignment", linear_sum_assignment);
   module.def("solve_plainly", solve_plainly);
   module.def("k_best", k_best);
-  static PyMethodDef raw[] = {
-      {"lapjv", PyCFunction(void_function(raw_lapjv)), METH_FASTCALL, nullptr}, {}};
+  static PyMethodDef raw[] = {raw_method<linear_sum_assignment, 3>("linear_sum_assignment"),
+                              raw_method<lapjv, 4>("lapjv"),
+                              {}};
   if (PyModule_AddFunctions(module.ptr(), raw)) throw py::error_already_set();
   define_features(module);
   define_wire(module);

@@ -305,11 +305,9 @@ py::list read_runners_up(std::string_view outcome, py::handle best) {
   return others;
 }
 
-py::object to_rows_and_cols(const Solution& solution) {
-  if (solution.status != Status::kOptimal) return to_failure(solution);
-  const std::size_t pairs = count_matched(solution.col_of_row);
-  return py::make_tuple(positions<true>(solution.col_of_row, pairs),
-                        matched_cols(solution.col_of_row, pairs));
+py::object to_rows_and_cols(const std::vector<Index>& col_of_row) {
+  const std::size_t pairs = count_matched(col_of_row);
+  return py::make_tuple(positions<true>(col_of_row, pairs), matched_cols(col_of_row, pairs));
 }
 
 py::object to_partners(double total, const std::vector<Index>& col_of_row,

@@ -19,10 +19,9 @@ struct Failure : Shortage {
 // The dataclasses that to_result fills in.
 void use_result_types(py::type result, py::type stats);
 
-// These three give a Failure unless the solution is optimal.
+// These two give a Failure unless the solution is optimal.
 py::object to_result(const Solution& solution, py::handle options);
 py::object to_ranking(const Solution& solution, py::handle options);
-py::object to_rows_and_cols(const Solution& solution);
 
 py::object to_failure(const Solution& solution);
 py::object to_stats(const Stats& stats);
@@ -31,6 +30,7 @@ py::object to_stats(const Stats& stats);
 py::object read_outcome(std::string_view message, py::handle options);
 py::list read_runners_up(std::string_view outcome, py::handle best);
 
+py::object to_rows_and_cols(const std::vector<Index>& col_of_row);
 // The total, each row's column and each column's row.
 py::object to_partners(double total, const std::vector<Index>& col_of_row,
                        const std::vector<Index>& row_of_col);

@@ -22,23 +22,19 @@ Index rows_in_place(const RowSource& source) {
   return std::max(0, source.rows - (round_up(source.cols, kPadding) - 1) / source.cols);
 }
 
-std::vector<const double*> lay_out_rows(const RowSource& source, Index padded_cols, double* spare) {
-  std::vector<const double*> rows(source.rows);
-  const Index in_place = rows_in_place(source);
-  const auto* packed = static_cast<const double*>(in_place ? source.matrix()->data : nullptr);
-  for (Index row = 0; row < in_place; ++row) rows[row] = packed + std::size_t(row) * source.cols;
+// The rows from `first` on.
+void copy_rows(const RowSource& source, Index first, const Strip& out) {
+  for (Index k = 0; k < out.rows; ++k)
+    std::fill_n(out.data + (k + 1) * out.stride - kPadding, kPadding, 0.0);
+  if (const std::optional<DenseCosts> matrix = source.matrix())
+    return kernels().copy_rows(*matrix, source.sign, first, out);
   std::vector<double> buffer;
-  source.for_each_row(in_place, source.rows, buffer, [&](Index index, const Row& row) {
-    if (source.full()) {
-      kernels().copy_row(row, spare);
-    } else {
-      std::fill_n(spare, source.cols, kInfinity);
-      for (Index k = 0; k < row.size; ++k) spare[row.cols[k]] = cost_at(row, k);
-    }
-    std::fill(spare + source.cols, spare + padded_cols, 0.0);
-    rows[index] = std::exchange(spare, spare + padded_cols);
+  source.for_each_row(first, source.rows, buffer, [&](Index index, const Row& row) {
+    double* const to = out.data + (index - first) * out.stride;
+    if (source.full()) return kernels().copy_row(row, to);
+    std::fill_n(to, source.cols, kInfinity);
+    for (Index k = 0; k < row.size; ++k) to[row.cols[k]] = cost_at(row, k);
   });
-  return rows;
 }
 
 Infeasible dead_end(const PlainProblem& problem, Index root, Index steps) {
@@ -48,12 +44,9 @@ Infeasible dead_end(const PlainProblem& problem, Index root, Index steps) {
 }
 
 void match_greedily(const Task& task, PlainProblem& problem, const Matching& matching) {
-  const Kernels& kernel = kernels();
   std::copy(matching.price.begin(), matching.price.end(), problem.price);
   problem.exit_reduced_cost = task.limit - matching.top;
-  for (const Index row : matching.free_rows()) {
-    kernel.plain_greedy(problem, row, kernel.plain_summary(problem, row).lowest_cost);
-  }
+  kernels().plain_greedy(problem, matching.rows(), nullptr);
 }
 
 void match_free_rows(const Task& task, const PlainProblem& problem, Matching& matching) {
@@ -84,12 +77,17 @@ Workspace::~Workspace() {
 }
 
 PlainRows::PlainRows(const Task& task, Matching& matching)
-    : workspace((kWorkingRows + matching.rows() - rows_in_place(task.source)) *
-                round_up(matching.cols(), kPadding)),
+    : in_place(rows_in_place(task.source)),
+      workspace((kWorkingRows + matching.rows() - in_place) * round_up(matching.cols(), kPadding)),
+      rows(matching.rows()),
       minima(matching.rows()) {
   const Index cols = matching.cols(), padded = round_up(cols, kPadding);
   double* const price = workspace.data();
-  rows = lay_out_rows(task.source, padded, price + kWorkingRows * padded);
+  const Strip copies{price + kWorkingRows * padded, matching.rows() - in_place, cols, padded};
+  if (copies.rows) copy_rows(task.source, in_place, copies);
+  const auto* packed = static_cast<const double*>(in_place ? task.source.matrix()->data : nullptr);
+  for (Index row = 0; row < in_place; ++row) rows[row] = packed + std::size_t(row) * cols;
+  for (Index k = 0; k < copies.rows; ++k) rows[in_place + k] = copies.data + k * copies.stride;
   problem = {rows.data(),
              cols,
              padded,
@@ -99,13 +97,8 @@ PlainRows::PlainRows(const Task& task, Matching& matching)
              matching.row_of_col.data(),
              price + padded};
   std::fill(std::fill_n(price, cols, 0.0), price + padded, -kInfinity);
-  const Kernels& kernel = kernels();
-  for (Index row = 0; row < matching.rows(); ++row) {
-    const RowSummary summary = kernel.plain_summary(problem, row);
-    task.check({rows[row], nullptr, cols, false, 1}, summary);
-    minima[row] = summary.lowest_cost;
-    kernel.plain_greedy(problem, row, summary.lowest_cost);
-  }
+  const RowSummary summary = kernels().plain_greedy(problem, matching.rows(), minima.data());
+  for (const double* row : rows) task.check({row, nullptr, cols, false, 1}, summary);
   task.stats.entries_read += std::int64_t{matching.rows()} * cols;
 }
 

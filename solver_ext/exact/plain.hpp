@@ -33,6 +33,7 @@ class Workspace {
 struct PlainRows {
   PlainRows(const Task& task, Matching& matching);
 
+  const Index in_place;  // The first rows are not copied.
   Workspace workspace;
   std::vector<const double*> rows;
   PlainProblem problem;

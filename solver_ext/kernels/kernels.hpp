@@ -2,6 +2,7 @@
 // a table that is chosen at run time.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <string>
 #include <vector>
@@ -28,6 +29,14 @@ struct Row {
 struct RowSummary {
   double lowest_cost;
   bool may_have_nan;
+};
+
+// Room for some rows of doubles.
+struct Strip {
+  double* data;
+  Index rows;
+  Index cols;
+  std::ptrdiff_t stride;
 };
 
 // A first pass also summarises the costs. Cold, its prices are all zero and need not be loaded.
@@ -238,10 +247,12 @@ struct Kernels {
 
   // Copies a dense row as doubles, with its sign applied.
   void (*copy_row)(const Row&, double* out);
-  // Summarises a row's reduced costs, which at prices of zero are its costs.
-  RowSummary (*plain_summary)(const PlainProblem&, Index row);
-  // Matches `row` to the exit, or to a free column whose reduced cost is `best`, if it can.
-  void (*plain_greedy)(const PlainProblem&, Index row, double best);
+  // The same for the rows of a matrix, from `first` on.
+  void (*copy_rows)(const DenseCosts&, double sign, Index first, const Strip& out);
+
+  // Matches each free row to the exit or to a free favourite, if it can. With `minima`, all must be
+  // free and the prices zero. It then gives each row's lowest cost, and a summary of all.
+  RowSummary (*plain_greedy)(const PlainProblem&, Index rows, double* minima);
   // Matches `row` by a shortest augmenting path.
   PlainSearch (*plain_augment)(const PlainProblem&, Index row);
 

@@ -7,31 +7,6 @@
 namespace warmlap {
 namespace {
 
-void copy_row(const Row& row, double* out) {
-  with_entries(row, [=, size = row.size](auto costs) {
-    Index k = 0;
-    for (; k + kWidth <= size; k += kWidth) store(out + k, costs.vector(k));
-    for (; k < size; ++k) out[k] = costs[k];
-  });
-}
-
-RowSummary plain_summary(const PlainProblem& problem, Index row) {
-  const double *costs = problem.rows[row], *price = problem.price;
-  constexpr Index kChains = kPadding / kWidth;
-  Vec cheapest[kChains], total[kChains] = {};  // A NaN survives addition.
-  for (Vec& lanes : cheapest) lanes = splat(kInfinity);
-  for (Index k = 0; k < problem.padded_cols; k += kPadding) {
-    for (Index w = 0; w < kChains; ++w) {
-      const Vec reduced = load(costs + k + w * kWidth) - load(price + k + w * kWidth);
-      cheapest[w] = min(reduced, cheapest[w]);
-      total[w] += reduced;
-    }
-  }
-  for (Index w = 1; w < kChains; ++w)
-    cheapest[0] = min(cheapest[w], cheapest[0]), total[0] += total[w];
-  return {lowest(cheapest[0]), bits_equal(total[0], total[0]) != (1u << kWidth) - 1};
-}
-
 // Among the columns where `values` gives `value`: a free one if there is any, or else the first.
 template <class Values>
 inline Index choose_column(const PlainProblem& problem, Values values, double value) {
@@ -54,17 +29,79 @@ inline Index choose_column(const PlainProblem& problem, Values values, double va
   return first;
 }
 
-void plain_greedy(const PlainProblem& problem, Index row, double best) {
-  if (problem.exit_reduced_cost <= best) {
-    if (problem.exit_reduced_cost < kInfinity) problem.col_of_row[row] = kExited;
-    return;
+struct Favourite {
+  double reduced_cost;
+  Index col;  // Negative if another lane ties with it.
+};
+
+// At prices of zero, only the last vectors need theirs, to hide what lies past the row's end.
+template <bool priced>
+[[gnu::always_inline]] inline Favourite find_favourite(const PlainProblem& problem,
+                                                       const double* costs, Vec& total) {
+  constexpr Index kChains = kPadding / kWidth;
+  Vec best[kChains], start[kChains] = {}, sum[kChains] = {}, here{};
+  for (Vec& lanes : best) lanes = splat(kInfinity);
+  const auto see = [&](Index k, bool subtracts) __attribute__((always_inline)) {
+    for (Index w = 0; w < kChains; ++w) {
+      Vec reduced = load(costs + k + w * kWidth);
+      if (subtracts) reduced -= load(problem.price + k + w * kWidth);
+      start[w] = reduced < best[w] ? here : start[w];
+      best[w] = min(reduced, best[w]);
+      sum[w] += reduced;
+    }
+    here += kPadding;
+  };
+  const Index last = problem.padded_cols - kPadding;
+  for (Index k = 0; k < last; k += kPadding) see(k, priced);
+  see(last, true);
+
+  Vec least = best[0];
+  for (Index w = 0; w < kChains; ++w) least = min(best[w], least), total += sum[w];
+  const double winner = lowest(least);
+  unsigned winners = 0;
+  double starts[kPadding];
+  for (Index w = 0; w < kChains; ++w) {
+    winners |= bits_equal(best[w], splat(winner)) << w * kWidth;
+    store(starts + w * kWidth, start[w]);
   }
-  const double *costs = problem.rows[row], *price = problem.price;
-  const auto reduced = [=](Index k) { return load(costs + k) - load(price + k); };
-  const Index col = choose_column(problem, reduced, best);
-  if (col < 0 || problem.row_of_col[col] != kFree) return;
-  problem.row_of_col[col] = row;
-  problem.col_of_row[row] = col;
+  const Index lane = __builtin_ctz(winners);
+  return {winner, winners & (winners - 1) ? -1 : Index(starts[lane]) + lane};
+}
+
+// A batch of rows is read before any is matched, so that no hard branch holds up the reading.
+template <bool priced>
+RowSummary match_favourites(const PlainProblem& problem, Index rows, double* minima) {
+  constexpr Index kBatch = 32;
+  Vec total{};  // A NaN survives addition.
+  double least = kInfinity;
+  for (Index first = 0; first < rows; first += kBatch) {
+    const Index end = first + kBatch < rows ? first + kBatch : rows;
+    Favourite favourites[kBatch];
+    for (Index row = first; row < end; ++row)
+      favourites[row - first] = find_favourite<priced>(problem, problem.rows[row], total);
+    for (Index row = first; row < end; ++row) {
+      auto [best, col] = favourites[row - first];
+      if (!priced) least = min(minima[row] = best, least);
+      if (priced && problem.col_of_row[row] != kFree) continue;
+      if (problem.exit_reduced_cost <= best) {
+        if (problem.exit_reduced_cost < kInfinity) problem.col_of_row[row] = kExited;
+        continue;
+      }
+      if (col < 0 || problem.row_of_col[col] != kFree) {
+        const double *costs = problem.rows[row], *price = problem.price;
+        col = choose_column(
+            problem, [=](Index k) { return load(costs + k) - load(price + k); }, best);
+        if (col < 0 || problem.row_of_col[col] != kFree) continue;
+      }
+      problem.row_of_col[col] = row, problem.col_of_row[row] = col;
+    }
+  }
+  return {least, bits_equal(total, total) != (1u << kWidth) - 1};
+}
+
+RowSummary plain_greedy(const PlainProblem& problem, Index rows, double* minima) {
+  return minima ? match_favourites<false>(problem, rows, minima)
+                : match_favourites<true>(problem, rows, minima);
 }
 
 PlainSearch plain_augment(const PlainProblem& problem, Index root) {

@@ -2,13 +2,23 @@
 // longer than solving it.
 #pragma once
 
+#include <optional>
+#include <vector>
+
 #include "core/costs.hpp"
-#include "core/matching.hpp"
+#include "core/problem.hpp"
 
 namespace warmlap {
 
-// The plan's own first step, under a finite limit and with NaN forbidding. Null if that will not
-// do. The matching is the thread's own, until its next call.
-const Matching* solve_at_once(const Costs& costs, double limit);
+// They are the thread's own, until its next call.
+struct Partners {
+  double total;
+  const std::vector<Index>& col_of_row;
+  const std::vector<Index>& row_of_col;
+};
+
+// The plan's own first step, for the lowest sum of sign * cost. Nothing if that will not do.
+std::optional<Partners> solve_at_once(const Costs& costs, double sign, double limit,
+                                      bool forbid_nan);
 
 }  // namespace warmlap

@@ -46,10 +46,7 @@ class StridedRows final : public FullRows {
   void read(Index first, Index count, std::vector<double>& buffer, Row* out) const override {
     const std::ptrdiff_t size = cols;
     const Stored* packed = packed_.data();
-    if (!packed) {
-      buffer.resize(std::max<std::size_t>(buffer.size(), count * size));
-      gather(first, count, buffer.data());
-    }
+    if (!packed) gather(first, count, buffer);
     for (Index k = 0; k < count; ++k) {
       out[k] = packed ? Row{packed + (first + k) * size, nullptr, cols, sizeof(Stored) == 4, sign}
                       : Row{&buffer[k * size], nullptr, cols, false, sign};
@@ -68,40 +65,19 @@ class StridedRows final : public FullRows {
   void expect_rereads() override {
     if (packed_.data()) return;
     packed_ = Slab<Stored>(std::size_t(rows) * cols);
+    std::vector<double> buffer;
     for (Index first = 0; first < rows; first += kStripRows) {
-      gather(first, std::min(kStripRows, rows - first), packed_.data() + std::size_t(first) * cols);
+      const Index count = std::min(kStripRows, rows - first);
+      gather(first, count, buffer);
+      std::copy_n(buffer.data(), std::size_t(count) * cols,
+                  packed_.data() + std::size_t(first) * cols);
     }
   }
 
  private:
-  static constexpr Index kTile = 8;
-  static constexpr Index kTilesAhead = 4;
-
-  template <class Out>
-  void gather(Index first, Index count, Out* out) const {
-    const std::ptrdiff_t size = cols;
-    for (Index begin = 0; begin < cols; begin += kTile) {
-      const Index width = std::min(kTile, cols - begin);
-      const Stored* tile = data_ + first * row_stride_ + begin * col_stride_;
-      for (Index k = 0; k < count; ++k) {
-        if (begin + kTilesAhead * kTile + kTile <= cols)
-          prefetch(tile + kTilesAhead * kTile * col_stride_, k, count);
-        const Stored* from = tile + k * row_stride_;
-        Out* to = out + k * size + begin;
-        if (width == kTile) {
-          for (Index col = 0; col < kTile; ++col) to[col] = from[col * col_stride_];
-        } else {
-          for (Index col = 0; col < width; ++col) to[col] = from[col * col_stride_];
-        }
-      }
-    }
-  }
-
-  // Step `k` of `count` fetches its share of a tile.
-  void prefetch(const Stored* tile, Index k, Index count) const {
-    __builtin_prefetch(tile + k % kTile * col_stride_ + (k - k % kTile) * row_stride_);
-    if (k < kTile) __builtin_prefetch(tile + k * col_stride_ + (count - 1) * row_stride_);
-    asm volatile("");
+  void gather(Index first, Index count, std::vector<double>& buffer) const {
+    buffer.resize(std::max(buffer.size(), std::size_t(count) * cols));
+    kernels().copy_rows(*matrix(), 1, first, {buffer.data(), count, cols, cols});
   }
 
   const Stored* data_;

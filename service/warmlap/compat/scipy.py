@@ -20,10 +20,13 @@ def linear_sum_assignment(
     cost_matrix: ArrayLike, maximize: bool = False
 ) -> tuple[Indices, Indices]:
     """`scipy.optimize.linear_sum_assignment`: the rows, ascending, and the column of each."""
-    cost = cost_matrix if _core.is_readable_in_place(cost_matrix) else _as_scipy_would(cost_matrix)
-    outcome = _core.linear_sum_assignment(cost, bool(maximize), usable_cores())
+    outcome = _core.linear_sum_assignment(cost_matrix, maximize, usable_cores)
+    if outcome is None:
+        outcome = _core.linear_sum_assignment(_as_scipy_would(cost_matrix), maximize, usable_cores)
     if isinstance(outcome, tuple):
         return outcome
+    if outcome is None:
+        raise InvalidCostError(f"cost matrix has more than {_core.LONGEST_SIDE} rows or columns")
     if outcome.is_infeasible:
         error = InfeasibleError(outcome.rows, outcome.cols)
         error.args = ("cost matrix is infeasible",)
