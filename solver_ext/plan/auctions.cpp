@@ -26,6 +26,8 @@ constexpr int kMostPhases = 32;
 
 // A trial tells whether an epsilon suits the prices.
 constexpr Budget kTrial{6, 0.1, 0.01};
+// Points with room to spare get a longer one. It strands no column, as a coarse copy's prices do.
+constexpr Budget kTrialWithRoom{30, 1.5, 0.01};
 // A phase that overruns is in a price war, which a larger epsilon ends sooner. It may take this
 // many bids per row, or in a large problem this many times the root of the rows.
 constexpr Budget kPhase{40, 8};
@@ -138,7 +140,8 @@ void run_a_rough_auction(ListSolve& solve) { scale_from_a_copy(solve, true); }
 
 Outcome try_a_fine_auction(ListSolve& solve) {
   Auction& auction = solve.auction.emplace(solve.market);
-  if (auction.scales.gap == 0 || !auction.run_phase(kFineStart * auction.scales.gap, kTrial)) {
+  if (auction.scales.gap == 0 ||
+      !auction.run_phase(kFineStart * auction.scales.gap, kTrialWithRoom)) {
     solve.auction.reset();
   } else {
     scale_on(solve);

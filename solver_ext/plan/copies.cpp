@@ -16,9 +16,9 @@ constexpr Index kFewestRowsInTests = 6;
 // Two even clouds leave a row about 1.3 rivals for its nearest column, and points that have moved a
 // little almost none. With room to spare, such fights end within a few neighbours.
 constexpr double kManyRivals = 0.5;
-constexpr double kManyRivalsWithRoom = 1.05;
+constexpr double kManyRivalsWithRoom = 1.6;
 // There is room if this share of the columns is spare.
-constexpr double kRoom = 0.05;
+constexpr double kRoom = 0.04;
 
 // Each round of shortlists may cost a matrix product. They end with one that costs this share.
 constexpr int kMostRenewals = 6;
