@@ -10,6 +10,7 @@
 #include "plan/job.hpp"
 #include "plan/with_capacities.hpp"
 #include "prices/road_tree.hpp"
+#include "prices/scales.hpp"
 #include "sources/cutoff.hpp"
 #include "sources/roads.hpp"
 
@@ -22,9 +23,10 @@ constexpr double kSmallProblem = 128 * 128;
 // Those of computed costs are, if they are at most this many for each of the longer side. That
 // bounds the memory.
 constexpr double kGatheredPerLine = 128;
-// Where the flow on the roads will not do, searching them again and again costs more than this
-// many.
+// Where the flow on the roads will not do, searching again and again costs more than this many.
 constexpr double kGatheredFromRoads = 1 << 24;
+// But a cold auction is quicker than either, if a typical row need look no further than this many.
+constexpr double kNearOnRoads = 128;
 // An estimate may prove this many times too low before the gathering is given up.
 constexpr double kEstimateError = 2;
 
@@ -48,7 +50,7 @@ double most_gathered(const Request& request) {
   const double per_line = kGatheredPerLine * std::max(costs.rows, costs.cols);
   if (request.routes())
     return std::max(per_line,
-                    request.has_tried_roads && request.options.may_copy ? kGatheredFromRoads : 0);
+                    request.has_a_far_flow && request.options.may_copy ? kGatheredFromRoads : 0);
   return std::max(kSmallProblem, std::holds_alternative<DenseCosts>(costs.form)
                                      ? share
                                      : std::min(share, per_line));
@@ -136,6 +138,16 @@ void deliver(Allocation allocation, Request& request) {
   solution.u = std::move(allocation.u), solution.v = std::move(allocation.v);
 }
 
+// With the other side's highest dual at zero, a dual of the side to fill is how far it must look.
+bool stays_near(const Request& request, const Task& task, const Allocation& flow) {
+  const bool is_turned = Totals(request).fills_columns();
+  std::vector<double> own = is_turned ? flow.v : flow.u;
+  const std::vector<double>& other = is_turned ? flow.u : flow.v;
+  const double reach = median(own) + *std::max_element(other.begin(), other.end());
+  const std::unique_ptr<RowSource> source = open_rows(request.costs, is_turned, 1, reach);
+  return estimate_pairs_within(task.on(*source), reach) <= kNearOnRoads * source->rows;
+}
+
 void drop_pairs_at_limit(double limit, Answer& answer) {
   for (std::size_t row = 0; row < answer.col_of_row.size(); ++row) {
     Index& col = answer.col_of_row[row];
@@ -201,9 +213,11 @@ Outcome solve_on_roads(Request& request) {
   const auto is_beyond = [&](const Pair& pair) { return pair.cost > request.options.cutoff; };
   if (!capacities.has_a_side_of_singles() ||
       std::any_of(allocation.pairs.begin(), allocation.pairs.end(), is_beyond)) {
+    seed = {};
+    if (stays_near(request, task, allocation)) return Outcome::kGoOn;
     seed = {std::move(allocation.u), std::move(allocation.v)};
     seed.pairs = std::move(allocation.pairs);
-    request.has_tried_roads = true;
+    request.has_a_far_flow = true;
     return Outcome::kGoOn;
   }
   deliver(std::move(allocation), request);
@@ -211,7 +225,7 @@ Outcome solve_on_roads(Request& request) {
 }
 
 bool has_few_pairs_after_roads(Request& request) {
-  return request.routes() && has_few_pairs_within_the_cutoff(request);
+  return request.has_a_far_flow && has_few_pairs_within_the_cutoff(request);
 }
 
 bool has_a_wide_cutoff(Request& request) {

@@ -17,7 +17,7 @@ struct Request {
   Solution& solution;
 
   std::optional<SparseCopy> gathered;  // What `costs` views, once a cutoff has made them sparse.
-  bool has_tried_roads = false;
+  bool has_a_far_flow = false;         // On the roads, which was no answer and is now the seed.
 
   bool has_cutoff() const { return options.cutoff < options.cost_limit; }
   bool has_capacities() const { return !options.capacities.rows.empty(); }

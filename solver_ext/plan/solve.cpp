@@ -22,7 +22,7 @@ constexpr Step<Request> kKinds[] = {
     {"bottleneck", wants_the_bottleneck, lower_the_cutoff},
     // This leaves sparse costs, with no cutoff.
     {"gather", has_few_pairs_within_the_cutoff, gather_pairs},
-    // If a pair is beyond the cutoff or would be made twice, this leaves only its duals as a seed.
+    // If a pair is beyond the cutoff or would be made twice, this leaves at most a seed.
     {"roads", is_on_roads, solve_on_roads},
     {"gather", has_few_pairs_after_roads, gather_pairs},
     // Likewise, if a pair is beyond the cutoff.

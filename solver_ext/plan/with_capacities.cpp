@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "core/stopwatch.hpp"
 #include "exact/capacities/allocate.hpp"
@@ -32,12 +33,14 @@ constexpr Count kFewestForAnAuction = 64;
 // The auction's first epsilon is this many gaps, and if that overruns, this many spreads.
 constexpr double kFineStart = 0.5;
 constexpr double kCoarseStart = 0.1;
-// Its last is this many gaps, over the pairs of a column.
+// Its last is this many gaps, over the pairs of a column. It goes lower while a phase changes the
+// mean cost of a pair by more than this many epsilons.
 constexpr double kLastEpsilon = 0.05;
-// If this share of the rows is tied then, it goes on until they can be levelled,
-// or down to this share of that epsilon.
+constexpr double kSettled = 0.05;
+// If this share of the rows is tied then, it goes on until they can be levelled.
 constexpr double kManyTiedRows = 0.1;
-constexpr double kFinestForTies = 1e-4;
+// Neither takes it further below its last than by this factor.
+constexpr double kFinest = 1e-4;
 constexpr double kScaling = 5;
 constexpr int kMostPhases = 24;
 // In bids for each pair.
@@ -174,20 +177,24 @@ Outcome run_auction(CapacitySolve& solve) {
   const auto [gap, spread, widest, highest] = auction.measures;
   if (!(0 < gap && std::abs(highest) + widest < kLargestSafeNumber)) return Outcome::kGoOn;
   auction.limit = std::min(task.limit, highest + kAuctionLimit * widest);
-  const double load = std::max(1.0, double(solve.capacities.most_pairs()) / task.source.cols);
+  const double pairs = solve.capacities.most_pairs(),
+               load = std::max(1.0, pairs / task.source.cols);
   const double last = kLastEpsilon * gap / load, coarse = kCoarseStart * spread;
-  double epsilon = kFineStart * gap, budget = kTrialBudget;
+  double epsilon = kFineStart * gap, budget = kTrialBudget, cost = kInfinity;
   bool has_ties = false;
   for (int phase = 0; phase < kMostPhases; ++phase) {
     if (!auction.run_phase(epsilon, budget)) {
       epsilon =
           phase == 0 && !is_seeded ? std::max(coarse, epsilon * kScaling) : epsilon * kScaling;
-      if (epsilon >= coarse) budget *= kBudgetGrowth;
+      // Also on its way down, or it could go up and down until the phases ran out.
+      if (epsilon >= coarse || cost < kInfinity) budget *= kBudgetGrowth;
       continue;
     }
-    if (epsilon <= last) {
+    const double before = std::exchange(cost, auction.cost());
+    const bool is_finest = epsilon < kFinest * last;
+    if (is_finest || (epsilon <= last && std::abs(cost - before) <= kSettled * epsilon * pairs)) {
       has_ties = has_ties || auction.share_of_tied_rows() > kManyTiedRows;
-      if (!has_ties || auction.level() || epsilon < kFinestForTies * last) break;
+      if (!has_ties || auction.level() || is_finest) break;
     }
     epsilon = epsilon > last ? std::max(epsilon / kScaling, last) : epsilon / kScaling;
     budget = std::max(budget, kPhaseBudget);

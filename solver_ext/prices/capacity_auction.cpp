@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/stopwatch.hpp"
+#include "core/total.hpp"
 #include "prices/scales.hpp"
 
 namespace warmlap {
@@ -125,6 +126,14 @@ void CapacityAuction::without_held(const Bidder& bidder, Pick pick) {
   for (Index k = 0; k < bidder.held; ++k) price_[bidder.list[k].col] = hidden_[k];
 }
 
+double CapacityAuction::cost() const {
+  Total total;
+  for (const Bidder& bidder : bidders_) {
+    for (Index k = 0; k < bidder.held; ++k) total.add(bidder.list[k].cost - limit);
+  }
+  return total.value();
+}
+
 double CapacityAuction::share_of_tied_rows() const {
   const auto is_tied = [&](const Bidder& bidder) {
     const auto is_at_the_floor = [&](const Candidate& held) {
@@ -240,6 +249,7 @@ void CapacityAuction::rescan(Index row) {
 void CapacityAuction::renew_bids() {
   for (std::vector<Bid>& bids : bids_) bids.clear();
   waiting_.clear();
+  is_waiting_.assign(bidders_.size(), false);
   for (Index row = 0; row < Index(bidders_.size()); ++row) {
     Bidder& bidder = bidders_[row];
     const double other =
@@ -255,7 +265,7 @@ void CapacityAuction::renew_bids() {
       }
     }
     bidder.free = Index(capacities_.rows[row] - bidder.held);
-    if (bidder.free > 0) waiting_.push_back(row);
+    if (bidder.free > 0) wake(row);
   }
   for (std::vector<Bid>& bids : bids_) std::make_heap(bids.begin(), bids.end());
   task_.interrupt.poll(Count{kLanes} * bidders_.size());
@@ -264,7 +274,8 @@ void CapacityAuction::renew_bids() {
 // A row that outbids itself waits for its next turn.
 inline void CapacityAuction::bid(Index row) {
   Bidder& bidder = bidders_[row];
-  for (Index turns = bidder.free; turns > 0 && bidder.free > 0; --turns) {
+  is_waiting_[row] = false;
+  for (Index turns = bidder.free; turns > 0; --turns) {
     ++work_, ++task_.stats.bids;
     task_.interrupt.poll(kLanes + bidder.list.size());
     BestTwo offer = best_two(bidder);
@@ -300,7 +311,7 @@ inline void CapacityAuction::drop_weakest(Index col) {
   Index k = 0;
   while (loser.list[k].col != col) ++k;
   std::swap(loser.list[k], loser.list[--loser.held]);
-  if (loser.free++ == 0) waiting_.push_back(row);
+  ++loser.free, wake(row);
 }
 
 // Returns false once every column with room is within epsilon of the top.
@@ -314,8 +325,8 @@ bool CapacityAuction::lower_top(double step) {
   }
   for (Index row = 0; row < Index(bidders_.size()); ++row) {
     Bidder& bidder = bidders_[row];
-    const Index left = Index(capacities_.rows[row] - bidder.held);
-    if (std::exchange(bidder.free, left) == 0 && left > 0) waiting_.push_back(row);
+    bidder.free = Index(capacities_.rows[row] - bidder.held);
+    if (bidder.free > 0) wake(row);
   }
   work_ += bidders_.size() / kLanes + 1;
   return true;

@@ -25,6 +25,8 @@ class CapacityAuction {
 
   // Returns false if it took more than this many bids for each pair.
   bool run_phase(double epsilon, double budget);
+  // Of the pairs that are held, each less the limit.
+  double cost() const;
   // Those that like their whole list as much as what they hold. The prices stay uneven by epsilon,
   // so left to themselves these would all choose the same few columns.
   double share_of_tied_rows() const;
@@ -75,8 +77,8 @@ class CapacityAuction {
   Picker picker_;
   std::vector<Bidder> bidders_;
   std::vector<std::vector<Bid>> bids_;  // By column: a heap, with the weakest on top.
-  std::vector<Index> waiting_;          // The rows with capacity free.
-  std::vector<char> is_waiting_;        // While it levels.
+  std::vector<Index> waiting_;          // The rows with capacity free, or with prices to level.
+  std::vector<char> is_waiting_;
   std::vector<double> hidden_;
   double epsilon_ = 0;
   Count work_ = 0;  // In bids.
