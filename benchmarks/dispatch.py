@@ -79,6 +79,7 @@ def publish_scale() -> None:
         )
         case = f"`{family.__name__}` with capacities, 1,000,000 x 100 over 100,000 x 100"
         rows.append([case, f"**{figure(many / few)} x**"])
+    rows.append(_both_sides_on_roads())
     make = partial(trips_on_a_grid, 1000, 100_000)
     ours, peer, ratio, _ = _race([], make, {"LEMON": flow_peers.lemon}, seeds=1)
     rows.append([f"100,000 pairs on the grid: {peer} ms, over our {ours} ms", ratio])
@@ -88,6 +89,16 @@ def publish_scale() -> None:
     )
     rows.append(["Peak memory of the whole process for that", f"**{figure(peak)} MB**"])
     publish("benchmarks.md", "scale", table(["Case", "Measured"], rows))
+
+
+def _both_sides_on_roads() -> list[str]:
+    trips = trips_on_a_grid(130, 4096, np.random.default_rng(0))
+    solve = partial(warmlap.solve, trips.routes(), row_capacity=2, col_capacity=3, threads=1)
+    warmlap.verify(trips.routes(), solve())
+    ours = best_time(lambda: solve().total)
+    theirs = best_time(lambda: flow_peers.matrix_of(trips).sum())
+    case = "Capacities of 2 and 3 for 4,096 a side on a 130² grid: making the matrix, over our time"
+    return [case, f"**{figure(theirs.seconds / ours.seconds)} x**"]
 
 
 def _race(

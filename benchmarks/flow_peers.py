@@ -67,9 +67,12 @@ def lemon(trips: Trips) -> float:
     return float(graph.result() @ length[order])
 
 
-def by_matrix(trips: Trips) -> float:
+def matrix_of(trips: Trips) -> Matrix:
     a, b, tail, head, length, nodes = trips
     graph = csr_array((length, (tail, head)), shape=(nodes, nodes))
     blocks = np.array_split(a, max(len(a) // 256, 1))
-    matrix = np.vstack([dijkstra(graph, indices=block)[:, b] for block in blocks])
-    return warmlap.solve(matrix, threads=1).total
+    return np.vstack([dijkstra(graph, indices=block)[:, b] for block in blocks])
+
+
+def by_matrix(trips: Trips) -> float:
+    return warmlap.solve(matrix_of(trips), threads=1).total

@@ -38,6 +38,14 @@ def test_a_habit_costs_few_reads(family, most_reads, most_steps):
         assert reads < most_reads and steps < most_steps
 
 
+@pytest.mark.parametrize("family", ["shifted", "streets", "clock", "lateness", "machol"])
+def test_capacities_on_both_sides_leave_little_to_the_exchange(family):
+    cost = (FAMILIES | DEGENERATE | HABITS)[family](600, np.random.default_rng(0))[:, :420]
+    result = warmlap.solve(cost, row_capacity=2, col_capacity=3)
+    warmlap.verify(cost, result)
+    assert result.stats.search_steps < 10 * len(result.rows)
+
+
 @pytest.mark.parametrize("where", [np.s_[5], np.s_[:, 5]], ids=["row", "column"])
 def test_one_line_of_stand_ins_is_seen_at_once(where):
     cost = FAMILIES["euclid"](SIZE, np.random.default_rng(0))

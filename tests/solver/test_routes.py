@@ -49,6 +49,17 @@ def test_rounds_in_a_town_match_a_dense_solve(shape, options, may_copy):
     assert earlier.stats.warm_start == "given"
 
 
+def test_capacities_on_both_sides_search_only_nearby_where_there_is_room():
+    rng = np.random.default_rng(0)
+    _, roads = street_grid(40, rng)
+    routes = warmlap.Routes(*rng.integers(roads.nodes, size=(2, 1000)), roads)
+    result = warmlap.solve(routes, row_capacity=2, col_capacity=3)
+    warmlap.verify(routes, result)
+    dense = warmlap.solve(distances(routes), row_capacity=2, col_capacity=3)
+    assert result.total == pytest.approx(dense.total)
+    assert result.stats.entries_read < 200 * 1000
+
+
 def test_a_path_at_the_limit_is_not_taken_whichever_way_it_is_added_up():
     roads = warmlap.Roads([0, 1, 2], [1, 2, 3], [0.1, 0.2, 0.3])
     routes, room = warmlap.Routes([0, 0, 0], [3], roads), {"row_capacity": 2, "col_capacity": 2}

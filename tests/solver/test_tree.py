@@ -69,6 +69,15 @@ def test_the_work_for_a_point_hardly_grows_with_their_number(name):
     assert work[1] < 3.5 * work[0]
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_even_clouds_with_room_to_spare_need_no_coarse_copy(seed):
+    costs, _ = CLOUDS["unequal-sq"](10_000, np.random.default_rng(seed))
+    result = warmlap.solve(costs)
+    warmlap.verify(costs, result)
+    assert "coarse" not in result.stats.steps
+    assert result.stats.entries_read < 300 * 10_000
+
+
 @pytest.mark.parametrize(("name", "step"), [("line", "sort"), ("depots", "merge")])
 def test_ties_among_points_start_no_price_war(name, step):
     costs, _ = CLOUDS[name](20_000, np.random.default_rng(0))

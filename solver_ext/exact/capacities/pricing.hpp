@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <vector>
 
 #include "exact/rounding.hpp"
@@ -44,6 +45,7 @@ class InDoubles {
   double lowest_of_the_last_row() const { return picker_.lowest_of_the_last_row; }
 
   static constexpr double one = 1;
+  static constexpr double least_favour = std::numeric_limits<double>::denorm_min();
   static constexpr double infinity = kInfinity;
   static constexpr double unreachable = kInfinity;
   std::vector<double> price;
@@ -102,6 +104,7 @@ class InIntegers {
   double lowest_of_the_last_row() const { return lowest_cost_; }
 
   const Number one = Number::power_of_two(0);
+  const Number least_favour{};
   const Number infinity;
   const Number unreachable;  // Above any true sum, and below any that has `infinity` in it.
   std::vector<Number> price;

@@ -64,11 +64,8 @@ class Seats {
     if (capacity == 0 || list.size == 0) return void(excess[exit] += list.exits = capacity);
     const Candidate last = candidates(row)[std::min(capacity, list.size) - 1];
     if (meant.begin() != meant.end()) {
-      const Number favour =
-          pricing_.forgiven(size_of(pricing_(last.cost)) + size_of(pricing_.price[last.col]));
-      with_prices(
-          meant, [&](const Number& price) { return price + favour; },
-          [&] { pick_afresh(row, capacity + spare); });
+      const Number size = size_of(pricing_(last.cost)) + size_of(pricing_.price[last.col]);
+      pick_in_favour_of(meant, pricing_.forgiven(size), row, capacity + spare);
     } else if (list.size == capacity && !(reduced(last) < list.floor)) {
       pick_afresh(row, capacity + kTiesCompared);
     }
@@ -179,6 +176,21 @@ class Seats {
     candidates_.resize(lists_[row].start);
     lists_[row].floor = pricing_.pick(row, count);
     append(lists_[row]);
+  }
+
+  // Where nothing is forgiven, as among costs of zero, the favour may do no more than break ties.
+  void pick_in_favour_of(Buckets::Members meant, const Number& forgiven, Index row, Index count) {
+    const Number favour = std::max(forgiven, pricing_.least_favour);
+    with_prices(
+        meant, [&](const Number& price) { return price + favour; },
+        [&] { pick_afresh(row, count); });
+    if (!(forgiven < favour)) return;
+    const Candidate *begin = candidates(row), *end = begin + lists_[row].size;
+    const auto is_better = [&](const Candidate& a, const Candidate& b) {
+      return reduced(a) < reduced(b);
+    };
+    if (!std::is_sorted(begin, end, is_better) || lists_[row].floor < reduced(end[-1]))
+      pick_afresh(row, count);
   }
 
   auto hide() const {
