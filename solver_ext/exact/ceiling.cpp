@@ -4,9 +4,38 @@
 #include <cmath>
 
 #include "exact/graph.hpp"
+#include "exact/most_pairs.hpp"
 #include "sources/derived.hpp"
 
 namespace warmlap {
+namespace {
+
+// A leftover row first lists this many pairs more than it has room for, and then this many times
+// as many.
+constexpr Count kFirstSpare = 2, kMoreSpare = 8;
+
+// Each row goes on from where the last one stopped, which spreads them over the columns.
+std::vector<Pair> some_at_the_ceiling(const Task& task, const Capacities& room, double ceiling,
+                                      Count spare, bool& is_complete) {
+  std::vector<Pair> pairs;
+  std::vector<double> buffer;
+  Index at = 0;
+  for (Index index = 0; index < task.source.rows; ++index) {
+    if (room.rows[index] == 0) continue;
+    const Row row = task.source.row(index, buffer);
+    task.count_read(row);
+    Index unread = row.size;
+    for (Count wanted = room.rows[index] + spare; unread > 0 && wanted > 0; --unread) {
+      at = at + 1 < row.size ? at + 1 : 0;
+      if (cost_at(row, at) != ceiling || room.cols[col_at(row, at)] == 0) continue;
+      pairs.push_back({index, col_at(row, at), ceiling}), --wanted;
+    }
+    is_complete &= unread == 0;
+  }
+  return pairs;
+}
+
+}  // namespace
 
 bool pair_leftovers(const Task& task, double ceiling, Answer& answer) {
   Block left;
@@ -33,20 +62,20 @@ bool pair_leftovers(const Task& task, double ceiling, Answer& answer) {
 }
 
 bool pair_leftovers(const Task& task, Capacities room, double ceiling, std::vector<Pair>& pairs) {
-  const std::size_t due = room.most_pairs();
+  const Count due = room.most_pairs() - Count(pairs.size());
   for (const Pair& pair : pairs) --room.rows[pair.row], --room.cols[pair.col];
-  std::vector<double> buffer;
-  for (Index index = 0; index < task.source.rows && pairs.size() < due; ++index) {
-    if (room.rows[index] == 0) continue;
-    const Row row = task.source.row(index, buffer);
-    task.count_read(row);
-    for_each_allowed(row, [&](Index col, double cost) {
-      if (cost != ceiling || room.rows[index] == 0 || room.cols[col] == 0) return;
-      pairs.push_back({index, col, cost});
-      --room.rows[index], --room.cols[col];
-    });
+  for (Count spare = kFirstSpare; due > 0; spare *= kMoreSpare) {
+    bool is_complete = true;
+    MostPairs listed(room, task.interrupt);
+    listed.list(some_at_the_ceiling(task, room, ceiling, spare, is_complete), kInfinity);
+    if (listed.fill_below(kInfinity) == due) {
+      for (Index row = 0; row < task.source.rows; ++row)
+        listed.for_each_listed(row, true, [&](Index col) { pairs.push_back({row, col, ceiling}); });
+      break;
+    }
+    if (is_complete) return false;
   }
-  return pairs.size() == due;
+  return true;
 }
 
 }  // namespace warmlap

@@ -10,8 +10,7 @@ namespace warmlap {
 
 // For full rows. Returns false if the leftovers cannot all be paired at the ceiling.
 bool pair_leftovers(const Task& task, double ceiling, Answer& answer);
-// The same with capacities, for pairs that are all below the ceiling. It tries only the first pairs
-// that come.
+// The same with capacities, for pairs that are all below the ceiling.
 bool pair_leftovers(const Task& task, Capacities room, double ceiling, std::vector<Pair>& pairs);
 
 }  // namespace warmlap

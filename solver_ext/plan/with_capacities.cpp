@@ -47,6 +47,8 @@ constexpr int kMostPhases = 24;
 constexpr double kTrialBudget = 6;
 constexpr double kPhaseBudget = 60;
 constexpr double kBudgetGrowth = 3;
+// Past this, the auction does not suit the costs, as when they span many decades.
+constexpr double kMostBudget = 1000;
 // The auction's own limit lies above the costs by this many times a row's widest range.
 constexpr double kAuctionLimit = 32;
 
@@ -182,7 +184,7 @@ Outcome run_auction(CapacitySolve& solve) {
   const double last = kLastEpsilon * gap / load, coarse = kCoarseStart * spread;
   double epsilon = kFineStart * gap, budget = kTrialBudget, cost = kInfinity;
   bool has_ties = false;
-  for (int phase = 0; phase < kMostPhases; ++phase) {
+  for (int phase = 0; phase < kMostPhases && budget < kMostBudget && epsilon > 0; ++phase) {
     if (!auction.run_phase(epsilon, budget)) {
       epsilon =
           phase == 0 && !is_seeded ? std::max(coarse, epsilon * kScaling) : epsilon * kScaling;
