@@ -9,6 +9,7 @@
 #include "core/stopwatch.hpp"
 #include "exact/capacities/allocate.hpp"
 #include "exact/ceiling.hpp"
+#include "plan/seats_in_line.hpp"
 #include "plan/step.hpp"
 #include "prices/capacity_auction.hpp"
 #include "prices/favourites.hpp"
@@ -113,19 +114,16 @@ Outcome solve_under_the_ceiling(CapacitySolve& solve) {
       pair_leftovers(task, solve.capacities, *solve.ceiling, solve.attempt.allocation.pairs));
 }
 
-bool has_a_seed(CapacitySolve& solve) { return solve.seed && guesses(solve); }
-
-Outcome take_the_seed(CapacitySolve& solve) {
+Outcome start_from(const Seed& seed, CapacitySolve& solve) {
   Stopwatch watch(solve.task.stats.seed_seconds);
+  const Capacities& capacities = solve.capacities;
   double exit = kInfinity;
-  const std::vector<double>& u = solve.seed.u;
-  if (!u.empty() &&
-      Capacities::total(solve.capacities.rows) > Capacities::total(solve.capacities.cols)) {
-    exit = std::accumulate(u.begin(), u.end(), -kInfinity,
+  if (!seed.u.empty() && Capacities::total(capacities.rows) > Capacities::total(capacities.cols)) {
+    exit = std::accumulate(seed.u.begin(), seed.u.end(), -kInfinity,
                            [](double a, double b) { return std::fmax(a, b); });
   }
-  solve.outlook = outlook_of(seed_prices(solve.task, solve.seed), exit, solve.capacities);
-  if (const std::vector<Pair>& pairs = solve.seed.pairs; !pairs.empty()) {
+  solve.outlook = outlook_of(seed_prices(solve.task, seed), exit, capacities);
+  if (const std::vector<Pair>& pairs = seed.pairs; !pairs.empty()) {
     const Buckets by_row(solve.task.source.rows, Index(pairs.size()),
                          [&](Index k) { return pairs[k].row; });
     solve.outlook.starts.push_back(0);
@@ -136,6 +134,25 @@ Outcome take_the_seed(CapacitySolve& solve) {
   }
   return Outcome::kGoOn;
 }
+
+bool is_worth_a_close_guess(const CapacitySolve& solve) {
+  return guesses(solve) && !has_many_rows(solve) && solve.outlook.starts.empty() &&
+         solve.capacities.most_pairs() >= kFewestForAnAuction;
+}
+
+bool looks_like_a_line(CapacitySolve& solve) {
+  return is_worth_a_close_guess(solve) && has_seats_in_line(solve.task, solve.capacities);
+}
+
+Outcome guess_along_the_line(CapacitySolve& solve) {
+  return start_from(seed_from_seats_in_line(solve.task, solve.capacities), solve);
+}
+
+bool has_a_seed(CapacitySolve& solve) {
+  return solve.seed && guesses(solve) && solve.outlook.starts.empty();
+}
+
+Outcome take_the_seed(CapacitySolve& solve) { return start_from(solve.seed, solve); }
 
 bool suits_a_sample(CapacitySolve& solve) {
   return guesses(solve) && has_many_rows(solve) && solve.outlook.price.empty();
@@ -166,10 +183,7 @@ Outcome guess_from_a_sample(CapacitySolve& solve) {
   return Outcome::kGoOn;
 }
 
-bool suits_an_auction(CapacitySolve& solve) {
-  return guesses(solve) && !has_many_rows(solve) && solve.outlook.starts.empty() &&
-         solve.capacities.most_pairs() >= kFewestForAnAuction;
-}
+bool suits_an_auction(CapacitySolve& solve) { return is_worth_a_close_guess(solve); }
 
 // Epsilon falls after each phase that ends, and rises after each that overruns.
 Outcome run_auction(CapacitySolve& solve) {
@@ -230,10 +244,18 @@ Outcome exchange_exactly(CapacitySolve& solve) {
 
 constexpr Step<CapacitySolve> kWithCapacities[] = {
     // This and the sample go down this same list.
-    {"ceiling", has_a_ceiling, solve_under_the_ceiling}, {"seed", has_a_seed, take_the_seed},
-    {"sample", suits_a_sample, guess_from_a_sample},     {"auction", suits_an_auction, run_auction},
-    {"rubbish", wants_rubbish, guess_rubbish},           {"exchange", always, exchange},
-    {"ceiling", has_a_ceiling, solve_under_the_ceiling}, {"wide", always, exchange_exactly},
+    {"ceiling", has_a_ceiling, solve_under_the_ceiling},
+
+    {"line", looks_like_a_line, guess_along_the_line},
+    {"seed", has_a_seed, take_the_seed},
+    {"sample", suits_a_sample, guess_from_a_sample},
+    {"auction", suits_an_auction, run_auction},
+    {"rubbish", wants_rubbish, guess_rubbish},
+
+    {"exchange", always, exchange},
+    // Rounding may have decided. The pairs now show what a sample missed.
+    {"ceiling", has_a_ceiling, solve_under_the_ceiling},
+    {"wide", always, exchange_exactly},
 };
 
 Attempt follow_the_plan(CapacitySolve solve) {
