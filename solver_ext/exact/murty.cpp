@@ -10,6 +10,7 @@
 #include <queue>
 #include <utility>
 
+#include "core/heap.hpp"
 #include "core/total.hpp"
 #include "exact/near_pairs.hpp"
 
@@ -19,17 +20,21 @@ namespace {
 // The first try keeps this many pairs for each row and for each runner-up, and the next this many
 // times as many.
 constexpr std::size_t kPairsPerRow = 4, kPairsPerRunnerUp = 1, kMorePairs = 4;
+// The searches are far shorter under a bound that is close to the last runner-up's excess. So it
+// starts this many halvings below the highest rise, and doubles until it admits enough of them.
+constexpr int kHalvings = 3;
 constexpr int kEntriesPerStep = 32;
 
 class Ranking {
  public:
-  Ranking(const NearPairs& near, Index count, Interrupt& interrupt)
+  Ranking(const NearPairs& near, std::vector<double> price, double bound, Index count,
+          Interrupt& interrupt)
       : near_(near),
         top_(near.cols),
         count_(count),
         interrupt_(interrupt),
-        first_price_(near.balanced_prices(interrupt)),
-        bound_(std::nextafter(near.floor, kInfinity)),
+        first_price_(std::move(price)),
+        bound_(std::nextafter(bound, kInfinity)),
         distance_(top_ + 1, kInfinity),
         reached_by_(top_ + 1),
         is_settled_(top_ + 1),
@@ -40,7 +45,7 @@ class Ranking {
     }
   }
 
-  // Calls take(choice of each row) for each runner-up whose excess is within the floor.
+  // Calls take(choice of each row) for each runner-up whose excess is within the bound.
   template <class Take>
   void run(Take take) {
     nodes_.push_back({});
@@ -48,12 +53,12 @@ class Ranking {
     for (Index taken = 0; !waiting_.empty();) {
       const auto [excess, number] = waiting_.top();
       waiting_.pop();
-      const Node node = nodes_[number];
+      Node& node = nodes_[number];
       enter(node.parent), fix_before(node.place);
-      move(node.place, nodes_[number]);
+      move(node);
       take(choice_);
       if (++taken == count_) return;
-      is_banned_[nodes_[number].banned] = true, banned_.push_back(nodes_[number].banned);
+      is_banned_[node.banned] = true, banned_.push_back(node.banned);
       add_children(number, excess);
     }
   }
@@ -61,7 +66,8 @@ class Ranking {
  private:
   struct Node {
     Index parent = 0;
-    Index place = 0;  // In `order_`, of the row that it moves. Those before it are fixed.
+    Index place = 0;       // In `order_`, of the row that it moves. Those before it are fixed.
+    double most_rise = 0;  // Of the pairs that its way was sought among.
     // What it changes in its parent, once it has been taken.
     std::size_t banned = 0;
     std::vector<std::pair<Index, std::size_t>> choices = {};
@@ -70,6 +76,11 @@ class Ranking {
   struct Step {
     Index row;  // kFree from the top.
     std::size_t choice;
+  };
+  struct Open {
+    double distance;
+    Index col;
+    bool operator<(const Open& other) const { return distance < other.distance; }
   };
   // For new prices, every column that is nearer than the end must be settled.
   enum class Need { kLength, kPrices };
@@ -128,7 +139,7 @@ class Ranking {
       const double length = search(place, bound_ - excess, bound_, place);
       if (length == kInfinity) continue;
       waiting_.push({excess + length, Index(nodes_.size())});
-      nodes_.push_back({parent, place});
+      nodes_.push_back({parent, place, bound_});
       lowest_.push(excess + length);
       if (Index(lowest_.size()) > count_) lowest_.pop();
       if (Index(lowest_.size()) == count_) bound_ = lowest_.top();
@@ -142,9 +153,9 @@ class Ranking {
     for (const Index k : near_.by_col[col]) {
       const Index other = near_.choices[k].row;
       const NearPairs::Choice& own = near_.choices[choice_[other]];
-      if (other == row || is_banned_[k] || is_fixed_[own.col]) continue;
-      shortest =
-          std::min(shortest, near_.choices[k].rise - price_[col] - (own.rise - price_[own.col]));
+      const double steps[] = {near_.choices[k].rise - price_[col] - (own.rise - price_[own.col]),
+                              kInfinity};
+      shortest = std::min(shortest, steps[(other == row) | is_banned_[k] | is_fixed_[own.col]]);
     }
     return std::max(shortest, 0.0);
   }
@@ -157,30 +168,29 @@ class Ranking {
     const Index target = col_of(order_[place]);
     const double last_step = need == Need::kLength ? shortest_last_step(order_[place]) : 0;
     if (!(last_step < reach)) return kInfinity;
-    const auto offer = [&](Index col, double distance, Step step) {
-      const double at_least = col == target ? distance : distance + last_step;
-      if (!(at_least < reach && distance < distance_[col]) || is_settled_[col]) return;
+    // One branch for all, since none of them could be predicted.
+    const auto offer = [&](Index col, double distance, Step step, bool is_barred = false) {
+      const double at_least = distance + last_step * (col != target);
+      if (is_barred | !(at_least < reach) | !(distance < distance_[col])) return;
       if (distance_[col] == kInfinity) touched_.push_back(col);
       distance_[col] = distance, reached_by_[col] = step;
       if (col == target) return void(reach = distance);
-      open_.push_back({distance, col}), std::push_heap(open_.begin(), open_.end(), std::greater());
+      open_.push({distance, col});
     };
     const auto leave = [&](Index row, double distance) {
       const double offset = distance - (near_.choices[choice_[row]].rise - price_[col_of(row)]);
       std::size_t k = near_.starts[row];
       for (; k < near_.starts[row + 1] && near_.choices[k].rise <= most_rise; ++k) {
         const auto& [rise, col, _] = near_.choices[k];
-        if (k == choice_[row] || is_banned_[k] || is_fixed_[col]) continue;
         const Index node = holder_[col] == kFree ? top_ : col;
         const double price = node == top_ ? spare_price(col) : price_[col];
-        offer(node, std::max(rise - price + offset, distance), {row, k});
+        offer(node, std::max(rise - price + offset, distance), {row, k},
+              (k == choice_[row]) | is_banned_[k] | is_fixed_[col]);
       }
       interrupt_.poll(kEntriesPerStep + 8 * (k - near_.starts[row]));
     };
-    for (leave(order_[place], 0); !open_.empty() && open_.front().first + last_step < reach;) {
-      std::pop_heap(open_.begin(), open_.end(), std::greater());
-      const auto [distance, col] = open_.back();
-      open_.pop_back();
+    for (leave(order_[place], 0); !open_.empty() && open_.top().distance + last_step < reach;) {
+      const auto [distance, col] = open_.pop();
       if (std::exchange(is_settled_[col], true)) continue;
       if (col != top_) {
         leave(holder_[col], distance);
@@ -196,10 +206,10 @@ class Ranking {
   }
 
   // Follows that way, and notes in `node` what it changes.
-  void move(Index place, Node& node) {
-    const Index root = order_[place], target = col_of(root);
-    // With no bound, since rounding could put the way that was found just beyond it.
-    const double length = search(place, kInfinity, kInfinity, place, Need::kPrices);
+  void move(Node& node) {
+    const Index place = node.place, root = order_[place], target = col_of(root);
+    // With no reach, since rounding could put the way that was found just beyond it.
+    const double length = search(place, kInfinity, node.most_rise, place, Need::kPrices);
     node.banned = choice_[root];
     for (const Index col : touched_) {
       if (is_settled_[col]) node.prices.push_back({col, price_[col] -= length - distance_[col]});
@@ -228,14 +238,14 @@ class Ranking {
   std::vector<Node> nodes_;
   std::priority_queue<Queued, std::vector<Queued>, std::greater<>> waiting_;
   std::priority_queue<double> lowest_;  // The excesses of the best so far,
-  double bound_;  // and the worst of them, once they are enough. At first, the floor.
+  double bound_;  // and the worst of them, once they are enough. At first, the one given.
 
   // Of the search.
   std::vector<double> distance_;
   std::vector<Step> reached_by_;
   std::vector<char> is_settled_;
   std::vector<Index> touched_;
-  std::vector<Queued> open_;
+  Heap<Open> open_;
 
   // Of the node that has been entered. A spare column's price follows the top's.
   std::vector<std::size_t> choice_, banned_;
@@ -244,23 +254,39 @@ class Ranking {
   std::vector<char> is_banned_, is_fixed_;
 };
 
+std::vector<RunnerUp> runners_up_within(const Task& task, const NearPairs& near, Ranking ranking) {
+  std::vector<RunnerUp> found;
+  ranking.run([&](const std::vector<std::size_t>& choices) {
+    std::vector<Index> col_of_row(near.rows, kFree);
+    Total total;
+    for (Index row = 0; row < near.rows; ++row) {
+      const Index col = near.choices[choices[row]].col;
+      if (col < task.source.cols) col_of_row[row] = col, total.add(near.costs[choices[row]]);
+    }
+    found.push_back({std::move(col_of_row), total.value()});
+  });
+  return found;
+}
+
 }  // namespace
 
 std::vector<RunnerUp> runners_up(const Task& task, const Answer& best, Index count) {
+  double too_low = 0;
   for (std::size_t most = kPairsPerRow * task.source.rows + kPairsPerRunnerUp * count;;
        most *= kMorePairs) {
     const NearPairs near(task, best, most);
-    std::vector<RunnerUp> found;
-    Ranking(near, count, task.interrupt).run([&](const std::vector<std::size_t>& choices) {
-      std::vector<Index> col_of_row(near.rows, kFree);
-      Total total;
-      for (Index row = 0; row < near.rows; ++row) {
-        const Index col = near.choices[choices[row]].col;
-        if (col < task.source.cols) col_of_row[row] = col, total.add(near.costs[choices[row]]);
-      }
-      found.push_back({std::move(col_of_row), total.value()});
-    });
-    if (Index(found.size()) == count || near.floor == kInfinity) return found;
+    const std::vector<double> price = near.balanced_prices(task.interrupt);
+    double highest = 0;
+    for (const NearPairs::Choice& choice : near.choices) highest = std::max(highest, choice.rise);
+    for (int halvings = kHalvings; halvings >= 0; --halvings) {
+      const double bound =
+          halvings ? std::min(std::ldexp(highest, -halvings), near.floor) : near.floor;
+      if (halvings && bound <= too_low) continue;
+      std::vector<RunnerUp> found =
+          runners_up_within(task, near, {near, price, bound, count, task.interrupt});
+      if (Index(found.size()) == count || bound == kInfinity) return found;
+      too_low = bound;
+    }
   }
 }
 
