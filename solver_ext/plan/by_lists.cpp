@@ -30,6 +30,7 @@ constexpr Step<ListSolve> kByLists[] = {
     {"level", has_guessed_pairs, level},
     {"paths", is_easy, try_easy_paths},
     {"paths", spans_too_many_decades, finish_by_paths},
+    {"paths", gains_fade_over_decades, try_longer_paths},
 
     {"shortlists", has_shortlists, guess_from_the_shortlists},
     {"column_minima", has_dear_columns, guess_column_minima},

@@ -15,6 +15,10 @@ constexpr double kTiedShare = 0.3;
 constexpr double kTriedSteps = 8;
 // With a tree the problems are far larger, and the last paths run right across them.
 constexpr double kTriedStepsWithATree = 40;
+// Where gains fade, an auction leaves the finish more to do than it had. That holds while rows and
+// columns are evenly mixed, which leaves more than this share of the rows their favourites.
+constexpr double kEvenShare = 0.54;
+constexpr double kTriedStepsWhereGainsFade = 100;
 // The auction is taken up again at most this often.
 constexpr int kMostRefinements = 4;
 
@@ -60,7 +64,15 @@ Outcome try_easy_paths(ListSolve& solve) {
   return solved_if(solve.finish.augment(kTriedSteps));
 }
 
-bool spans_too_many_decades(ListSolve& solve) { return spans_many_decades(solve.job.sample()); }
+bool spans_too_many_decades(ListSolve& solve) { return spans_many_decades(solve.job.sample(), 1); }
+
+bool gains_fade_over_decades(ListSolve& solve) {
+  return solve.matching.matched_share() > kEvenShare && spans_many_decades(solve.job.sample(), -1);
+}
+
+Outcome try_longer_paths(ListSolve& solve) {
+  return solved_if(solve.finish.augment(kTriedStepsWhereGainsFade));
+}
 
 // A device stops short of the gap only where a vast number of answers tie.
 bool is_worth_trying_paths(ListSolve& solve) {

@@ -22,6 +22,9 @@ Outcome try_easy_paths(ListSolve& solve);
 
 // No auction could help there.
 bool spans_too_many_decades(ListSolve& solve);
+// As likelihoods do. A row that loses its few large gains is all but indifferent to the rest.
+bool gains_fade_over_decades(ListSolve& solve);
+Outcome try_longer_paths(ListSolve& solve);
 
 // After an auction.
 bool is_worth_trying_paths(ListSolve& solve);

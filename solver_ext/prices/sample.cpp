@@ -77,11 +77,10 @@ bool looks_like_noise(const Sample& sample) {
   return squared_agreement < kBeyondChance * by_chance;
 }
 
-bool spans_many_decades(const Sample& sample) {
+bool spans_many_decades(const Sample& sample, double sign) {
   std::bitset<256> seen;  // Each stands for eight powers of two.
   for (const double cost : sample.costs) {
-    // Costs that are all negative are decided by the largest, and the tiny ones matter to nobody.
-    if (cost > 0) seen[biased_exponent(cost) / 8] = true;
+    if (sign * cost > 0) seen[biased_exponent(cost) / 8] = true;
   }
   return seen.count() > kManyRanges;
 }

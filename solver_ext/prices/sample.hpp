@@ -28,8 +28,8 @@ double share_of_tied_swaps(const Sample& sample);
 // Whether what one exchange gains says nothing of the others. In a geometry it says much.
 bool looks_like_noise(const Sample& sample);
 
-// Whether the costs spread evenly over so many powers of two that no epsilon could suit them all.
-bool spans_many_decades(const Sample& sample);
+// Whether the costs of that sign spread over so many powers of two that no epsilon suits them all.
+bool spans_many_decades(const Sample& sample, double sign);
 
 // The sample's costs, and what may be too rare for it: the ends of a few rows' ranges, and the
 // highest cost of a column. For sparse costs, a few rows.

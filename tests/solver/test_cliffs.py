@@ -27,6 +27,7 @@ def work(cost, **options):
         *[(name, 1.5, 15) for name in ("padded", "zero-padded", "confusion", "crowd", "clipped")],
         *[(name, 1.3, 1) for name in ("scores", "incomes", "ages", "separable", "line", "machol")],
         *[(name, 1.3, 1) for name in ("duplicates", "depots", "fleets")],
+        ("likelihood", 2, 20),
         *[(name, 4, 80) for name in ("skills", "zones", "magnitudes")],
         *[(name, 12, 150) for name in ("penalty", "caliper", "waiting")],
     ],
