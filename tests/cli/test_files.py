@@ -354,3 +354,14 @@ def test_points_are_found_by_their_columns_names(tmp_path, second, labels):
         (str(tmp_path / "a"), str(tmp_path / "b")), "haversine", (Reading(), Reading())
     )
     assert (problem.costs.b.tolist(), problem.col_labels) == ([[30.5, 104], [31, 105]], labels)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_json_is_known_by_its_start_and_refused_unread_if_too_long(tmp_path, encoding):
+    path = tmp_path / "costs"
+    path.write_text("\n [[4, 1], [2, 5]]", encoding)
+    assert read_costs(str(path), Reading()).costs.tolist() == [[4, 1], [2, 5]]
+    with path.open("r+b") as file:
+        file.truncate(2**28 + 1)
+    with pytest.raises(ValueError, match="size in bytes is 268,435,457"):
+        read_costs(str(path), Reading())

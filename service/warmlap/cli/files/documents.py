@@ -10,7 +10,9 @@ from warmlap.cli.files.grid import JOIN, Grid, Line
 from warmlap.cli.files.reading import Reading
 from warmlap.cli.files.spelling import is_text
 
-STARTS_LIKE_JSON = re.compile(r'\[\s*[\[{]|\{\s*"|\[[^\]\n]*,[^\]\n]*\]\s*\n\[')
+_START = re.compile(
+    rb'[\s\xef\xbb\xbf\xfe\xff]*(\[\s*[\[{]|\{\s*"|\[[^\]\n]*,[^\]\n]*\]\s*\n\s*\[)'
+)
 _MATRIX_KEYS, _ROW_KEYS, _COL_KEYS = (
     ("cost", "costs", "matrix", "data"),
     ("rows", "index"),
@@ -20,9 +22,13 @@ _OSRM_TABLES = ("durations", "distances")
 _SPACE = re.compile(r"\s*")
 
 
+def starts_like_json(head: bytes) -> bool:
+    """After any byte order mark, and without the zeros of UTF-16."""
+    return bool(_START.match(head.replace(b"\0", b"")))
+
+
 def read(content: str, reading: Reading) -> Grid:
     """Every form says as much of its layout as it shows."""
-    limits.check(len(content), limits.JSON_BYTES, "its size in characters")
     reading.decimal = reading.decimal or "."
     try:
         documents = _parse(content)

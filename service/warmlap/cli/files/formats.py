@@ -45,15 +45,16 @@ def open_file(file: str, reading: Reading) -> Grid | Labelled:
         for signature, name in _OTHER_FORMATS.items():
             if re.match(signature, head):
                 raise ValueError(f"it is {name}, which is not read; save it as CSV or .xlsx")
-        size = source.seek(0, io.SEEK_END)
-        limits.check(size, limits.TEXT_BYTES, "its size in bytes")
+        is_json = file.lower().endswith(("json", ".jsonl")) or documents.starts_like_json(head)
+        most = limits.JSON_BYTES if is_json else limits.TEXT_BYTES
+        limits.check(source.seek(0, io.SEEK_END), most, "its size in bytes")
+        if is_json:
+            return documents.read(text.read_all(source, reading), reading)
         lines = text.read_lines(source, reading)
     top = "\n".join(
         line[:200] for line in islice(filter(None, map(str.strip, lines)), _SNIFFED_LINES)
     )
     start = top[:200].lower()
-    if file.lower().endswith(("json", ".jsonl")) or documents.STARTS_LIKE_JSON.match(start):
-        return documents.read("\n".join(lines), reading)
     limits.check(max(map(len, lines)), limits.LINE_CHARACTERS, "its longest line, in characters,")
     if start.startswith("%%matrixmarket"):
         return market.read(lines, reading)

@@ -15,7 +15,7 @@ from warmlap.cli.files.roles.header import take_the_header
 from warmlap.cli.files.roles.matrix import find_matrix_roles
 from warmlap.cli.files.roles.outline import find_the_table
 from warmlap.cli.files.roles.pairs import PairRoles, find_pair_roles
-from warmlap.cli.files.roles.totals import without_totals
+from warmlap.cli.files.roles.totals import sums_up_a_list, without_totals
 from warmlap.cli.files.spelling import UNITS
 
 
@@ -53,14 +53,12 @@ def _read_pairs(grid: Grid, roles: PairRoles, total: Line | None, reading: Readi
     costs = read_numbers(grid, [roles.cost.at], reading)[:, 0]
     last = grid.lines[-1]
     # In any language, a total leaves a label out.
-    if reading.totals is not False and (total or not all(last.cell(k.at) for k in roles[:2])):
-        known = costs[:-1][np.isfinite(costs[:-1])]
-        is_the_sum = (
-            len(known) > 1 and np.isclose(costs[-1], [known.sum(), known.mean()], 1e-2).any()
-        )
-        if is_the_sum or reading.totals:
-            reading.notes.append(f"left out line {grid.lines.pop().number} as a total")
-            costs = costs[:-1]
+    may_be_one = reading.totals is not False and (
+        total or not all(last.cell(k.at) for k in roles[:2])
+    )
+    if may_be_one and (reading.totals or sums_up_a_list(costs)):
+        reading.notes.append(f"left out line {grid.lines.pop().number} as a total")
+        costs = costs[:-1]
     rows, cols = (column_labels(grid, [column.at]) for column in roles[:2])
     for side in (rows, cols):
         note_look_alikes(side, reading)

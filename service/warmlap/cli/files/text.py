@@ -40,11 +40,12 @@ def read_lines(source: BinaryIO, reading: Reading) -> list[str]:
     else:
         if lines:
             return lines
+    return read_all(source, reading).split("\n")
+
+
+def read_all(source: BinaryIO, reading: Reading) -> str:
     source.seek(0)
-    return _decode(source.read(), reading).split("\n")
-
-
-def _decode(data: bytes, reading: Reading) -> str:
+    data = source.read()
     encoding = reading.encoding or _marked_encoding(data)
     try:
         content = data.decode(encoding or "utf-8")

@@ -68,6 +68,12 @@ def ends_with_a_total(points: Floats, label: str) -> bool:
     return has_the_word or (fit[0] == "sum" and fit[1] < _SURE)
 
 
+def sums_up_a_list(costs: Floats) -> bool:
+    """Whether the last does. Its line is no pair, so it may be as far off as many roundings."""
+    known = costs[:-1][np.isfinite(costs[:-1])]
+    return len(known) > 1 and bool(np.isclose(costs[-1], [known.sum(), known.mean()], 1e-2).any())
+
+
 def _bodies(count: int) -> list[range]:
     ends = product(range(_MOST_FIRST + 1), range(_MOST_LAST + 1))
     return [
