@@ -1,3 +1,4 @@
+import itertools
 import warnings
 
 import lap
@@ -158,3 +159,19 @@ def test_lapjv_gives_what_solve_gives_under_a_limit():
         result = warmlap.solve(cost, cost_limit=limit, nan_policy="forbid")
         assert (total, cols[cols >= 0].tolist()) == (result.total, result.cols.tolist())
         assert (rows[result.cols] == result.rows).all() and (rows >= 0).sum() == len(result.rows)
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize("order", ["C", "F"])
+def test_every_small_shape_gives_scipys_pairs(dtype, order):
+    rng = np.random.default_rng(0)
+    for shape in itertools.product([*range(1, 19), 33, 41], repeat=2):
+        cost = np.asarray(rng.random(shape), dtype, order)
+        for maximize in (True, False):
+            rows, cols = scipy.optimize.linear_sum_assignment(cost, maximize)
+            np.testing.assert_array_equal(
+                warmlap.linear_sum_assignment(cost, maximize), [rows, cols]
+            )
+        total, partners, _ = warmlap.lapjv(cost, extend_cost=True)
+        assert partners[rows].tolist() == cols.tolist()
+        assert total == pytest.approx(cost[rows, cols].sum(dtype=float))

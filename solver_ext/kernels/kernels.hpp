@@ -42,10 +42,15 @@ struct Strip {
 // A first pass also summarises the costs. Cold, its prices are all zero and need not be loaded.
 enum class Pass { kFirstUnpriced, kFirst, kLater };
 
+struct Chunk {
+  Index start;
+  std::uint32_t hits;  // A bit for each entry.
+};
+
 // Where a row's low reduced costs are.
 struct Survey {
   double* chunk_minima;  // Room for kPadding values a chunk.
-  Index* chunk_starts;   // Room for one value a chunk.
+  Chunk* chunks;         // Room for each.
   double lane_minima[kLanes];
   double lowest_reduced_cost;
   RowSummary summary;

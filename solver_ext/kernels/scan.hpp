@@ -69,32 +69,53 @@ double ranked(const double* minima, int rank) {
   return lowest(answer);
 }
 
+struct SetBits {
+  constexpr SetBits() {
+    for (int byte = 0; byte < 256; ++byte) {
+      for (int bit = 0, count = 0; bit < 8; ++bit) {
+        if (byte >> bit & 1) places[byte][count++] = bit;
+      }
+    }
+  }
+
+  Index places[256][8] = {};
+};
+
+// Writes eight numbers with no branch, and returns how many of them count.
+inline Index write_set_bits(std::uint8_t byte, Index first, Index* out) {
+  static constexpr SetBits kTable;
+  Index __attribute__((vector_size(sizeof kTable.places[0]))) places;
+  __builtin_memcpy(&places, kTable.places[byte], sizeof places);
+  places += first;
+  __builtin_memcpy(out, &places, sizeof places);
+  return __builtin_popcount(byte);
+}
+
 Index collect_below(const Row& row, const double* prices, const Survey& survey, double threshold,
                     Index* out) {
   return with_entries(row, [&, size = row.size](auto costs) {
-    Index* const promising = survey.chunk_starts;
+    Chunk* const promising = survey.chunks;
     const double* chunk_minima = survey.chunk_minima;
     Index chunks = 0;
     Index k = 0;
     for (; k + kLanes <= size; k += kLanes, chunk_minima += kWidth) {
-      promising[chunks] = k;
+      promising[chunks].start = k;
       chunks += bits_below(load(chunk_minima), splat(threshold)) != 0;
     }
-    Index count = 0;
     for (Index chunk = 0; chunk < chunks; ++chunk) {
-      const Index start = promising[chunk];
-      std::uint64_t bits = 0;
+      const Index start = promising[chunk].start;
+      std::uint32_t bits = 0;
       for (Index w = 0; w < kLanes; w += kWidth) {
         const Vec reduced = costs.vector(start + w) - load(prices + start + w);
         bits |= bits_below(reduced, splat(threshold)) << w;
       }
-      // Most of these chunks hold one hit or two, so the first two are taken without a branch.
-      do {
-        for (int hit = 0; hit < 2; ++hit, bits &= bits - 1) {
-          out[count] = start + __builtin_ctzll(bits | 1ull << kLanes);
-          count += bits != 0;
-        }
-      } while (bits);
+      promising[chunk].hits = bits;
+    }
+    Index count = 0;
+    for (Index chunk = 0; chunk < chunks; ++chunk) {
+      const auto [start, hits] = promising[chunk];
+      for (Index w = 0; w < kLanes; w += 8)
+        count += write_set_bits(hits >> w, start + w, out + count);
     }
     for (; k < size; ++k) {
       out[count] = k;
@@ -171,24 +192,34 @@ inline Vec reduced_costs(const Octet& octet, Index first, const double* prices) 
 
 // The best two in each lane, of the vectors seen so far.
 struct LaneLeaders {
-  Vec best = splat(kInfinity);
-  Vec second = best;
-  Vec offset{}, here{};
+  using Positions = decltype(Vec{} < Vec{});
 
-  void see(Vec reduced) {
-    offset = reduced < best ? here : offset;
-    second = min(max(best, reduced), second);
-    best = min(reduced, best);
-    here += kWidth;
+  LaneLeaders() {
+    for (Index lane = 0; lane < kWidth; ++lane) position[lane] = here[lane] = lane;
   }
 
-  BestTwo overall() const {
-    const double winner = lowest(best);
-    const unsigned winners = bits_equal(best, splat(winner));
-    const Index lane = __builtin_ctz(winners | 1u << (kWidth - 1));
-    const double runner_up = lowest(best == winner ? second : best);
-    return {winner, winners & (winners - 1) ? winner : runner_up, Index(offset[lane]) + lane};
+  void see(Vec reduced) { meet(reduced, here), here += kWidth; }
+
+  // The lanes meet in pairs, and the first ends with the best two of all.
+  template <Index distance = 1>
+  BestTwo overall() {
+    if constexpr (distance == kWidth) {
+      return {best[0], second[0], Index(position[0])};
+    } else {
+      second = min(second, swapped<distance>(second));
+      meet(swapped<distance>(best), swapped<distance>(position));
+      return overall<2 * distance>();
+    }
   }
+
+  void meet(Vec rival, Positions its_position) {
+    position = rival < best ? its_position : position;
+    second = min(max(best, rival), second);
+    best = min(rival, best);
+  }
+
+  Vec best = splat(kInfinity), second = best;
+  Positions position{}, here{};
 };
 
 BestTwo best_two_of_row(const Row& row, const double* prices, RowSummary& summary) {

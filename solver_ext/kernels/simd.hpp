@@ -85,9 +85,9 @@ inline Vec gather(const double* values, const Index* at) {
 }
 
 // Lane k of the result is lane k ^ distance.
-template <Index distance>
-inline Vec swapped(Vec x) {
-  Vec y{};
+template <Index distance, class Vector>
+inline Vector swapped(Vector x) {
+  Vector y{};
   for (Index k = 0; k < kWidth; ++k) y[k] = x[k ^ distance];
   return y;
 }

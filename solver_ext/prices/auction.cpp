@@ -31,6 +31,8 @@ constexpr double kRoundings = 2;
 constexpr int kSmallestDistrictBits = 11;
 // Each size of district may take this share of a phase's budget.
 constexpr double kDistrictShare = 0.25;
+// This many rows look at their lists before any of them bids, so that the looks can overlap.
+constexpr Index kBatch = 8;
 // Lists are fetched this many rows ahead.
 constexpr Index kAhead = 4;
 
@@ -102,12 +104,19 @@ void Auction::bid_in_districts(Budget budget, std::vector<Index>& bidders) {
 bool Auction::run_round(std::vector<Index>& bidders) {
   const Index count = Index(bidders.size());
   Index outbid = 0, turn = 0;
-  for (; turn < count && rescans_left_ >= 0; ++turn) {
-    if (turn + kAhead < count) lists_.prefetch(bidders[turn + kAhead]);
-    const Index loser = bid(bidders[turn]);
-    if (outbid < kAhead && loser != kFree) lists_.prefetch(loser);
-    bidders[outbid] = loser;
-    outbid += loser != kFree;
+  while (turn < count && rescans_left_ >= 0) {
+    const Index size = std::min(kBatch, count - turn);
+    BestTwo offers[kBatch];
+    for (Index k = 0; k < size; ++k) {
+      if (lists_.is_local(bidders[turn + k])) offers[k] = lists_.best_two(bidders[turn + k]);
+    }
+    for (Index k = 0; k < size; ++k) {
+      if (turn + kBatch < count) lists_.prefetch(bidders[turn + kBatch]);
+      const Index loser = bid(bidders[turn++], offers[k]);
+      if (outbid < kBatch && loser != kFree) lists_.prefetch(loser);
+      bidders[outbid] = loser;
+      outbid += loser != kFree;
+    }
   }
   bidders.erase(bidders.begin() + outbid, bidders.begin() + turn);
   task_.stats.bids += turn;
@@ -158,13 +167,15 @@ inline bool Auction::is_stale(const List& list, const BestTwo& offer, double pai
   return paid > list.floor + epsilons[list.inner >> offer.position & 1] * epsilon_;
 }
 
-// Returns the row that was outbid, or kFree.
-inline Index Auction::bid(Index row) {
+// Returns the row that was outbid, or kFree. `offer` may date from before the last few bids.
+inline Index Auction::bid(Index row, BestTwo offer) {
   const List& list = lists_[row];
   const double exit = task_.limit - matching_.top;
   const auto wait = [&] { return waiting_.push_back(row), kFree; };
   if (!lists_.is_local(row)) return wait();
-  BestTwo offer = lists_.best_two(row);
+  if (offer.best < kInfinity &&
+      list.cost(offer.position) - matching_.price[list.col(offer.position)] != offer.best)
+    offer = lists_.best_two(row);
   if (is_stale(list, offer, std::min(offer.best, exit))) {
     market_.rescan(row);
     --rescans_left_;

@@ -11,13 +11,13 @@ class Surveyor {
  public:
   explicit Surveyor(Index longest_row)
       : chunk_minima_(longest_row / kLanes * kPadding),
-        chunk_starts_(longest_row / kLanes),
+        chunks_(longest_row / kLanes),
         positions_(longest_row + 1) {}
 
   const Survey& survey(const Row& row, const std::vector<double>& price, Pass pass) {
     turn_to(row, price);
     survey_.chunk_minima = chunk_minima_.data();
-    survey_.chunk_starts = chunk_starts_.data();
+    survey_.chunks = chunks_.data();
     kernels_->survey(row, prices_, pass, survey_);
     return survey_;
   }
@@ -52,7 +52,7 @@ class Surveyor {
 
   const Kernels* kernels_ = &kernels();
   std::vector<double> chunk_minima_;
-  std::vector<Index> chunk_starts_;
+  std::vector<Chunk> chunks_;
   std::vector<Index> positions_;
   std::vector<double> gathered_;
   Row row_{};

@@ -47,6 +47,34 @@ def test_capacities_on_both_sides_leave_little_to_the_exchange(family):
     assert result.stats.search_steps < 10 * len(result.rows)
 
 
+@pytest.mark.parametrize("controls", [3, 10])
+def test_several_controls_for_each_case_need_no_auction(controls):
+    rng = np.random.default_rng(0)
+    cases, pool = rng.beta(4, 3, (300, 1)), rng.beta(2, 5, (4000, 1))
+    repeated = warmlap.solve(warmlap.Points(cases.repeat(controls, axis=0), pool))
+    for cost in (warmlap.Points(cases, pool), abs(cases - pool.T)):
+        result = warmlap.solve(cost, row_capacity=controls)
+        warmlap.verify(cost, result)
+        assert result.total == pytest.approx(repeated.total)
+        assert result.stats.bids + result.stats.search_steps < len(result.rows)
+
+
+@pytest.mark.parametrize("maximize", [False, True])
+def test_an_auction_with_capacities_gives_up_on_many_decades(maximize):
+    cost = HABITS["likelihood"](1000, np.random.default_rng(2))[:, : 200 if maximize else 20]
+    rows, cols = (3, 16) if maximize else (2, 50)
+    result = warmlap.solve(cost, row_capacity=rows, col_capacity=cols, maximize=maximize)
+    warmlap.verify(cost, result)
+    assert result.stats.bids < 2000 * len(result.rows)
+
+
+def test_padding_is_filled_last_with_capacities_on_both_sides():
+    cost = HABITS["padded"](400, np.random.default_rng(0))
+    result = warmlap.solve(cost, row_capacity=3, col_capacity=3)
+    warmlap.verify(cost, result)
+    assert result.stats.steps == ("ceiling", "auction", "exchange")
+
+
 @pytest.mark.parametrize("where", [np.s_[5], np.s_[:, 5]], ids=["row", "column"])
 def test_one_line_of_stand_ins_is_seen_at_once(where):
     cost = FAMILIES["euclid"](SIZE, np.random.default_rng(0))
