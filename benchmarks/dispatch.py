@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 import warmlap
 from benchmarks import flow_peers
@@ -37,19 +38,29 @@ def points(rows: int, cols: int, each: tuple[int, int], rng: np.random.Generator
     return Loads(warmlap.Points(rng.random((rows, 2)), rng.random((cols, 2))), *each)
 
 
+def scores(rows: int, cols: int, each: tuple[int, int], rng: np.random.Generator) -> Loads:
+    return Loads(abs(rng.beta(4, 3, (rows, 1)) - rng.beta(2, 5, cols)), *each)
+
+
+def shifted(rows: int, cols: int, each: tuple[int, int], rng: np.random.Generator) -> Loads:
+    return Loads(cdist(rng.random((rows, 2)), rng.random((cols, 2)) + 0.5), *each)
+
+
 CAPACITIES = [
     (uniform, 5000, 50, (1, 100)),
     (points, 20_000, 200, (1, 100)),
     (points, 30_000, 12, (1, 2500)),
     (points, 6000, 2000, (1, 3)),
     (uniform, 5000, 2000, (3, 8)),
+    (shifted, 1500, 1050, (2, 3)),
+    (scores, 500, 5000, (3, 1)),
 ]
 
 
 def publish_capacities() -> None:
     rows = []
     for family, height, width, each in CAPACITIES:
-        peers = {"POT": flow_peers.pot} if each[0] == 1 else {}
+        peers = {"POT": flow_peers.pot} if 1 in each else {}
         case = [f"`{family.__name__}`", f"{height:,} x {width:,}", f"{each[0]}, {each[1]:,}"]
         make = partial(family, height, width, each)
         rows.append(_race(case, make, peers | {"OR-Tools": flow_peers.or_tools}))

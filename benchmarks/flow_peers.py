@@ -32,11 +32,11 @@ def pot(loads: Loads) -> float:
 
     cost = loads.matrix()
     rows, cols = cost.shape
-    supply, room = np.ones(rows), np.full(cols, float(loads.col_capacity))
-    if spare := room.sum() - rows:
+    supply, room = np.ones(rows) * loads.row_capacity, np.ones(cols) * loads.col_capacity
+    if spare := room.sum() - supply.sum():
         cost, supply = np.vstack([cost, np.zeros(cols)]), np.append(supply, spare)
     plan = ot.emd(supply, room, cost, numItermax=2**31 - 1)
-    return float(cost[np.arange(rows), plan[:rows].argmax(axis=1)].sum())
+    return float(np.vdot(plan, cost))
 
 
 def or_tools(loads: Loads) -> float:

@@ -106,7 +106,7 @@ bool Auction::run_round(std::vector<Index>& bidders) {
   Index outbid = 0, turn = 0;
   while (turn < count && rescans_left_ >= 0) {
     const Index size = std::min(kBatch, count - turn);
-    BestTwo offers[kBatch];
+    BestTwo offers[kBatch] = {};
     for (Index k = 0; k < size; ++k) {
       if (lists_.is_local(bidders[turn + k])) offers[k] = lists_.best_two(bidders[turn + k]);
     }
