@@ -14,7 +14,8 @@ from benchmarks.timing import Timing
 FOLDER = Path(sys.prefix) / "released"
 _SCRIPT = """
 import pickle, sys, time, warmlap
-costs, options = pickle.load(sys.stdin.buffer)
+arguments, options = pickle.load(sys.stdin.buffer)
+costs = warmlap.Points(*arguments)
 start = time.perf_counter()
 total = warmlap.solve(costs, threads=1, **options).total
 print(time.perf_counter() - start, total)
@@ -22,12 +23,13 @@ print(time.perf_counter() - start, total)
 
 
 def time_released(cloud: Cloud, cap: float) -> Timing:
+    points, options = cloud
     # With -S, the editable install of today's code is not on the path.
     path = os.pathsep.join([str(FOLDER), *site.getsitepackages()])
     try:
         printed = subprocess.check_output(
             [sys.executable, "-S", "-c", _SCRIPT],
-            input=pickle.dumps(tuple(cloud)),
+            input=pickle.dumps(((points.a, points.b, points.metric), options)),
             env=os.environ | {"PYTHONPATH": path},
             timeout=cap,
         )
