@@ -13,7 +13,8 @@ void survey_entries(Costs costs, Index size, const double* prices, Survey& out) 
   Vec cheapest = splat(kInfinity);
   Vec total{};  // A NaN survives addition.
   double* const chunk_minima = out.chunk_minima;
-  Index k = for_each_chunk(size, [&](Index k) __attribute__((always_inline)) {
+  constexpr auto kAhead = summarise ? kAheadInASweep : kAheadInOneRow;
+  Index k = for_each_chunk<kAhead>(costs.stored, size, [&](Index k) __attribute__((always_inline)) {
     Vec chunk_lowest = splat(kInfinity);
     Vec chunk_cheapest = splat(kInfinity);
     Vec chunk_total{};
@@ -155,7 +156,7 @@ RowSummary mark_below(const Row& row, double threshold, std::uint64_t* words) {
   return with_entries(row, [=, size = row.size](auto costs) {
     for (Index k = 0; k < size; k += 64) words[k / 64] = 0;
     Vec cheapest = splat(kInfinity), total{};  // A NaN survives addition.
-    Index k = for_each_chunk(size, [&](Index start) __attribute__((always_inline)) {
+    Index k = for_each_chunk(costs.stored, size, [&](Index start) __attribute__((always_inline)) {
       std::uint64_t bits = 0;
       Vec chunk_cheapest = splat(kInfinity), chunk_total{};
       for (Index w = 0; w < kLanes; w += kWidth) {
@@ -177,7 +178,7 @@ RowSummary mark_below(const Row& row, double threshold, std::uint64_t* words) {
 
 void lower_to_row(const Row& row, double u, double* prices) {
   with_entries(row, [=, size = row.size](auto costs) {
-    Index k = for_each_chunk(size, [=](Index start) {
+    Index k = for_each_chunk(costs.stored, size, [=](Index start) {
       for (Index w = start; w < start + kLanes; w += kWidth) {
         store(prices + w, min(costs.vector(w) - u, load(prices + w)));
       }

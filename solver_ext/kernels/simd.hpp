@@ -4,6 +4,7 @@
 // Otherwise the linker could pick an AVX-512 copy of that function for the whole program.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 
 #include "kernels/kernels.hpp"
@@ -107,18 +108,21 @@ inline double sum(Vec x) {
   return total;
 }
 
-// A core pulls half as much again from memory when it reads this many places at once.
-constexpr Index kStreams = 4;
+// In bytes. A sweep fetches on into the next row, which keeps memory busy between the two. For a
+// single row, whatever is fetched past its end is wasted.
+constexpr std::uintptr_t kAheadInASweep = 8192, kAheadInOneRow = 2048;
+constexpr std::size_t kCacheLine = 64;
 
 // Calls visit(start) for each whole chunk of a row, and returns where the rest begins.
-template <class Visit>
-inline Index for_each_chunk(Index size, Visit visit) {
-  const Index stream = size / (kStreams * kLanes) * kLanes;
-  for (Index k = 0; k < stream; k += kLanes) {
-    for (Index start = k; start < kStreams * stream; start += stream) visit(start);
+template <std::uintptr_t ahead = kAheadInASweep, class Stored, class Visit>
+inline Index for_each_chunk(const Stored* stored, Index size, Visit visit) {
+  Index k = 0;
+  for (; k + kLanes <= size; k += kLanes) {
+    const std::uintptr_t later = reinterpret_cast<std::uintptr_t>(stored + k) + ahead;
+    for (std::size_t byte = 0; byte < kLanes * sizeof(Stored); byte += kCacheLine)
+      __builtin_prefetch(reinterpret_cast<const void*>(later + byte), 0, 2);
+    visit(k);
   }
-  Index k = kStreams * stream;
-  for (; k + kLanes <= size; k += kLanes) visit(k);
   return k;
 }
 

@@ -8,7 +8,7 @@ namespace {
 
 void normalise_row(const Row& row, const Normaliser& by, float* out) {
   with_entries(row, [=, size = row.size](auto costs) {
-    Index k = for_each_chunk(size, [=](Index start) {
+    Index k = for_each_chunk(costs.stored, size, [=](Index start) {
       for (Index w = start; w < start + kLanes; w += kWidth) {
         const Vec x = (costs.vector(w) - by.centre) * by.inverse_scale;
         const Vec clamped = max(min(x, splat(by.highest)), splat(by.lowest));
