@@ -37,9 +37,9 @@ constexpr int kMostDoublings = 3;
 // Below this many gaps, the last few rows of a square matrix are left to the exact finish. They
 // have far to go, and by then little to change.
 constexpr double kLateGaps = 0.2;
+constexpr double kLateRows = 2.5;
+// Or this share, if that is more. But with a tree, each would make the finish search all of it.
 constexpr double kLateShare = 0.0005;
-// With a tree, no more than these. Each would make the finish search all of it again.
-constexpr double kMostLateRows = 2.5;
 
 // Prices from a coarse copy start at this many gaps, times the square of how much wider the copy's
 // gap was. That is at most four times. They start higher if they overrun this budget.
@@ -75,7 +75,7 @@ bool scale(ListSolve& solve, double epsilon, int phases_ended, double end = 0) {
   Budget budget = kPhase;
   budget.bids = std::max(budget.bids, kBidsPerRoot * std::sqrt(matching.rows()));
   const double late_share =
-      std::min(kLateShare, solve.task.source.has_a_tree() ? kMostLateRows / matching.rows() : 1);
+      std::max(kLateRows / matching.rows(), solve.task.source.has_a_tree() ? 0 : kLateShare);
   for (int phase = 0, doublings = 0; phase < kMostPhases; ++phase) {
     if (!(epsilon > std::max(auction.resolution(), end))) return true;
     const bool is_late = epsilon < kLateGaps * auction.scales.gap;

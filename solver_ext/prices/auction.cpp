@@ -1,6 +1,7 @@
 #include "prices/auction.hpp"
 
 #include <algorithm>
+#include <new>
 
 #include "core/stopwatch.hpp"
 
@@ -106,9 +107,11 @@ bool Auction::run_round(std::vector<Index>& bidders) {
   Index outbid = 0, turn = 0;
   while (turn < count && rescans_left_ >= 0) {
     const Index size = std::min(kBatch, count - turn);
-    BestTwo offers[kBatch] = {};
+    BestTwo offers[kBatch];
     for (Index k = 0; k < size; ++k) {
-      if (lists_.is_local(bidders[turn + k])) offers[k] = lists_.best_two(bidders[turn + k]);
+      const Index row = bidders[turn + k];
+      // In place, since a copy would wait for the look to end.
+      if (lists_.is_local(row)) new (offers + k) BestTwo(lists_.best_two(row));
     }
     for (Index k = 0; k < size; ++k) {
       if (turn + kBatch < count) lists_.prefetch(bidders[turn + kBatch]);
@@ -168,7 +171,7 @@ inline bool Auction::is_stale(const List& list, const BestTwo& offer, double pai
 }
 
 // Returns the row that was outbid, or kFree. `offer` may date from before the last few bids.
-inline Index Auction::bid(Index row, BestTwo offer) {
+inline Index Auction::bid(Index row, BestTwo& offer) {
   const List& list = lists_[row];
   const double exit = task_.limit - matching_.top;
   const auto wait = [&] { return waiting_.push_back(row), kFree; };

@@ -41,7 +41,7 @@ class Auction {
   bool lower_top(double step);
   void release_unhappy_rows();
   bool is_stale(const List& list, const BestTwo& offer, double paid) const;
-  Index bid(Index row, BestTwo offer);
+  Index bid(Index row, BestTwo& offer);
 
   Market& market_;
   const Task& task_;
