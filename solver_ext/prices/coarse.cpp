@@ -9,6 +9,8 @@ namespace warmlap {
 namespace {
 
 constexpr Index kNeighbours = 8;
+// With fewer, the second lowest could be an outlier's.
+constexpr Index kFewestOffers = 3;
 
 std::unique_ptr<RowSource> open_copy(MetricCosts points, const std::vector<double>& rows,
                                      const std::vector<double>& cols) {
@@ -36,7 +38,7 @@ std::vector<double> CoarseCopy::fine_prices(const Candidates& lists,
   const std::unique_ptr<RowSource> source =
       open_rows({matching.rows(), fine_.source.cols, across}, false, 1);
   std::vector<double> lowest(source->cols, kInfinity), price = lowest, costs;
-  std::vector<Index> cols;
+  std::vector<Index> cols, listers(matching.cols());
   const auto add_members = [&](Index coarse_col) {
     for (Index col = coarse_col * kSmallestCell;
          col < std::min((coarse_col + 1) * kSmallestCell, source->cols); ++col)
@@ -49,18 +51,21 @@ std::vector<double> CoarseCopy::fine_prices(const Candidates& lists,
     const double dual = std::min(lists.best_two(row).best + matching.top, task.limit);
     for (std::size_t k = 0; k < cols.size(); ++k) {
       const double offer = costs[k] - dual;
+      // A row may be asked twice, and must not second its own offer.
+      if (offer == lowest[cols[k]]) continue;
       price[cols[k]] = std::min(price[cols[k]], std::max(lowest[cols[k]], offer));
       lowest[cols[k]] = std::min(lowest[cols[k]], offer);
     }
   };
   for (Index row = 0; row < matching.rows(); ++row) {
     cols.clear();
-    for (Index k = 0; k < lists[row].size; ++k) add_members(lists[row].col(k));
+    for (Index k = 0; k < lists[row].size; ++k)
+      add_members(lists[row].col(k)), ++listers[lists[row].col(k)];
     make_offers(row);
   }
   // A column that hardly any row lists gets offers from the holders of its neighbours.
   for (Index col = 0; col < matching.cols(); ++col) {
-    if (price[col * kSmallestCell] < kInfinity) continue;
+    if (listers[col] >= kFewestOffers) continue;
     cols.clear();
     add_members(col);
     const Index first =

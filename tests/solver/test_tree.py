@@ -69,6 +69,12 @@ def test_the_work_for_a_point_hardly_grows_with_their_number(name):
     assert work[1] < 3.5 * work[0]
 
 
+def test_an_outlier_sets_no_price_from_a_coarse_copy():
+    for seed in range(12):
+        costs, _ = CLOUDS["outlier-sq"](10_000 if seed < 3 else 2000, np.random.default_rng(seed))
+        assert warmlap.solve(costs).stats.bids < 80 * costs.shape[0]
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_even_clouds_with_room_to_spare_need_no_coarse_copy(seed):
     costs, _ = CLOUDS["unequal-sq"](10_000, np.random.default_rng(seed))
