@@ -21,7 +21,7 @@ void copy_row(const Row& row, double* out) {
 template <Index bit = kWidth / 2>
 [[gnu::always_inline]] inline void transpose(Vec (&tile)[kWidth]) {
   if constexpr (bit > 0) {
-    decltype(Vec{} < Vec{}) has_bit = {};
+    Wholes has_bit = {};
     for (Index lane = 0; lane < kWidth; ++lane) has_bit[lane] = lane & bit ? -1 : 0;
     for (Index k = 0; k < kWidth; ++k) {
       if (k & bit) continue;

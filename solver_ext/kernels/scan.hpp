@@ -56,8 +56,7 @@ void survey(const Row& row, const double* prices, Pass pass, Survey& out) {
 }
 
 double ranked(const double* minima, int rank) {
-  // A comparison gives -1 where it holds.
-  decltype(Vec{} < Vec{}) not_above[kVectorsPerChunk] = {};
+  Wholes not_above[kVectorsPerChunk] = {};
   for (Index other = 0; other < kLanes; ++other) {
     for (Index w = 0; w < kVectorsPerChunk; ++w) {
       not_above[w] -= splat(minima[other]) <= load(minima + w * kWidth);
@@ -193,8 +192,6 @@ inline Vec reduced_costs(const Octet& octet, Index first, const double* prices) 
 
 // The best two in each lane, of the vectors seen so far.
 struct LaneLeaders {
-  using Positions = decltype(Vec{} < Vec{});
-
   LaneLeaders() {
     for (Index lane = 0; lane < kWidth; ++lane) position[lane] = here[lane] = lane;
   }
@@ -213,14 +210,14 @@ struct LaneLeaders {
     }
   }
 
-  void meet(Vec rival, Positions its_position) {
+  void meet(Vec rival, Wholes its_position) {
     position = rival < best ? its_position : position;
     second = min(max(best, rival), second);
     best = min(rival, best);
   }
 
   Vec best = splat(kInfinity), second = best;
-  Positions position{}, here{};
+  Wholes position{}, here{};
 };
 
 BestTwo best_two_of_row(const Row& row, const double* prices, RowSummary& summary) {

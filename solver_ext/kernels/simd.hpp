@@ -27,6 +27,8 @@ constexpr Index kVectorsPerChunk = kLanes / kWidth;
 
 using Vec = double __attribute__((vector_size(8 * kWidth)));
 using Vec32 = float __attribute__((vector_size(4 * kWidth)));
+// A whole number for each lane. A comparison gives -1 where it holds.
+using Wholes = decltype(Vec{} < Vec{});
 
 inline Vec splat(double x) { return x - Vec{}; }
 

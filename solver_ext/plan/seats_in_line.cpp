@@ -27,16 +27,16 @@ std::vector<Index> counting_to(Index size) {
 
 }  // namespace
 
-bool has_seats_in_line(const Task& task, const Capacities& capacities) {
+bool can_line_up_seats(const Task& task, const Capacities& capacities) {
   if (task.has_exit() || !capacities.has_a_side_of_singles()) return false;
   const Count seats = Capacities::total(capacities.rows) + Capacities::total(capacities.cols);
   const Count most = kMostSeats * (Count{task.source.rows} + task.source.cols);
-  return seats <= std::min<Count>(most, kLongestSide) && lies_along_a_line(Sample(task));
+  return seats <= std::min<Count>(most, kLongestSide);
 }
 
-Seed seed_from_seats_in_line(const Task& task, const Capacities& capacities) {
+Seed seed_from_seats_in_line(const Task& task, const Capacities& capacities, const Sample& sample) {
   Stopwatch watch(task.stats.seed_seconds);
-  const Order order = order_along_the_line(task, Sample(task));
+  const Order order = order_along_the_line(task, sample);
   const Block seats{seats_of(order.rows, capacities.rows), seats_of(order.cols, capacities.cols)};
   const bool is_turned = seats.rows.size() > seats.cols.size();
   BlockRows source(task, seats, is_turned, kInfinity);

@@ -13,6 +13,7 @@
 #include "plan/step.hpp"
 #include "prices/capacity_auction.hpp"
 #include "prices/favourites.hpp"
+#include "prices/order.hpp"
 #include "prices/rubbish.hpp"
 #include "prices/sample.hpp"
 #include "prices/seed.hpp"
@@ -66,6 +67,9 @@ struct CapacitySolve {
   Outlook outlook = {};
   Attempt attempt = {};
   int polishes = 0;
+  std::optional<Sample> known_sample = {};
+
+  const Sample& sample() { return known_sample ? *known_sample : known_sample.emplace(task); }
 };
 
 Attempt follow_the_plan(CapacitySolve solve);
@@ -99,7 +103,7 @@ bool has_a_ceiling(CapacitySolve& solve) {
     return false;
   std::vector<double> costs;
   for (const Pair& pair : solve.attempt.allocation.pairs) costs.insert(costs.end(), 2, pair.cost);
-  const Bands bands(costs.empty() ? typical_costs(task, Sample(task)) : costs, task.limit);
+  const Bands bands(costs.empty() ? typical_costs(task, solve.sample()) : costs, task.limit);
   if (bands.has_a_far_ceiling()) solve.ceiling = bands.highest;
   return solve.ceiling.has_value();
 }
@@ -135,17 +139,18 @@ Outcome start_from(const Seed& seed, CapacitySolve& solve) {
   return Outcome::kGoOn;
 }
 
-bool is_worth_a_close_guess(const CapacitySolve& solve) {
+bool is_worth_a_close_guess(CapacitySolve& solve) {
   return guesses(solve) && !has_many_rows(solve) && solve.outlook.starts.empty() &&
          solve.capacities.most_pairs() >= kFewestForAnAuction;
 }
 
 bool looks_like_a_line(CapacitySolve& solve) {
-  return is_worth_a_close_guess(solve) && has_seats_in_line(solve.task, solve.capacities);
+  return is_worth_a_close_guess(solve) && can_line_up_seats(solve.task, solve.capacities) &&
+         lies_along_a_line(solve.sample());
 }
 
 Outcome guess_along_the_line(CapacitySolve& solve) {
-  return start_from(seed_from_seats_in_line(solve.task, solve.capacities), solve);
+  return start_from(seed_from_seats_in_line(solve.task, solve.capacities, solve.sample()), solve);
 }
 
 bool has_a_seed(CapacitySolve& solve) {
@@ -182,8 +187,6 @@ Outcome guess_from_a_sample(CapacitySolve& solve) {
       follow_the_plan({task.on(source, task.limit), part, {}, solve.method, true}).outlook;
   return Outcome::kGoOn;
 }
-
-bool suits_an_auction(CapacitySolve& solve) { return is_worth_a_close_guess(solve); }
 
 // Epsilon falls after each phase that ends, and rises after each that overruns.
 Outcome run_auction(CapacitySolve& solve) {
@@ -249,7 +252,7 @@ constexpr Step<CapacitySolve> kWithCapacities[] = {
     {"line", looks_like_a_line, guess_along_the_line},
     {"seed", has_a_seed, take_the_seed},
     {"sample", suits_a_sample, guess_from_a_sample},
-    {"auction", suits_an_auction, run_auction},
+    {"auction", is_worth_a_close_guess, run_auction},
     {"rubbish", wants_rubbish, guess_rubbish},
 
     {"exchange", always, exchange},
