@@ -11,7 +11,7 @@ CXX_FILES := $(shell find solver_ext -name '*.?pp')
 PROTO := warmlap/v1/assignment.proto
 STUBS ?= service/warmlap/wire
 
-.PHONY: demo serve test test-sanitized test-deploy test-install lint stubs bench reproduce load
+.PHONY: demo serve test test-sanitized test-deploy test-install sweep lint stubs bench reproduce load
 
 demo: $(VENV)/built
 	$(BIN)/python -m examples.demo
@@ -22,6 +22,9 @@ serve: $(VENV)/built
 test: $(VENV)/built
 	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal \
 		--ignore tests/deploy --ignore tests/install
+
+sweep: $(VENV)/built
+	OMP_NUM_THREADS=1 $(BIN)/python -m tests.sweep --minutes $(or $(MINUTES),30)
 
 bench: $(VENV)/built $(VENV)/peers $(VENV)/released
 	PYTHONPATH=$(VENV)/peers OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks $(PARTS)
@@ -77,7 +80,7 @@ $(VENV)/built: pyproject.toml constraints.txt CMakeLists.txt $(CXX_FILES) \
 $(VENV)/sanitized: pyproject.toml CMakeLists.txt $(CXX_FILES) \
 		$(shell find service model_store -type f -not -name '*.pyc') | $(BIN)/python
 	$(PIP) --no-deps --upgrade --target build/sanitized . -C build-dir=build/sanitized-objects \
-		-C cmake.define.WARMLAP_SANITIZE=ON -C cmake.define.WARMLAP_WERROR=ON
+		-C cmake.define.WARMLAP_SANITIZE=address,undefined -C cmake.define.WARMLAP_WERROR=ON
 	touch $@
 
 # Apart from the tests' packages, and with none of their own: OR-Tools would hold protobuf at 6.

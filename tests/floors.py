@@ -7,7 +7,15 @@ from pathlib import Path
 
 ENGINE = Path(__file__).parents[1] / "solver_ext"
 # From the top. Those that share a floor do not include each other.
-FLOORS = [["binding"], ["wire"], ["plan"], ["exact", "prices"], ["lists"], ["sources"]]
+FLOORS = [
+    ["binding"],
+    ["wire"],
+    ["plan"],
+    ["presolve"],
+    ["exact", "prices"],
+    ["lists"],
+    ["sources"],
+]
 FLOORS += [["kernels"], ["core"]]
 DEPTH = {folder: depth for depth, floor in enumerate(FLOORS) for folder in floor}
 

@@ -4,6 +4,7 @@ from typing import TypeAlias, TypeGuard
 import numpy as np
 from numpy.typing import NDArray
 
+from warmlap.solver.engine import Controls
 from warmlap.solver.options import Options
 from warmlap.solver.problem import Seed
 from warmlap.solver.result import Result, Stats
@@ -23,6 +24,7 @@ MOST_EDGES: int
 LARGEST_FRAME: int
 ENTRIES_PER_LINE: int
 
+class OutOfMemory(MemoryError): ...
 class Cancelled(Exception): ...
 
 class CancelFlag:
@@ -62,7 +64,7 @@ def solve_to_outcome(
     k_best: int,
     threads: int,
     cancel: CancelFlag,
-    may_copy: bool,
+    memory: tuple[float, float],
     about_the_seed: tuple[int, int, float],
     /,
 ) -> tuple[bytes, Stats] | Failure: ...
@@ -98,14 +100,24 @@ def ladder(
     /,
 ) -> tuple[NDArray[np.float32], float, float, float]: ...
 def use_result_types(result: type[Result], stats: type[Stats], /) -> None: ...
+def limit_memory(most: float, with_copies: float, /) -> None: ...
+def memory_need(
+    form: int,
+    rows: int,
+    cols: int,
+    size: int,
+    has_limit: bool,
+    is_constrained: bool,
+    k_best: int,
+    /,
+) -> tuple[float, float]: ...
 def solve(
     costs: _Matrix | HeldCosts,
     options: Options,
     seed: Seed | None,
     threads: int,
     cancel: CancelFlag | None,
-    method: int,
-    may_copy: bool,
+    controls: Controls | None,
     /,
 ) -> Result | Failure: ...
 def solve_batch(
@@ -117,7 +129,7 @@ def solve_batch(
 ) -> list[Result | Failure]: ...
 def solve_plainly(cost: object, options: Options, /) -> Result | None: ...
 def k_best(
-    costs: _Matrix | HeldCosts, options: Options, k: int, threads: int, /
+    costs: _Matrix | HeldCosts, options: Options, k: int, threads: int, controls: Controls | None, /
 ) -> list[Result] | Failure: ...
 def linear_sum_assignment(
     cost: object, maximize: bool, count_cores: Callable[[], int], /

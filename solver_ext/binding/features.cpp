@@ -36,7 +36,7 @@ py::tuple describe_columns(py::handle cost, bool transposed, double sign,
   Array<float> prices({Index{Ladder::kRungs}, cols});
   std::array<float, 3> summary{};
   without_gil(cancel, [&](Interrupt& interrupt) {
-    const auto source = open_rows(costs, transposed, sign);
+    const auto source = open_rows(costs, transposed, sign, kInfinity, interrupt);
     const Landmarks landmarks =
         find_landmarks(*source->full(), to_normaliser(normaliser), interrupt);
     const Ladder ladder(landmarks, interrupt);

@@ -11,6 +11,7 @@
 #include "core/parallel.hpp"
 #include "kernels/kernels.hpp"
 #include "plan/at_once.hpp"
+#include "plan/need.hpp"
 #include "plan/solve.hpp"
 
 namespace warmlap {
@@ -20,60 +21,73 @@ namespace {
 // the GIL until it has done some work. One with a limit most often takes a single read.
 constexpr std::int64_t kEntriesWorthTheGil = 40 * 40, kEntriesWorthTheGilUnderALimit = 160 * 160;
 
-Solution run(const Costs& costs, Options&& options, const CancelFlag* cancel) {
-  const auto* metric = std::get_if<MetricCosts>(&costs.form);
-  const double entries = (costs.rows + 1.0) * (costs.cols + 1.0);
-  const double worth =
-      options.cost_limit < kInfinity ? kEntriesWorthTheGilUnderALimit : kEntriesWorthTheGil;
-  const bool is_small = entries * (metric ? 1 + metric->dimensions / 8 : 1) < worth &&
-                        !std::holds_alternative<RouteCosts>(costs.form);
-  Solution solution;
+Outcome run(Problem&& problem, const Settings& settings, const CancelFlag* cancel = nullptr) {
+  const MetricCosts* const points = problem.costs.points();
+  const double entries = (problem.rows() + 1.0) * (problem.cols() + 1.0);
+  const double worth = problem.has_limit() ? kEntriesWorthTheGilUnderALimit : kEntriesWorthTheGil;
+  const bool is_small =
+      entries * (points ? 1 + points->dimensions / 8 : 1) < worth && !problem.costs.routes();
+  Outcome outcome;
   without_gil(
-      cancel, [&](Interrupt& interrupt) { solution = solve(costs, std::move(options), interrupt); },
+      cancel,
+      [&](Interrupt& interrupt) { outcome = solve(std::move(problem), settings, interrupt); },
       is_small && !cancel ? Release::kWhenFirstAsked : Release::kAtOnce);
-  return solution;
+  return outcome;
 }
 
 // None for anything but a plain success.
-py::object solve_plainly(py::handle cost, py::handle given) {
+py::object solve_plainly(py::handle cost, py::handle options) {
   if (!is_readable_in_place(cost)) return py::none();
-  const Solution solution = run(to_costs(cost), to_options(given, py::none(), 1), nullptr);
-  return solution.status == Status::kOptimal ? to_result(solution, given) : py::none();
+  const Outcome outcome = run(to_problem(to_costs(cost), options, py::none()), to_settings(1));
+  return outcome.status == Status::kOptimal ? to_result(outcome, options) : py::none();
 }
 
-py::object k_best(py::handle cost, py::handle given, Index k, int threads) {
-  Options options = to_options(given, py::none(), threads);
-  options.k_best = k;
-  return to_ranking(run(to_costs(cost), std::move(options), nullptr), given);
+py::object k_best(py::handle cost, py::handle options, Index k, int threads, py::handle controls) {
+  Problem problem = to_problem(to_costs(cost), options, py::none());
+  problem.k_best = k;
+  return to_ranking(run(std::move(problem), to_settings(threads, controls)), options);
 }
 
-py::object solve_one(py::handle cost, py::handle given, py::handle seed, int threads,
-                     py::handle cancel, int method, bool may_copy) {
-  Options options = to_options(given, seed, threads);
-  options.method = Method(method);
-  options.may_copy = may_copy;
+py::object solve_one(py::handle cost, py::handle options, py::handle seed, int threads,
+                     py::handle cancel, py::handle controls) {
   const CancelFlag* flag = cancel.is_none() ? nullptr : cancel.cast<CancelFlag*>();
-  return to_result(run(to_costs(cost), std::move(options), flag), given);
+  const Outcome outcome =
+      run(to_problem(to_costs(cost), options, seed), to_settings(threads, controls), flag);
+  if (!controls.is_none() && !controls.attr("report").is_none())
+    controls.attr("report")(outcome.stats.work, outcome.stats.peak_bytes);
+  return to_result(outcome, options);
 }
 
 py::list solve_batch(const std::vector<py::object>& costs, const std::vector<py::object>& options,
                      const std::vector<py::object>& seeds, int threads) {
   const int count = int(costs.size());
-  std::vector<std::pair<Costs, Options>> problems;
-  for (int k = 0; k < count; ++k) {
-    problems.emplace_back(to_costs(costs[k]),
-                          to_options(options.at(k), seeds.at(k), std::max(1, threads / count)));
-  }
-  std::vector<Solution> solutions(count);
+  const Settings settings = to_settings(std::max(1, threads / std::max(count, 1)));
+  std::vector<Problem> problems;
+  for (int k = 0; k < count; ++k)
+    problems.push_back(to_problem(to_costs(costs[k]), options.at(k), seeds.at(k)));
+  std::vector<Outcome> outcomes(count);
   without_gil(nullptr, [&](Interrupt& interrupt) {
     parallel_for(count, threads, interrupt, [&](int item, int, Interrupt& own) {
       own.check();
-      solutions[item] = solve(problems[item].first, std::move(problems[item].second), own);
+      outcomes[item] = solve(std::move(problems[item]), settings, own);
     });
   });
-  py::list outcomes;
-  for (int k = 0; k < count; ++k) outcomes.append(to_result(solutions[k], options[k]));
-  return outcomes;
+  py::list results;
+  for (int k = 0; k < count; ++k) results.append(to_result(outcomes[k], options[k]));
+  return results;
+}
+
+py::tuple need_of(int form, double rows, double cols, double size, bool has_limit,
+                  bool is_constrained, double k_best) {
+  const MemoryNeed need =
+      memory_need({Outline::Form(form), rows, cols, size, has_limit, is_constrained, k_best});
+  return py::make_tuple(need.usual, need.copies);
+}
+
+Vector<Index> col_of_row(const Outcome& outcome) {
+  Vector<Index> cols(outcome.loads.rows.size(), kFree);
+  for (const Pair& pair : outcome.solution.pairs) cols[pair.row] = pair.col;
+  return cols;
 }
 
 bool to_bool(PyObject* given) {
@@ -90,12 +104,9 @@ py::object linear_sum_assignment(PyObject* const* given) {
   const Costs costs = to_costs(given[0]);
   if (const auto solved = solve_at_once(costs, maximize ? -1 : 1, kInfinity, false))
     return to_rows_and_cols(solved->col_of_row);
-  Options options;
-  options.maximize = maximize;
-  options.threads = count_cores(given[2]);
-  const Solution solution = run(costs, std::move(options), nullptr);
-  if (solution.status != Status::kOptimal) return to_failure(solution);
-  return to_rows_and_cols(solution.col_of_row);
+  const Outcome outcome = run({costs, maximize ? -1.0 : 1.0}, to_settings(count_cores(given[2])));
+  if (outcome.status != Status::kOptimal) return to_failure(outcome);
+  return to_rows_and_cols(col_of_row(outcome));
 }
 
 // (cost, extend_cost, cost_limit, counter of cores). None for anything but a plain success.
@@ -108,13 +119,12 @@ py::object lapjv(PyObject* const* given) {
   if (costs.rows != costs.cols && !extend_cost && limit == kInfinity) return py::none();
   if (const auto solved = solve_at_once(costs, 1, limit, true))
     return to_partners(solved->total, solved->col_of_row, solved->row_of_col);
-  Options options;
-  options.forbid_nan = true;
-  options.cost_limit = limit;
-  options.threads = count_cores(given[3]);
-  const Solution solution = run(costs, std::move(options), nullptr);
-  if (solution.status != Status::kOptimal) return py::none();
-  return to_partners(solution.total, solution.col_of_row, solution.row_of_col);
+  Problem problem{costs, 1, limit};
+  problem.forbid_nan = true;
+  const Outcome outcome = run(std::move(problem), to_settings(count_cores(given[3])));
+  if (outcome.status != Status::kOptimal) return py::none();
+  const Vector<Index> cols = col_of_row(outcome);
+  return to_partners(outcome.total, cols, partners_of(cols, costs.cols));
 }
 
 // pybind11's own way to take arguments would be a fifth of a small frame's time.
@@ -144,6 +154,7 @@ PYBIND11_MODULE(_core, module) {
   module.attr("MOST_NODES") = kMostNodes;
   module.attr("MOST_EDGES") = kMostEdges;
   py::register_exception<Interrupted>(module, "Cancelled");
+  py::register_exception<OutOfMemory>(module, "OutOfMemory", PyExc_MemoryError);
   py::class_<CancelFlag>(module, "CancelFlag")
       .def(py::init<std::optional<double>>(), py::arg("seconds") = py::none())
       .def("set", &CancelFlag::set)
@@ -169,6 +180,9 @@ PYBIND11_MODULE(_core, module) {
   module.def("metric_costs", metric_costs);
   module.def("route_costs", route_costs);
   module.def("use_result_types", use_result_types);
+  module.def("limit_memory",
+             [](double most, double with_copies) { default_memory = {most, with_copies}; });
+  module.def("memory_need", need_of);
   module.def("solve", solve_one);
   module.def("solve_batch", solve_batch);
   module.def("solve_plainly", solve_plainly);

@@ -9,40 +9,45 @@ namespace warmlap {
 namespace {
 
 template <class T>
-std::vector<T> to_vector(const py::object& values) {
+Vector<T> to_vector(const py::object& values) {
   if (values.is_none()) return {};
   const auto array = values.cast<Array<T>>();
   return {array.data(), array.data() + array.size()};
 }
 
-Seed to_seed(py::handle seed) {
-  return {to_vector<double>(seed.attr(WARMLAP_NAME("u"))),
-          to_vector<double>(seed.attr(WARMLAP_NAME("v"))),
-          seed.attr(WARMLAP_NAME("min_density")).cast<double>(),
-          seed.attr(WARMLAP_NAME("is_from_landmarks")).cast<bool>(),
-          seed.attr(WARMLAP_NAME("accuracy")).cast<double>(),
-          to_vector<Index>(seed.attr(WARMLAP_NAME("nodes")))};
+Vector<double> to_duals(const py::object& values, double sign) {
+  Vector<double> duals = to_vector<double>(values);
+  for (double& dual : duals) dual *= sign;
+  return duals;
 }
 
-std::shared_ptr<const FirstScan> to_first_scan(const py::object& scan) {
-  if (scan.is_none()) return nullptr;
-  return std::make_shared<FirstScan>(
-      FirstScan{scan.attr(WARMLAP_NAME("is_transposed")).cast<bool>(),
-                to_vector<double>(scan.attr(WARMLAP_NAME("price"))),
-                to_vector<double>(scan.attr(WARMLAP_NAME("floors"))),
-                to_vector<Index>(scan.attr(WARMLAP_NAME("cheapest"))),
-                to_vector<Index>(scan.attr(WARMLAP_NAME("cols")))});
+Seed to_seed(py::handle from, double sign) {
+  Seed seed{to_duals(from.attr(WARMLAP_NAME("u")), sign),
+            to_duals(from.attr(WARMLAP_NAME("v")), sign),
+            from.attr(WARMLAP_NAME("min_density")).cast<double>(),
+            from.attr(WARMLAP_NAME("is_from_landmarks")).cast<bool>(),
+            from.attr(WARMLAP_NAME("accuracy")).cast<double>(),
+            to_vector<Index>(from.attr(WARMLAP_NAME("nodes")))};
+  const py::object scan = from.attr(WARMLAP_NAME("first_scan"));
+  if (scan.is_none()) return seed;
+  seed.is_scan_transposed = scan.attr(WARMLAP_NAME("is_transposed")).cast<bool>();
+  seed.first_scan =
+      std::make_shared<FirstScan>(FirstScan{to_vector<double>(scan.attr(WARMLAP_NAME("price"))),
+                                            to_vector<double>(scan.attr(WARMLAP_NAME("floors"))),
+                                            to_vector<Index>(scan.attr(WARMLAP_NAME("cheapest"))),
+                                            to_vector<Index>(scan.attr(WARMLAP_NAME("cols")))});
+  return seed;
 }
 
-std::vector<Count> to_capacities(const py::object& given) {
+Vector<Count> to_capacities(const py::object& given) {
   if (!PyLong_Check(given.ptr())) return to_vector<Count>(given);
   const Count all = PyLong_AsLongLong(given.ptr());
-  return std::vector<Count>(all != 1, all);
+  return Vector<Count>(all != 1, all);
 }
 
 // Either limit, as the engine minimises.
-double to_bound(const py::object& given, bool maximize) {
-  return given.is_none() ? kInfinity : maximize ? -given.cast<double>() : given.cast<double>();
+double to_bound(const py::object& given, double sign) {
+  return given.is_none() ? kInfinity : sign * given.cast<double>();
 }
 
 }  // namespace
@@ -74,9 +79,9 @@ HeldCosts route_costs(const py::object& roads, const Array<Index>& a, const Arra
 std::unique_ptr<Roads> prepare_roads(Index nodes, const Array<Index>& tail,
                                      const Array<Index>& head, const Array<double>& length) {
   std::unique_ptr<Roads> roads;
-  without_gil(nullptr, [&](Interrupt&) {
-    roads =
-        std::make_unique<Roads>(nodes, Index(tail.size()), tail.data(), head.data(), length.data());
+  without_gil(nullptr, [&](Interrupt& interrupt) {
+    roads = std::make_unique<Roads>(nodes, Index(tail.size()), tail.data(), head.data(),
+                                    length.data(), interrupt);
   });
   return roads;
 }
@@ -98,7 +103,7 @@ Costs to_costs(py::handle cost) {
           DenseCosts{array.data(), size == 4, array.strides(0) / size, array.strides(1) / size}};
 }
 
-Options to_options(py::handle from, py::handle seed, int threads) {
+Problem to_problem(Costs costs, py::handle from, py::handle seed) {
   // It is a named tuple, whose order never changes.
   enum {
     kMaximize,
@@ -114,20 +119,27 @@ Options to_options(py::handle from, py::handle seed, int threads) {
     PyObject* const value = PyTuple_GetItem(from.ptr(), position);
     return value ? py::reinterpret_borrow<py::object>(value) : throw py::error_already_set();
   };
-  Options options;
-  options.maximize = field(kMaximize).cast<bool>();
-  options.partial = field(kPartial).cast<bool>();
-  options.bottleneck = field(kBottleneck).cast<bool>();
-  options.forbid_nan = PyUnicode_CompareWithASCIIString(field(kNanPolicy).ptr(), "forbid") == 0;
-  options.cost_limit = to_bound(field(kLimit), options.maximize);
-  options.cutoff = to_bound(field(kCutoff), options.maximize);
-  options.capacities = {to_capacities(field(kRowCapacity)), to_capacities(field(kColCapacity))};
-  if (!seed.is_none()) {
-    options.seed = to_seed(seed);
-    options.first_scan = to_first_scan(seed.attr(WARMLAP_NAME("first_scan")));
-  }
-  options.threads = threads;
-  return options;
+  Problem problem{std::move(costs), field(kMaximize).cast<bool>() ? -1.0 : 1.0};
+  problem.partial = field(kPartial).cast<bool>();
+  problem.bottleneck = field(kBottleneck).cast<bool>();
+  problem.forbid_nan = PyUnicode_CompareWithASCIIString(field(kNanPolicy).ptr(), "forbid") == 0;
+  problem.cost_limit = to_bound(field(kLimit), problem.sign);
+  problem.cutoff = to_bound(field(kCutoff), problem.sign);
+  problem.capacities = {to_capacities(field(kRowCapacity)), to_capacities(field(kColCapacity))};
+  if (!seed.is_none()) problem.seed = to_seed(seed, problem.sign);
+  return problem;
+}
+
+Settings to_settings(int threads, py::handle controls) {
+  Settings settings{threads, default_memory};
+  if (controls.is_none()) return settings;
+  if (const py::object memory = controls.attr(WARMLAP_NAME("memory")); !memory.is_none())
+    std::tie(settings.memory.most, settings.memory.with_copies) =
+        memory.cast<std::pair<double, double>>();
+  settings.method = Method(controls.attr(WARMLAP_NAME("method")).cast<int>());
+  for (const py::handle step : controls.attr(WARMLAP_NAME("skipped_steps")))
+    settings.skipped_steps += ' ' + step.cast<std::string>() + ' ';
+  return settings;
 }
 
 }  // namespace warmlap

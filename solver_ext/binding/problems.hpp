@@ -3,7 +3,8 @@
 
 #include <pybind11/numpy.h>
 
-#include "core/costs.hpp"
+#include "core/context.hpp"
+#include "core/problem.hpp"
 #include "sources/roads.hpp"
 
 namespace warmlap {
@@ -32,7 +33,13 @@ std::unique_ptr<Roads> prepare_roads(Index nodes, const Array<Index>& tail,
 bool is_readable_in_place(py::handle cost);
 // From such an array, or from HeldCosts.
 Costs to_costs(py::handle cost);
-// From Python's Options, and its Seed or None.
-Options to_options(py::handle options, py::handle seed, int threads);
+// With Python's Options, and its Seed or None.
+Problem to_problem(Costs costs, py::handle options, py::handle seed);
+
+// For any solve that is given no limits of its own.
+inline MemoryLimits default_memory;
+
+// From Python's Controls, or None.
+Settings to_settings(int threads, py::handle controls = py::none());
 
 }  // namespace warmlap

@@ -31,20 +31,20 @@ py::object make_array(std::size_t length, Fill fill) {
 }
 
 template <class T>
-py::object to_array(const std::vector<T>& values) {
+py::object to_array(const Vector<T>& values) {
   return make_array<T>(values.size(),
                        [&](T* out) { std::copy(values.begin(), values.end(), out); });
 }
 
 bool is_matched(Index partner) { return partner >= 0; }
 
-std::size_t count_matched(const std::vector<Index>& partners) {
+std::size_t count_matched(const Vector<Index>& partners) {
   return std::count_if(partners.begin(), partners.end(), is_matched);
 }
 
 // The `count` rows or columns that are matched, or that are not.
 template <bool matched>
-py::object positions(const std::vector<Index>& partners, std::size_t count) {
+py::object positions(const Vector<Index>& partners, std::size_t count) {
   return make_array<std::int64_t>(count, [&](std::int64_t* out) {
     for (std::size_t k = 0, found = 0; found < count; ++k) {
       out[found] = k;
@@ -53,13 +53,22 @@ py::object positions(const std::vector<Index>& partners, std::size_t count) {
   });
 }
 
-py::object matched_cols(const std::vector<Index>& col_of_row, std::size_t pairs) {
+py::object matched_cols(const Vector<Index>& col_of_row, std::size_t pairs) {
   return make_array<std::int64_t>(pairs, [&](std::int64_t* out) {
     std::copy_if(col_of_row.begin(), col_of_row.end(), out, is_matched);
   });
 }
 
-py::object side_of(const std::vector<Pair>& pairs, Index Pair::* side) {
+py::object unmatched(const Vector<Index>& loads) {
+  return make_array<std::int64_t>(std::count(loads.begin(), loads.end(), 0),
+                                  [&](std::int64_t* out) {
+                                    for (std::size_t k = 0; k < loads.size(); ++k) {
+                                      if (loads[k] == 0) *out++ = k;
+                                    }
+                                  });
+}
+
+py::object side_of(const Vector<Pair>& pairs, Index Pair::* side) {
   return make_array<std::int64_t>(pairs.size(), [&](std::int64_t* out) {
     for (const Pair& pair : pairs) *out++ = pair.*side;
   });
@@ -232,8 +241,8 @@ void use_result_types(py::type result, py::type stats) {
   stats_type = {stats.release(), {}};
 }
 
-py::object to_failure(const Solution& solution) {
-  return py::cast(Failure{solution.shortage, solution.status == Status::kInfeasible});
+py::object to_failure(const Outcome& outcome) {
+  return py::cast(Failure{outcome.violator, outcome.status == Status::kInfeasible});
 }
 
 // Python says more where there was a seed.
@@ -243,28 +252,25 @@ py::object to_stats(const Stats& stats) {
   return make_stats(stats, {wire::kWarmStartNone, int(stats.fallback)}, steps);
 }
 
-py::object to_result(const Solution& solution, py::handle options) {
-  if (solution.status != Status::kOptimal) return to_failure(solution);
-  const auto &by_row = solution.col_of_row, &by_col = solution.row_of_col;
-  const auto& pairs = solution.pairs;
-  const std::size_t rows = count_matched(by_row), cols = pairs ? count_matched(by_col) : rows;
+py::object to_result(const Outcome& outcome, py::handle options) {
+  if (outcome.status != Status::kOptimal) return to_failure(outcome);
+  const Solution& solution = outcome.solution;
   return make_result(
-      {pairs ? side_of(*pairs, &Pair::row) : positions<true>(by_row, rows),
-       pairs ? side_of(*pairs, &Pair::col) : matched_cols(by_row, rows), solution.total,
-       to_array(solution.u), to_array(solution.v), positions<false>(by_row, by_row.size() - rows),
-       positions<false>(by_col, by_col.size() - cols), to_stats(solution.stats),
-       to_proof(solution.bottleneck)},
+      {side_of(solution.pairs, &Pair::row), side_of(solution.pairs, &Pair::col), outcome.total,
+       to_array(solution.u), to_array(solution.v), unmatched(outcome.loads.rows),
+       unmatched(outcome.loads.cols), to_stats(outcome.stats), to_proof(solution.bottleneck)},
       options);
 }
 
-py::object to_ranking(const Solution& solution, py::handle options) {
-  const py::object best = to_result(solution, options);
-  if (solution.status != Status::kOptimal) return best;
+py::object to_ranking(const Outcome& outcome, py::handle options) {
+  const py::object best = to_result(outcome, options);
+  if (outcome.status != Status::kOptimal) return best;
+  const Solution& solution = outcome.solution;
   py::list ranking;
   ranking.append(best);
   ResultFields fields = shared_with(best);
   for (const auto& [by_row, total] : solution.runners_up) {
-    const std::vector<Index> by_col = partners_of(by_row, Index(solution.v.size()));
+    const Vector<Index> by_col = partners_of(by_row, Index(solution.v.size()));
     const std::size_t pairs = count_matched(by_row);
     fields.rows = positions<true>(by_row, pairs), fields.cols = matched_cols(by_row, pairs);
     fields.unmatched_rows = positions<false>(by_row, by_row.size() - pairs);
@@ -305,13 +311,13 @@ py::list read_runners_up(std::string_view outcome, py::handle best) {
   return others;
 }
 
-py::object to_rows_and_cols(const std::vector<Index>& col_of_row) {
+py::object to_rows_and_cols(const Vector<Index>& col_of_row) {
   const std::size_t pairs = count_matched(col_of_row);
   return py::make_tuple(positions<true>(col_of_row, pairs), matched_cols(col_of_row, pairs));
 }
 
-py::object to_partners(double total, const std::vector<Index>& col_of_row,
-                       const std::vector<Index>& row_of_col) {
+py::object to_partners(double total, const Vector<Index>& col_of_row,
+                       const Vector<Index>& row_of_col) {
   const py::object cols = make_array<Index>(col_of_row.size(), [&](Index* out) {
     for (const Index col : col_of_row) *out++ = std::max(col, kFree);
   });

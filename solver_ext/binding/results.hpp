@@ -4,35 +4,34 @@
 #include <pybind11/numpy.h>
 
 #include <string_view>
-#include <vector>
 
-#include "core/problem.hpp"
+#include "plan/solve.hpp"
 
 namespace warmlap {
 
 namespace py = pybind11;
 
-struct Failure : Shortage {
+struct Failure : HallViolator {
   bool is_infeasible;
 };
 
 // The dataclasses that to_result fills in.
 void use_result_types(py::type result, py::type stats);
 
-// These two give a Failure unless the solution is optimal.
-py::object to_result(const Solution& solution, py::handle options);
-py::object to_ranking(const Solution& solution, py::handle options);
+// These two give a Failure unless the outcome is optimal.
+py::object to_result(const Outcome& outcome, py::handle options);
+py::object to_ranking(const Outcome& outcome, py::handle options);
 
-py::object to_failure(const Solution& solution);
+py::object to_failure(const Outcome& outcome);
 py::object to_stats(const Stats& stats);
 
 // From an Outcome message: a Result, or the bytes of its Error.
 py::object read_outcome(std::string_view message, py::handle options);
 py::list read_runners_up(std::string_view outcome, py::handle best);
 
-py::object to_rows_and_cols(const std::vector<Index>& col_of_row);
+py::object to_rows_and_cols(const Vector<Index>& col_of_row);
 // The total, each row's column and each column's row.
-py::object to_partners(double total, const std::vector<Index>& col_of_row,
-                       const std::vector<Index>& row_of_col);
+py::object to_partners(double total, const Vector<Index>& col_of_row,
+                       const Vector<Index>& row_of_col);
 
 }  // namespace warmlap

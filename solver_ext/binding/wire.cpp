@@ -26,7 +26,7 @@ struct HeldBatch : wire::Batch {
   py::bytes request;
 };
 
-py::bytes joined(const std::vector<std::string_view>& parts) {
+py::bytes joined(const Vector<std::string_view>& parts) {
   std::size_t size = 0;
   for (const std::string_view part : parts) size += part.size();
   py::bytes whole(nullptr, size);
@@ -41,7 +41,7 @@ py::bytes joined(const std::vector<std::string_view>& parts) {
 
 // `others` has the outcomes of the problems that were left, by their positions.
 py::bytes response(const HeldBatch& batch, const std::map<std::size_t, py::bytes>& others) {
-  std::vector<std::string_view> outcomes = batch.outcomes(), parts;
+  Vector<std::string_view> outcomes = batch.outcomes(), parts;
   for (const auto& [position, outcome] : others) outcomes.at(position) = outcome;
   wire::Writer heads;
   std::vector<std::size_t> ends{0};
@@ -59,7 +59,7 @@ py::bytes response(const HeldBatch& batch, const std::map<std::size_t, py::bytes
 // Their positions, and where they start and end in the request.
 py::list problems_left(const HeldBatch& batch) {
   py::list left;
-  const std::vector<std::string_view> outcomes = batch.outcomes();
+  const Vector<std::string_view> outcomes = batch.outcomes();
   for (std::size_t k = 0; k < outcomes.size(); ++k) {
     if (!outcomes[k].empty()) continue;
     const std::size_t start = batch.problems[k].data() - std::string_view(batch.request).data();
@@ -81,22 +81,22 @@ py::object solve_frame(const py::bytes& request, double seconds) try {
   return py::none();
 }
 
-py::object solve_to_outcome(py::handle cost, py::handle given, py::handle seed, Index k_best,
-                            int threads, const CancelFlag& cancel, bool may_copy,
+py::object solve_to_outcome(py::handle cost, py::handle options, py::handle seed, Index k_best,
+                            int threads, const CancelFlag& cancel, std::pair<double, double> memory,
                             std::tuple<int, int, double> about_the_seed) {
-  const Costs costs = to_costs(cost);
-  Options options = to_options(given, seed, threads);
-  options.may_copy = may_copy, options.k_best = k_best;
+  Problem problem = to_problem(to_costs(cost), options, seed);
+  problem.k_best = k_best;
+  const Settings settings{threads, {memory.first, memory.second}};
   const auto [warm_start, fallback, inference_seconds] = about_the_seed;
   const wire::Seeding seeding{warm_start, fallback, inference_seconds};
-  Solution solution;
+  Outcome outcome;
   wire::Writer out;
   without_gil(&cancel, [&](Interrupt& interrupt) {
-    solution = solve(costs, std::move(options), interrupt);
-    if (solution.status == Status::kOptimal) wire::write_outcome(solution, seeding, out);
+    outcome = solve(std::move(problem), settings, interrupt);
+    if (outcome.status == Status::kOptimal) wire::write_outcome(outcome, seeding, out);
   });
-  if (solution.status != Status::kOptimal) return to_failure(solution);
-  return py::make_tuple(joined({out.text}), to_stats(solution.stats));
+  if (outcome.status != Status::kOptimal) return to_failure(outcome);
+  return py::make_tuple(joined({out.text}), to_stats(outcome.stats));
 }
 
 // Each is the rest of its Problem message, its options, and a matrix, two sides of boxes or None.
@@ -117,8 +117,8 @@ py::bytes write_problems(const py::list& problems) {
         const wire::Table a = table(costs[py::int_(0)]);
         wire::write_boxes(a, table(costs[py::int_(1)]), out);
       } else if (!costs.is_none()) {
-        const Options options = to_options(given, py::none(), 1);
-        wire::write_matrix(table(costs), options.cost_limit, options.maximize, out);
+        const Problem problem = to_problem({}, given, py::none());
+        wire::write_matrix(table(costs), problem.cost_limit, problem.sign < 0, out);
       }
     });
   }

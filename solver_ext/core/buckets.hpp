@@ -1,9 +1,8 @@
 #pragma once
 
 #include <numeric>
-#include <vector>
 
-#include "core/problem.hpp"
+#include "core/types.hpp"
 
 namespace warmlap {
 
@@ -14,6 +13,7 @@ class Buckets {
     const Index *first, *last;
     const Index* begin() const { return first; }
     const Index* end() const { return last; }
+    Index size() const { return Index(last - first); }
   };
 
   Buckets() = default;
@@ -27,11 +27,11 @@ class Buckets {
   Members operator[](Index key) const {
     return {members_.data() + starts_[key], members_.data() + starts_[key + 1]};
   }
-  const std::vector<Index>& in_order() const { return members_; }
+  const Vector<Index>& in_order() const { return members_; }
 
  private:
-  std::vector<Index> starts_;
-  std::vector<Index> members_;
+  Vector<Index> starts_;
+  Vector<Index> members_;
 };
 
 }  // namespace warmlap

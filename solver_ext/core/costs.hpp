@@ -1,11 +1,13 @@
-// The forms that costs come in. Each is a view of memory that the caller keeps alive.
+// The forms that costs come in. Each is a view of memory that the caller or presolve keeps alive.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
+#include <cstdlib>
+#include <memory>
 #include <variant>
 
-#include "core/problem.hpp"
+#include "core/types.hpp"
 
 namespace warmlap {
 
@@ -14,6 +16,11 @@ struct DenseCosts {
   bool is_float32;
   std::ptrdiff_t row_stride;  // In entries, not bytes.
   std::ptrdiff_t col_stride;
+  // Both or neither: the lines of the data that are meant, if not all.
+  const Index* rows = nullptr;
+  const Index* cols = nullptr;
+
+  bool runs_down_the_columns() const { return std::abs(row_stride) < std::abs(col_stride); }
 };
 
 // Compressed rows, with no column twice in a row.
@@ -40,6 +47,9 @@ inline constexpr bool is_between_boxes(Metric metric) { return metric >= Metric:
 
 // Points of more dimensions than this are vectors.
 inline constexpr Index kMostTreeDimensions = 12;
+// From this many on, a distance's squares are added up in several partial sums. Below, they are
+// added in order. The dimensions alone decide that, so that a pair has one cost.
+inline constexpr Index kFewestWithPartialSums = 32;
 
 // One point after another. Only vectors may be float32, or have a scale each to be multiplied by.
 struct Coordinates {
@@ -57,6 +67,11 @@ struct MetricCosts {
   Index dimensions;
   Metric metric;
   bool is_arranged = false;  // Whether both sides are in the order of sources/points/arrange.hpp.
+
+  bool are_vectors() const {
+    return dimensions > kMostTreeDimensions && metric != Metric::kCityblock;
+  }
+  bool has_partial_sums() const { return are_vectors() && dimensions >= kFewestWithPartialSums; }
 };
 
 class Roads;
@@ -66,12 +81,23 @@ struct RouteCosts {
   const Roads* roads;
   const Index* row_nodes;
   const Index* col_nodes;
+  bool is_backward = false;  // Whether the paths lead from the columns to the rows.
 };
 
 struct Costs {
   Index rows;
   Index cols;
   std::variant<DenseCosts, SparseCosts, MetricCosts, RouteCosts> form;
+  std::shared_ptr<const void> owner = {};  // Of whatever presolve has made for them.
+
+  // Each is null for the other forms.
+  const DenseCosts* dense() const { return std::get_if<DenseCosts>(&form); }
+  const SparseCosts* sparse() const { return std::get_if<SparseCosts>(&form); }
+  const MetricCosts* points() const { return std::get_if<MetricCosts>(&form); }
+  const RouteCosts* routes() const { return std::get_if<RouteCosts>(&form); }
+
+  bool are_computed() const { return points() || routes(); }
+  double entries() const { return sparse() ? sparse()->row_starts[rows] : double(rows) * cols; }
 };
 
 }  // namespace warmlap

@@ -1,7 +1,8 @@
 #pragma once
 
 #include <cstddef>
-#include <vector>
+
+#include "core/memory.hpp"
 
 namespace warmlap {
 
@@ -41,7 +42,7 @@ class Heap {
     entries_[hole] = entry;
   }
 
-  std::vector<Entry> entries_;
+  Vector<Entry> entries_;
 };
 
 }  // namespace warmlap

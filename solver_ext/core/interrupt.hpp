@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <exception>
 #include <functional>
+#include <limits>
 #include <utility>
 
 namespace warmlap {
@@ -12,6 +13,9 @@ namespace warmlap {
 struct Interrupted : std::exception {
   const char* what() const noexcept override { return "the solve was cancelled"; }
 };
+
+// The work has passed the limit that was set for it.
+struct OverBudget {};
 
 // Another thread may look at it while the solve runs.
 struct Progress {
@@ -38,15 +42,26 @@ class Interrupt {
     if (progress_) ++progress_->round;
   }
 
-  // Accounts for work worth about `entries` matrix entries. Throws Interrupted.
+  // Accounts for work worth about `entries` matrix entries. Throws Interrupted and OverBudget.
   void poll(std::int64_t entries) {
     if ((since_asked_ += entries) >= kEntriesPerAsk) check();
   }
 
   void check() {
-    since_asked_ = 0;
+    work_ += std::exchange(since_asked_, 0);
+    ask();
+    if (work_ > work_limit) throw OverBudget{};
+  }
+
+  // Throws Interrupted.
+  void ask() const {
     if (should_stop_ && should_stop_()) throw Interrupted{};
   }
+
+  std::int64_t work() const { return work_ + since_asked_; }
+  Progress* progress() const { return progress_; }
+
+  double work_limit = std::numeric_limits<double>::infinity();
 
  private:
   // Often enough to keep a budget of a millisecond.
@@ -54,7 +69,21 @@ class Interrupt {
 
   std::function<bool()> should_stop_;
   Progress* progress_ = nullptr;
-  std::int64_t since_asked_ = 0;
+  std::int64_t work_ = 0, since_asked_ = 0;
+};
+
+// Sets how much more work may be done, for as long as it lives.
+class WorkBudget {
+ public:
+  WorkBudget(Interrupt& interrupt, double entries)
+      : interrupt_(interrupt),
+        outer_(std::exchange(interrupt.work_limit, interrupt.work() + entries)) {}
+  WorkBudget(const WorkBudget&) = delete;
+  ~WorkBudget() { interrupt_.work_limit = outer_; }
+
+ private:
+  Interrupt& interrupt_;
+  const double outer_;
 };
 
 }  // namespace warmlap

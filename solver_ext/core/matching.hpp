@@ -3,22 +3,20 @@
 
 #include <algorithm>
 #include <utility>
-#include <vector>
 
-#include "core/problem.hpp"
+#include "core/types.hpp"
 
 namespace warmlap {
 
-template <class Number>
-struct BasicMatching {
-  BasicMatching(Index rows, Index cols)
+struct Matching {
+  Matching(Index rows, Index cols)
       : price(cols), row_of_col(cols, kFree), col_of_row(rows, kFree), pair_cost(rows) {}
 
   // As new, in the same memory.
   void reset(Index rows, Index cols) {
-    price.assign(cols, Number{}), row_of_col.assign(cols, kFree);
+    price.assign(cols, 0), row_of_col.assign(cols, kFree);
     col_of_row.assign(rows, kFree), pair_cost.assign(rows, 0);
-    top = Number{}, highest_start = 0;
+    top = 0, highest_start = 0;
   }
 
   Index rows() const { return Index(col_of_row.size()); }
@@ -40,22 +38,22 @@ struct BasicMatching {
     std::fill(col_of_row.begin(), col_of_row.end(), kFree);
   }
 
-  std::vector<Index> free_rows() const {
-    std::vector<Index> found;
+  Vector<Index> free_rows() const {
+    Vector<Index> found;
     for (Index row = 0; row < rows(); ++row) {
       if (col_of_row[row] == kFree) found.push_back(row);
     }
     return found;
   }
 
-  // Of the rows, with those at the exit.
+  // Of the rows, with those at the dummy column.
   double matched_share() const {
     return 1 - double(std::count(col_of_row.begin(), col_of_row.end(), kFree)) / rows();
   }
 
   // An auction or a seed can strand a spare column below the top.
-  Number lowest_spare_price() const {
-    Number lowest = top;
+  double lowest_spare_price() const {
+    double lowest = top;
     for (Index col = 0; col < cols(); ++col) {
       if (row_of_col[col] == kFree) lowest = std::min(lowest, price[col]);
     }
@@ -65,7 +63,7 @@ struct BasicMatching {
   // Raising a stranded price would break the floors, so the top comes down instead. The rows that
   // this affects are released. They leave columns at the top, and matching them again may fill
   // stranded columns, but strands no other. Returns whether the top moved.
-  bool lower_top_to(const Number& level) {
+  bool lower_top_to(double level) {
     if (!(level < top)) return false;
     top = level;
     for (Index row = 0; row < rows(); ++row) {
@@ -76,30 +74,16 @@ struct BasicMatching {
   }
 
   void put_top_at_zero() {
-    for (Number& each : price) each = each - top;
-    top = Number{};
+    for (double& each : price) each = each - top;
+    top = 0;
   }
 
-  std::vector<Number> price;
-  Number top{};
+  Vector<double> price;
+  double top = 0;
   double highest_start = 0;  // With no column to spare, a guessed price may lie above the top.
-  std::vector<Index> row_of_col;
-  std::vector<Index> col_of_row;
-  std::vector<double> pair_cost;  // By row.
+  Vector<Index> row_of_col;
+  Vector<Index> col_of_row;
+  Vector<double> pair_cost;  // By row.
 };
-
-using Matching = BasicMatching<double>;
-
-// For a matching that is optimal. A row at the exit pays `limit`.
-inline Answer answer_of(Matching matching, double limit) {
-  matching.put_top_at_zero();
-  std::vector<double> u(matching.rows());
-  for (Index row = 0; row < matching.rows(); ++row) {
-    const Index col = matching.col_of_row[row];
-    u[row] = col < 0 ? limit : matching.pair_cost[row] - matching.price[col];
-  }
-  return {std::move(matching.col_of_row), std::move(matching.row_of_col), std::move(u),
-          std::move(matching.price), std::move(matching.pair_cost)};
-}
 
 }  // namespace warmlap

@@ -3,10 +3,9 @@
 #include <array>
 #include <cstdint>
 #include <numeric>
-#include <vector>
 
 #include "core/binary.hpp"
-#include "core/problem.hpp"
+#include "core/types.hpp"
 
 namespace warmlap {
 
@@ -19,8 +18,8 @@ class Ranking {
   }
 
   // This empties it.
-  std::vector<Index> lowest_first() {
-    std::vector<std::uint64_t> sorted(items_.size());
+  Vector<Index> lowest_first() {
+    Vector<std::uint64_t> sorted(items_.size());
     for (int shift = 32; shift < 32 + kKeyBits; shift += kDigitBits) {
       std::array<Index, (1 << kDigitBits) + 1> starts{};
       const auto digit = [&](std::uint64_t item) {
@@ -31,7 +30,7 @@ class Ranking {
       for (const std::uint64_t item : items_) sorted[starts[digit(item)]++] = item;
       items_.swap(sorted);
     }
-    std::vector<Index> order(items_.begin(), items_.end());
+    Vector<Index> order(items_.begin(), items_.end());
     items_.clear();
     return order;
   }
@@ -40,7 +39,7 @@ class Ranking {
   static constexpr int kDigitBits = 7;
   static constexpr int kKeyBits = 3 * kDigitBits;
 
-  std::vector<std::uint64_t> items_;  // The key above the item.
+  Vector<std::uint64_t> items_;  // The key above the item.
 };
 
 }  // namespace warmlap

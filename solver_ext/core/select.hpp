@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/problem.hpp"
+#include "core/types.hpp"
 
 namespace warmlap {
 
@@ -30,6 +30,12 @@ inline double select(double* begin, double* nth, double* end) {
     }
   }
   return *nth;
+}
+
+// This reorders them too. Zero if there are none.
+inline double median(Vector<double>& values) {
+  double* const first = values.data();
+  return values.empty() ? 0 : select(first, first + values.size() / 2, first + values.size());
 }
 
 }  // namespace warmlap

@@ -3,7 +3,8 @@
 
 #include <cstdint>
 #include <limits>
-#include <vector>
+
+#include "core/memory.hpp"
 
 namespace warmlap {
 
@@ -11,7 +12,7 @@ namespace warmlap {
 enum class Fallback { kNone, kInvalidSeed, kLowObjective, kLowDensity, kOverBudget };
 
 struct Stats {
-  std::vector<const char*> steps;  // Of the plan, in the order that they ran.
+  Vector<const char*> steps;  // Of the plan, in the order that they ran.
   Fallback fallback = Fallback::kNone;
   double seed_density = std::numeric_limits<double>::quiet_NaN();
   double greedy_share = 0;
@@ -23,6 +24,8 @@ struct Stats {
   double scan_seconds = 0;
   double auction_seconds = 0;
   double augment_seconds = 0;
+  std::int64_t work = 0;  // All that was polled, in entries.
+  std::int64_t peak_bytes = 0;
 
   void add_counts(const Stats& part) {
     entries_read += part.entries_read, bids += part.bids;

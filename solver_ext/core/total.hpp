@@ -1,9 +1,8 @@
 #pragma once
 
 #include <cmath>
-#include <vector>
 
-#include "core/problem.hpp"
+#include "core/types.hpp"
 
 namespace warmlap {
 
@@ -21,11 +20,9 @@ class Total {
   double total_ = 0, lost_ = 0;
 };
 
-inline double total_of(const std::vector<Index>& col_of_row, const std::vector<double>& pair_cost) {
+inline double total_of(const Vector<Pair>& pairs) {
   Total total;
-  for (std::size_t row = 0; row < pair_cost.size(); ++row) {
-    if (col_of_row[row] >= 0) total.add(pair_cost[row]);
-  }
+  for (const Pair& pair : pairs) total.add(pair.cost);
   return total.value();
 }
 

@@ -1,4 +1,5 @@
-// The exact finish: Jonker-Volgenant's shortest augmenting paths, over candidate lists.
+// The exact finish: the shortest augmenting paths of Jonker and Volgenant (1987), over candidate
+// lists.
 //
 // Each row that a search reaches offers its candidates, and one more event at its floor. Only if
 // the search gets as far as that event is the row read again. So the path is the shortest in the
@@ -7,49 +8,42 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <type_traits>
-#include <vector>
+#include <utility>
 
 #include "core/matching.hpp"
-#include "sources/task.hpp"
+#include "lists/candidates.hpp"
 
 namespace warmlap {
 
-// `Lists` supplies the candidates and the arithmetic: doubles, or the integers of wide.cpp.
-template <class Lists>
 class PathSearch {
-  using Number = typename Lists::Number;
-
  public:
-  PathSearch(const Task& task, Lists& lists, BasicMatching<Number>& matching)
+  PathSearch(const Task& task, Candidates& lists, Matching& matching)
       : task_(task),
         lists_(lists),
         matching_(matching),
         first_(lists.district.first()),
-        distance_(lists.district_size(), Lists::infinity()),
+        distance_(lists.district_size(), kInfinity),
         arrival_(lists.district_size()) {}
 
-  // Matches a free row or sends one to the exit, keeping every pair tight. Returns false, having
-  // changed neither, if the search got to its district's border. Throws Infeasible.
+  // Matches a free row or sends one to the dummy column, keeping every pair tight. Returns false,
+  // having changed neither, if the search got to its district's border. Throws HallViolator.
   bool augment(Index root) {
     is_at_border_ = false;
-    frontier_ = Number{} - Lists::infinity();
-    shortest_ = Lists::infinity();
+    frontier_ = -kInfinity;
+    shortest_ = kInfinity;
     end_col_ = kFree;
-    reach(root, Number{});
+    reach(root, 0);
     explore();
     task_.stats.search_steps += reached_.size();
     if (is_at_border_) return clear(), false;
     if (end_col_ == kFree) throw dead_end();
-    if constexpr (std::is_same_v<Number, double>) {
-      const auto is_safe = [&](const Event& settled) {
-        return (shortest_ - settled.distance) - matching_.price[settled.id] < kOverflowing;
-      };
-      if (!(std::abs(shortest_) < kOverflowing)) throw Overflow{};
-      if (!std::all_of(settled_.begin(), settled_.end(), is_safe)) throw Overflow{};
-    }
+    const auto is_safe = [&](const Event& settled) {
+      return (shortest_ - settled.distance) - matching_.price[settled.id] < kOverflowing;
+    };
+    if (!(std::abs(shortest_) < kOverflowing)) throw Overflow{};
+    if (!std::all_of(settled_.begin(), settled_.end(), is_safe)) throw Overflow{};
     for (const Event& settled : settled_) {
-      matching_.price[settled.id] = matching_.price[settled.id] - (shortest_ - settled.distance);
+      matching_.price[settled.id] -= shortest_ - settled.distance;
     }
     flip_path(root);
     ++task_.stats.augmentations;
@@ -60,7 +54,7 @@ class PathSearch {
  private:
   // A column, or if negative the floor of reached_[~id].
   struct Event {
-    Number distance;
+    double distance;
     Index id;
   };
   struct Arrival {
@@ -68,14 +62,34 @@ class PathSearch {
     double cost;
   };
   struct Reached {
-    Number offset;  // Turns the row's reduced costs into distances.
-    Number floor;   // Of the columns that it has not offered.
+    double offset;  // Turns the row's reduced costs into distances.
+    double floor;   // Of the columns that it has not offered.
     Index row;
     bool rescanned;
   };
   struct Later {
     bool operator()(const Event& a, const Event& b) const { return b.distance < a.distance; }
   };
+
+  auto offerer(const Reached& from) {
+    return [this, &from](Index col, double cost, double reduced) {
+      // Rounding can put a distance just behind the frontier, which would raise a price.
+      const double distance = std::max(frontier_, from.offset + reduced);
+      if (!(distance < std::min(distance_to(col), shortest_))) return;
+      if (matching_.row_of_col[col] == kFree) {
+        shortest_ = distance, end_col_ = col, end_ = {from.row, cost};
+        return;
+      }
+      touched_.push_back(col);
+      distance_to(col) = distance;
+      arrival_[col - first_] = {from.row, cost};
+      if (frontier_ < distance) {
+        push({distance, col});
+      } else {
+        ready_.push_back(col);
+      }
+    };
+  }
 
   void explore() {
     while (frontier_ < shortest_ && !is_at_border_) {
@@ -113,75 +127,53 @@ class PathSearch {
       return offer(~event.id);
     }
     from.rescanned = true;
-    const Number floor =
+    const double floor =
         lists_.for_columns_below(from.row, shortest_ - from.offset, from.floor, offerer(from));
     is_at_border_ = !lists_.district.is_all() && !(from.floor < floor);
     offer_floor(~event.id, floor);
   }
 
   void settle(Index col) {
-    const Number behind = Number{} - Lists::infinity();
-    if (!(behind < distance_to(col))) return;
-    distance_to(col) = behind;
+    if (std::exchange(distance_to(col), -kInfinity) == -kInfinity) return;
     settled_.push_back({frontier_, col});
     const Index row = matching_.row_of_col[col];
-    reach(row, frontier_ - (lists_.number(matching_.pair_cost[row]) - matching_.price[col]));
+    reach(row, frontier_ - (matching_.pair_cost[row] - matching_.price[col]));
   }
 
-  void reach(Index row, const Number& offset) {
+  void reach(Index row, double offset) {
     reached_.push_back({offset, {}, row, false});
     task_.interrupt.poll(kLanes);
     offer(Index(reached_.size() - 1));
   }
 
-  // Offers a row's exit, candidates and floor.
+  // Offers a row's dummy column, candidates and floor.
   void offer(Index id) {
     const Reached& from = reached_[id];
     if ((is_at_border_ = !lists_.is_local(from.row))) return;
-    if (task_.has_exit()) {
-      const Number distance = std::max(frontier_, from.offset + (lists_.limit() - matching_.top));
-      if (distance < shortest_) shortest_ = distance, end_col_ = kExited, end_ = {from.row, 0};
+    if (task_.has_limit()) {
+      const double distance = std::max(frontier_, from.offset + (task_.limit - matching_.top));
+      if (distance < shortest_) shortest_ = distance, end_col_ = kAtDummy, end_ = {from.row, 0};
     }
     lists_.for_candidates_below(from.row, shortest_ - from.offset, offerer(from));
     offer_floor(id, lists_[from.row].floor);
   }
 
-  void offer_floor(Index id, const Number& floor) {
+  void offer_floor(Index id, double floor) {
     Reached& from = reached_[id];
     from.floor = floor;
-    if (floor < Lists::infinity() && from.offset + floor < shortest_) {
+    if (floor < kInfinity && from.offset + floor < shortest_) {
       push({from.offset + floor, ~id});
     }
   }
 
-  auto offerer(const Reached& from) {
-    return [this, &from](Index col, double cost, const Number& reduced) {
-      // Rounding can put a distance just behind the frontier, which would raise a price.
-      const Number distance = std::max(frontier_, from.offset + reduced);
-      if (!(distance < std::min(distance_to(col), shortest_))) return;
-      if (matching_.row_of_col[col] == kFree) {
-        shortest_ = distance, end_col_ = col, end_ = {from.row, cost};
-        return;
-      }
-      touched_.push_back(col);
-      distance_to(col) = distance;
-      arrival_[col - first_] = {from.row, cost};
-      if (frontier_ < distance) {
-        push({distance, col});
-      } else {
-        ready_.push_back(col);
-      }
-    };
-  }
-
-  Number& distance_to(Index col) { return distance_[col - first_]; }
+  double& distance_to(Index col) { return distance_[col - first_]; }
 
   void flip_path(Index root) {
     Index col = end_col_;
     for (Arrival step = end_;; step = arrival_[col - first_]) {
       const Index given_up = matching_.col_of_row[step.row];
-      if (col == kExited) {
-        matching_.col_of_row[step.row] = kExited;
+      if (col == kAtDummy) {
+        matching_.col_of_row[step.row] = kAtDummy;
       } else {
         matching_.pair(step.row, col, step.cost);
       }
@@ -190,15 +182,16 @@ class PathSearch {
     }
   }
 
-  Infeasible dead_end() const {
-    Infeasible blocked;
+  HallViolator dead_end() const {
+    HallViolator blocked;
     for (const Reached& from : reached_) blocked.rows.push_back(from.row);
     for (const Event& settled : settled_) blocked.cols.push_back(settled.id);
+    blocked.room = blocked.cols.size();
     return blocked;
   }
 
   void clear() {
-    for (const Index col : touched_) distance_to(col) = Lists::infinity();
+    for (const Index col : touched_) distance_to(col) = kInfinity;
     touched_.clear();
     heap_.clear();
     ready_.clear();
@@ -208,21 +201,22 @@ class PathSearch {
   }
 
   const Task& task_;
-  Lists& lists_;
-  BasicMatching<Number>& matching_;
+  Candidates& lists_;
+  Matching& matching_;
 
-  const Index first_;             // Of the district's columns.
-  std::vector<Number> distance_;  // By column. Minus infinity once settled.
-  std::vector<Arrival> arrival_;
-  std::vector<Index> touched_;
-  std::vector<Event> heap_;
-  std::vector<Index> ready_;  // Columns at the frontier, which need no heap.
+  const Index first_;        // Of the district's columns.
+  Vector<double> distance_;  // By column. Minus infinity once settled.
+  Vector<Arrival> arrival_;
+  Vector<Index> touched_;
+  Vector<Event> heap_;
+  Vector<Index> ready_;  // Columns at the frontier, which need no heap.
   std::size_t next_ready_ = 0;
-  std::vector<Reached> reached_;
-  std::vector<Event> settled_;
+  Vector<Reached> reached_;
+  Vector<Event> settled_;
 
-  Number frontier_{};
-  Number shortest_{};  // To the nearest free column or exit so far. Nothing beyond it matters.
+  double frontier_ = 0;
+  double shortest_ =
+      0;  // To the nearest free column or dummy column so far. Nothing beyond it matters.
   Index end_col_ = kFree;
   Arrival end_{};
   bool is_at_border_ = false;

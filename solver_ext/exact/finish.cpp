@@ -26,7 +26,7 @@ std::int64_t work_of(const Stats& stats) {
 
 }  // namespace
 
-bool Finish::scan(std::vector<double> price, const FirstScan* first) {
+bool Finish::scan(Vector<double> price, const FirstScan* first) {
   Stopwatch watch(task_.stats.scan_seconds);
   start_from(task_, std::move(price), matching_);
   if (first && lists_.adopt(*first)) return true;
@@ -34,11 +34,11 @@ bool Finish::scan(std::vector<double> price, const FirstScan* first) {
   return !first;
 }
 
-void Finish::adopt_pairs(const std::vector<Index>& col_of_row) {
+void Finish::adopt_pairs(const Vector<Pair>& pairs) {
   const FullRows* source = task_.source.full();
-  for (Index row = 0; source && row < Index(col_of_row.size()); ++row) {
-    const Index col = col_of_row[row];
-    if (col < 0 || matching_.row_of_col[col] != kFree) continue;
+  if (!source) return;
+  for (const auto& [row, col, unused] : pairs) {
+    if (matching_.col_of_row[row] != kFree || matching_.row_of_col[col] != kFree) continue;
     const double cost = source->cost(row, col);
     if (cost < task_.limit) matching_.pair(row, col, cost);
   }
@@ -56,7 +56,7 @@ Index Finish::keep_tight_pairs() {
     task_.interrupt.poll(kLanes);
     const Index col = matching_.col_of_row[row];
     if (col < 0 || matching_.pair_cost[row] - matching_.price[col] >
-                       std::min({lists_.best_two(row).best, lists_[row].floor, exit()})) {
+                       std::min({lists_.best_two(row).best, lists_[row].floor, dummy()})) {
       matching_.release(row);
     }
   }
@@ -69,13 +69,13 @@ Index Finish::keep_tight_pairs() {
   return tied;
 }
 
-// Gives a free row a free column that is tight for it, or the exit.
+// Gives a free row a free column that is tight for it, or the dummy column.
 // Returns whether it had a choice.
 bool Finish::match_greedily(Index row) {
   const auto& list = lists_[row];
   const BestTwo offer = lists_.best_two(row);
-  if (task_.has_exit() && exit() <= std::min(offer.best, list.floor)) {
-    matching_.col_of_row[row] = kExited;
+  if (task_.has_limit() && dummy() <= std::min(offer.best, list.floor)) {
+    matching_.col_of_row[row] = kAtDummy;
     return false;
   }
   if (offer.best > list.floor || offer.best == kInfinity) return false;
@@ -94,11 +94,11 @@ bool Finish::augment(double budget) {
   Stopwatch watch(task_.stats.augment_seconds);
   const std::int64_t before = work_of(task_.stats);
   for (double share = kFirstTopStep;; share *= kTopStepGrowth) {
-    std::vector<Index> rows = matching_.free_rows();
+    Vector<Index> rows = matching_.free_rows();
     in_districts(
         task_, lists_, kSmallestDistrictBits, rows,
-        [&](const Task& own, Candidates& lists, std::vector<Index>& roots) {
-          PathSearch<Candidates> search(own, lists, matching_);
+        [&](const Task& own, Candidates& lists, Vector<Index>& roots) {
+          PathSearch search(own, lists, matching_);
           for (const Index row : std::exchange(roots, {})) {
             if (work_of(own.stats) > budget * lists.district_size() || !search.augment(row))
               roots.push_back(row);

@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "core/heap.hpp"
+#include "core/stopwatch.hpp"
 #include "core/total.hpp"
 #include "exact/near_pairs.hpp"
 
@@ -27,7 +28,7 @@ constexpr int kEntriesPerStep = 32;
 
 class Ranking {
  public:
-  Ranking(const NearPairs& near, std::vector<double> price, double bound, Index count,
+  Ranking(const NearPairs& near, Vector<double> price, double bound, Index count,
           Interrupt& interrupt)
       : near_(near),
         top_(near.cols),
@@ -70,8 +71,8 @@ class Ranking {
     double most_rise = 0;  // Of the pairs that its way was sought among.
     // What it changes in its parent, once it has been taken.
     std::size_t banned = 0;
-    std::vector<std::pair<Index, std::size_t>> choices = {};
-    std::vector<std::pair<Index, double>> prices = {};
+    Vector<std::pair<Index, std::size_t>> choices = {};
+    Vector<std::pair<Index, double>> prices = {};
   };
   struct Step {
     Index row;  // kFree from the top.
@@ -92,7 +93,7 @@ class Ranking {
 
   // Makes the matching, the prices and the bans those of a node that has been taken.
   void enter(Index number) {
-    std::vector<Index> line;
+    Vector<Index> line;
     for (; number; number = nodes_[number].parent) line.push_back(number);
     choice_.assign(near_.starts.begin(), near_.starts.end() - 1), price_ = first_price_;
     for (const std::size_t choice : std::exchange(banned_, {})) is_banned_[choice] = false;
@@ -114,7 +115,7 @@ class Ranking {
   // The best runners-up then have few rows to move. A row that cannot move at all is left out.
   void put_restless_rows_last() {
     fix_before(0);
-    std::vector<Queued> ways;
+    Vector<Queued> ways;
     for (Index place = 0; place < Index(order_.size()); ++place) {
       const double length = search(place, bound_, bound_, 0);
       if (length < kInfinity) ways.push_back({length, order_[place]});
@@ -232,32 +233,32 @@ class Ranking {
   const NearPairs& near_;
   const Index top_, count_;
   Interrupt& interrupt_;
-  std::vector<double> first_price_;
-  std::vector<Index> order_;  // The rows that have a choice.
+  Vector<double> first_price_;
+  Vector<Index> order_;  // The rows that have a choice.
 
-  std::vector<Node> nodes_;
-  std::priority_queue<Queued, std::vector<Queued>, std::greater<>> waiting_;
-  std::priority_queue<double> lowest_;  // The excesses of the best so far,
+  Vector<Node> nodes_;
+  std::priority_queue<Queued, Vector<Queued>, std::greater<>> waiting_;
+  std::priority_queue<double, Vector<double>> lowest_;  // The excesses of the best so far,
   double bound_;  // and the worst of them, once they are enough. At first, the one given.
 
   // Of the search.
-  std::vector<double> distance_;
-  std::vector<Step> reached_by_;
-  std::vector<char> is_settled_;
-  std::vector<Index> touched_;
+  Vector<double> distance_;
+  Vector<Step> reached_by_;
+  Vector<char> is_settled_;
+  Vector<Index> touched_;
   Heap<Open> open_;
 
   // Of the node that has been entered. A spare column's price follows the top's.
-  std::vector<std::size_t> choice_, banned_;
-  std::vector<Index> holder_;
-  std::vector<double> price_;
-  std::vector<char> is_banned_, is_fixed_;
+  Vector<std::size_t> choice_, banned_;
+  Vector<Index> holder_;
+  Vector<double> price_;
+  Vector<char> is_banned_, is_fixed_;
 };
 
-std::vector<RunnerUp> runners_up_within(const Task& task, const NearPairs& near, Ranking ranking) {
-  std::vector<RunnerUp> found;
-  ranking.run([&](const std::vector<std::size_t>& choices) {
-    std::vector<Index> col_of_row(near.rows, kFree);
+Vector<RunnerUp> runners_up_within(const Task& task, const NearPairs& near, Ranking ranking) {
+  Vector<RunnerUp> found;
+  ranking.run([&](const Vector<std::size_t>& choices) {
+    Vector<Index> col_of_row(near.rows, kFree);
     Total total;
     for (Index row = 0; row < near.rows; ++row) {
       const Index col = near.choices[choices[row]].col;
@@ -268,25 +269,51 @@ std::vector<RunnerUp> runners_up_within(const Task& task, const NearPairs& near,
   return found;
 }
 
-}  // namespace
-
-std::vector<RunnerUp> runners_up(const Task& task, const Answer& best, Index count) {
+Vector<RunnerUp> runners_up(const Task& task, const Matching& best, Index count) {
   double too_low = 0;
   for (std::size_t most = kPairsPerRow * task.source.rows + kPairsPerRunnerUp * count;;
        most *= kMorePairs) {
     const NearPairs near(task, best, most);
-    const std::vector<double> price = near.balanced_prices(task.interrupt);
+    const Vector<double> price = near.balanced_prices(task.interrupt);
     double highest = 0;
     for (const NearPairs::Choice& choice : near.choices) highest = std::max(highest, choice.rise);
     for (int halvings = kHalvings; halvings >= 0; --halvings) {
       const double bound =
           halvings ? std::min(std::ldexp(highest, -halvings), near.floor) : near.floor;
       if (halvings && bound <= too_low) continue;
-      std::vector<RunnerUp> found =
+      Vector<RunnerUp> found =
           runners_up_within(task, near, {near, price, bound, count, task.interrupt});
       if (Index(found.size()) == count || bound == kInfinity) return found;
       too_low = bound;
     }
+  }
+}
+
+// With the top at zero.
+Matching matching_of(const Solution& solution, double limit) {
+  Matching best(Index(solution.u.size()), Index(solution.v.size()));
+  for (const Pair& pair : solution.pairs) best.pair(pair.row, pair.col, pair.cost);
+  best.price = solution.v;
+  // Where no column is spare, the dummy column is at the top if a row has taken it.
+  const Vector<Index> unmatched = best.free_rows();
+  best.top = unmatched.empty() ? highest_of(solution.v) : limit - solution.u[unmatched[0]];
+  best.put_top_at_zero();
+  return best;
+}
+
+}  // namespace
+
+void add_runners_up(const Problem& problem, const Context& context, Solution& solution) {
+  if (problem.is_empty()) return;
+  Stopwatch watch(context.stats.augment_seconds);
+  const bool is_transposed = problem.rows() > problem.cols();
+  if (is_transposed) solution.transpose();
+  const Matching best = matching_of(solution, problem.cost_limit);
+  if (is_transposed) solution.transpose();
+  solution.runners_up =
+      runners_up(Opened(problem, context, is_transposed).task, best, problem.k_best - 1);
+  for (RunnerUp& each : solution.runners_up) {
+    if (is_transposed) each.col_of_row = partners_of(each.col_of_row, problem.rows());
   }
 }
 

@@ -1,14 +1,12 @@
-// The next best matchings, by Murty's method.
+// The next best matchings, by the method of Murty (1968).
 #pragma once
 
-#include <vector>
-
-#include "sources/task.hpp"
+#include "core/context.hpp"
+#include "core/problem.hpp"
 
 namespace warmlap {
 
-// Up to `count` of them, best first. `best` is optimal, with its duals and its pairs' costs as the
-// task has them. Throws Interrupted.
-std::vector<RunnerUp> runners_up(const Task& task, const Answer& best, Index count);
+// Gives an optimal solution as many runners-up as the problem asks for, best first.
+void add_runners_up(const Problem& problem, const Context& context, Solution& solution);
 
 }  // namespace warmlap

@@ -2,14 +2,13 @@
 // any of its pairs above u + v, so those that rise far can be left out.
 #pragma once
 
-#include <vector>
-
 #include "core/buckets.hpp"
+#include "core/matching.hpp"
 #include "sources/task.hpp"
 
 namespace warmlap {
 
-// Each row's exit is a column of its own, after the others. The searches see only rises, so
+// Each row's dummy column is a column of its own, after the others. The searches see only rises, so
 // whatever is large in all of the costs takes no digits from them.
 struct NearPairs {
   struct Choice {
@@ -18,20 +17,20 @@ struct NearPairs {
     Index row;
   };
 
-  // It keeps about the `most` that rise least.
-  NearPairs(const Task& task, const Answer& best, std::size_t most);
+  // It keeps about the `most` that rise least. The top is at zero.
+  NearPairs(const Task& task, const Matching& best, std::size_t most);
 
   // Most duals of a solve leave other pairs tight too, and then every search must go far. These
   // changes of price give each row and its column the same margin on either side.
-  std::vector<double> balanced_prices(Interrupt& interrupt) const;
+  Vector<double> balanced_prices(Interrupt& interrupt) const;
 
   Index rows, cols;
-  std::vector<Choice> choices;  // By row: its own in the best matching, and then by rise.
-  std::vector<double> costs;    // Beside them.
-  std::vector<std::size_t> starts;
+  Vector<Choice> choices;  // By row: its own in the best matching, and then by rise.
+  Vector<double> costs;    // Beside them.
+  Vector<std::size_t> starts;
   Buckets by_col;
-  std::vector<double> depth;  // Of each column's price below the top: its rise from being spare.
-  double floor;               // No pair that is left out rises less.
+  Vector<double> depth;  // Of each column's price below the top: its rise from being spare.
+  double floor;          // No pair that is left out rises less.
 
  private:
   double unit_ = 1;  // Of the rises, in costs. Their sums must not overflow.

@@ -28,24 +28,21 @@ void copy_rows(const RowSource& source, Index first, const Strip& out) {
     std::fill_n(out.data + (k + 1) * out.stride - kPadding, kPadding, 0.0);
   if (const std::optional<DenseCosts> matrix = source.matrix())
     return kernels().copy_rows(*matrix, source.sign, first, out);
-  std::vector<double> buffer;
+  Vector<double> buffer;
   source.for_each_row(first, source.rows, buffer, [&](Index index, const Row& row) {
-    double* const to = out.data + (index - first) * out.stride;
-    if (source.full()) return kernels().copy_row(row, to);
-    std::fill_n(to, source.cols, kInfinity);
-    for (Index k = 0; k < row.size; ++k) to[row.cols[k]] = cost_at(row, k);
+    write_in_full(row, source.cols, out.data + (index - first) * out.stride);
   });
 }
 
-Infeasible dead_end(const PlainProblem& problem, Index root, Index steps) {
-  Infeasible blocked{{root}, {problem.scratch, problem.scratch + steps}};
+HallViolator dead_end(const PlainProblem& problem, Index root, Index steps) {
+  HallViolator blocked{{root}, {problem.scratch, problem.scratch + steps}, true, steps};
   for (const Index col : blocked.cols) blocked.rows.push_back(problem.row_of_col[col]);
   return blocked;
 }
 
 void match_greedily(const Task& task, PlainProblem& problem, const Matching& matching) {
   std::copy(matching.price.begin(), matching.price.end(), problem.price);
-  problem.exit_reduced_cost = task.limit - matching.top;
+  problem.dummy_reduced_cost = task.limit - matching.top;
   kernels().plain_greedy(problem, matching.rows(), nullptr);
 }
 
@@ -65,7 +62,9 @@ void match_free_rows(const Task& task, const PlainProblem& problem, Matching& ma
 
 }  // namespace
 
-Workspace::Workspace(std::size_t size) {
+// What a thread keeps outlasts any one solve, so a budget counts only what is asked for.
+Workspace::Workspace(std::size_t size) : bytes_(size * sizeof(double)) {
+  MemoryBudget::take(bytes_);
   thread_local std::vector<Block> kept;
   // Taken, not borrowed: a signal handler may start another solve in the middle of this one.
   blocks_.swap(*(home_ = &kept));
@@ -73,6 +72,7 @@ Workspace::Workspace(std::size_t size) {
 }
 
 Workspace::~Workspace() {
+  MemoryBudget::give_back(bytes_);
   if (blocks_.size() * sizeof(Block) <= kKeptBytes) blocks_.swap(*home_);
 }
 
@@ -102,7 +102,7 @@ PlainRows::PlainRows(const Task& task, Matching& matching)
   task.stats.entries_read += std::int64_t{matching.rows()} * cols;
 }
 
-void solve_plain(const Task& task, PlainRows& rows, std::vector<double> price, Matching& matching) {
+void solve_plain(const Task& task, PlainRows& rows, Vector<double> price, Matching& matching) {
   PlainProblem& problem = rows.problem;
   const bool is_priced = !price.empty();
   if (is_priced) {

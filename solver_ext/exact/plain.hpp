@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstddef>
-#include <vector>
 
 #include "core/matching.hpp"
 #include "sources/task.hpp"
@@ -24,6 +23,7 @@ class Workspace {
     double values[kPadding];
   };
 
+  const std::size_t bytes_;
   std::vector<Block> blocks_;
   std::vector<Block>* home_;
 };
@@ -35,13 +35,13 @@ struct PlainRows {
 
   const Index in_place;  // The first rows are not copied.
   Workspace workspace;
-  std::vector<const double*> rows;
+  Vector<const double*> rows;
   PlainProblem problem;
-  std::vector<double> minima;
+  Vector<double> minima;
 };
 
 // Starts from `price`, with the top at zero, or if that is empty from the greedy pairs. Throws
-// Infeasible and Overflow.
-void solve_plain(const Task& task, PlainRows& rows, std::vector<double> price, Matching& matching);
+// HallViolator and Overflow.
+void solve_plain(const Task& task, PlainRows& rows, Vector<double> price, Matching& matching);
 
 }  // namespace warmlap

@@ -9,10 +9,10 @@ namespace {
 
 // Costs this many bits below the duals keep only half of their digits.
 constexpr int kSwampedBits = 26;
-// An empty band of magnitudes this wide tells a stand-in from costs that merely range widely.
+// An empty band of magnitudes this wide tells a big-M cost from costs that merely range widely.
 constexpr int kEmptyBits = 12;
-// Stand-ins are a few fixed numbers, so they fall into at most this many powers of two.
-constexpr int kStandInBinades = 4;
+// Big-M costs are a few fixed numbers, so they fall into at most this many powers of two.
+constexpr int kBigMBinades = 4;
 // A fall this many times the size of the duals costs them three bits.
 constexpr double kFallOverDuals = 8;
 constexpr double kSwampedRatio = 1 << kSwampedBits;
@@ -23,7 +23,7 @@ bool is_dwarfed(double cost, double centre, double dual) {
 
 // Whether some costs lie so close to `centre` that duals of size `dual` swamp them, with an empty
 // band between them and the others.
-bool has_swamped_group(const std::vector<double>& costs, double centre, double dual,
+bool has_swamped_group(const Vector<double>& costs, double centre, double dual,
                        Suspicion suspicion) {
   const auto is_swamped = [&](double cost) {
     // A cost that survives being added to the duals has lost nothing.
@@ -50,7 +50,7 @@ bool has_swamped_group(const std::vector<double>& costs, double centre, double d
     if (!seen[bit]) continue;
     if (bit - previous > kEmptyBits && bit > kSwampedBits) {
       // A few near-zeros below a broad range of costs are noise, as in 1 - cos(0).
-      if (binades <= kStandInBinades) return true;
+      if (binades <= kBigMBinades) return true;
       for (const double cost : costs) larger += cost != centre && depth(cost) < bit;
       return 2 * larger < costs.size();
     }
@@ -71,7 +71,7 @@ bool may_have_decided(ForEachCost for_each_cost, double lowest, double dual, dou
   });
   if (!has_long_sums && !has_small_costs) return false;
 
-  std::vector<double> costs;
+  Vector<double> costs;
   for_each_cost([&](double cost) { costs.push_back(cost); });
   // Between integers, errors that add up to less than one cannot change the answer.
   const auto is_integer = [](double cost) { return cost == std::trunc(cost); };
@@ -86,7 +86,7 @@ bool may_have_decided(ForEachCost for_each_cost, double lowest, double dual, dou
 
 }  // namespace
 
-void start_from(const Task& task, std::vector<double> price, Matching& matching) {
+void start_from(const Task& task, Vector<double> price, Matching& matching) {
   price.resize(task.source.cols);
   matching.top = matching.highest_start = 0;
   for (double& each : price) {
@@ -98,11 +98,11 @@ void start_from(const Task& task, std::vector<double> price, Matching& matching)
   matching.release_all();
 }
 
-bool is_blocked(const Task& task, const Infeasible& blocked) {
-  std::vector<char> is_named(task.source.cols);
+bool is_blocked(const Task& task, const HallViolator& blocked) {
+  Vector<char> is_named(task.source.cols);
   for (const Index col : blocked.cols) is_named[col] = true;
-  bool holds = !task.has_exit();
-  std::vector<double> buffer;
+  bool holds = !task.has_limit();
+  Vector<double> buffer;
   for (const Index index : blocked.rows) {
     const Row row = task.source.row(index, buffer);
     for_each_allowed(row, [&](Index col, double) { holds &= is_named[col]; });
@@ -123,7 +123,7 @@ bool fall_dwarfs_the_duals(const Matching& matching) {
   return small > 0;
 }
 
-bool rounding_may_have_decided(const Matching& matching, const std::vector<double>& row_minima,
+bool rounding_may_have_decided(const Matching& matching, const Vector<double>& row_minima,
                                Suspicion suspicion) {
   // The pairs and the rows' favourites stand for the costs that the answer turns on.
   const auto for_each_cost = [&](auto visit) {
@@ -145,8 +145,8 @@ bool rounding_may_have_decided(const Matching& matching, const std::vector<doubl
   return may_have_decided(for_each_cost, lowest, dual, matching.rows(), suspicion);
 }
 
-bool rounding_may_have_decided(const std::vector<Pair>& pairs,
-                               const std::vector<double>& row_minima, double dual) {
+bool rounding_may_have_decided(const Vector<Pair>& pairs, const Vector<double>& row_minima,
+                               double dual, Suspicion suspicion) {
   const auto for_each_cost = [&](auto visit) {
     for (const double cost : row_minima) {
       if (cost < kInfinity) visit(cost);
@@ -156,7 +156,7 @@ bool rounding_may_have_decided(const std::vector<Pair>& pairs,
     }
   };
   const double lowest = *std::min_element(row_minima.begin(), row_minima.end());
-  return may_have_decided(for_each_cost, lowest, dual, pairs.size(), Suspicion::kOrdinary);
+  return may_have_decided(for_each_cost, lowest, dual, pairs.size(), suspicion);
 }
 
 }  // namespace warmlap

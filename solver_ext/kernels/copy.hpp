@@ -17,6 +17,14 @@ void copy_row(const Row& row, double* out) {
   });
 }
 
+void forbid_above(double* costs, std::size_t count, double sign, double cutoff) {
+  const double forbidden = sign * kInfinity;
+  std::size_t k = 0;
+  for (; k + kWidth <= count; k += kWidth)
+    store(costs + k, sign * load(costs + k) > cutoff ? splat(forbidden) : load(costs + k));
+  for (; k < count; ++k) costs[k] = sign * costs[k] > cutoff ? forbidden : costs[k];
+}
+
 // Each round swaps one bit of the vector's number with that bit of the lane's.
 template <Index bit = kWidth / 2>
 [[gnu::always_inline]] inline void transpose(Vec (&tile)[kWidth]) {

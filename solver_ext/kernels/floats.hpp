@@ -10,9 +10,9 @@ using Floats = float __attribute__((vector_size(8 * kWidth)));
 using Ints = std::int32_t __attribute__((vector_size(8 * kWidth)));
 constexpr Index kFloats = 2 * kWidth;
 
-template <class Vector>
-inline Vector read(const void* from) {
-  Vector x;
+template <class Lanes>
+inline Lanes read(const void* from) {
+  Lanes x;
   __builtin_memcpy(&x, from, sizeof x);
   return x;
 }

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "core/costs.hpp"
-#include "core/problem.hpp"
+#include "core/types.hpp"
 
 namespace warmlap {
 
@@ -115,7 +115,7 @@ struct District {
 };
 
 // Which of a row's columns are asked for, by their reduced costs.
-struct Wish {
+struct Query {
   double reach = -kInfinity;  // All that are below this,
   Index beyond = 0;           // and at least this many more,
   double cap = kInfinity;     // but none is needed from here up.
@@ -158,7 +158,7 @@ struct PlainProblem {
   const double* const* rows;
   Index cols;
   Index padded_cols;
-  double exit_reduced_cost;
+  double dummy_reduced_cost;
   double* price;  // Padded.
   Index* col_of_row;
   Index* row_of_col;
@@ -230,9 +230,9 @@ struct Kernels {
   void (*metric_rows)(const PointColumns&, const double* points, Index count, double* out);
   void (*metric_picks)(const PointColumns&, const double* point, const Index* cols, Index count,
                        double* out);
-  // The wish may be for up to kLanes columns beyond its reach. `cols` and `costs` need room for
+  // The query may be for up to kLanes columns beyond its reach. `cols` and `costs` need room for
   // all.
-  Found (*search_tree)(const TreeView&, const double* point, const double* prices, const Wish&,
+  Found (*search_tree)(const TreeView&, const double* point, const double* prices, const Query&,
                        Index* cols, double* costs);
 
   // One vector, as doubles, with its scale applied.
@@ -255,8 +255,10 @@ struct Kernels {
   // The same for the rows of a matrix, from `first` on.
   void (*copy_rows)(const DenseCosts&, double sign, Index first, const Strip& out);
 
-  // Matches each free row to the exit or to a free favourite, if it can. With `minima`, all must be
-  // free and the prices zero. It then gives each row's lowest cost, and a summary of all.
+  // Replaces each of these costs whose sign * cost is above the cutoff with one that is forbidden.
+  void (*forbid_above)(double* costs, std::size_t count, double sign, double cutoff);
+  // Matches each free row to the dummy column or to a free favourite, if it can. With `minima`, all
+  // must be free and the prices zero. It then gives each row's lowest cost, and a summary of all.
   RowSummary (*plain_greedy)(const PlainProblem&, Index rows, double* minima);
   // Matches `row` by a shortest augmenting path.
   PlainSearch (*plain_augment)(const PlainProblem&, Index row);

@@ -83,8 +83,8 @@ RowSummary match_favourites(const PlainProblem& problem, Index rows, double* min
       auto [best, col] = favourites[row - first];
       if (!priced) least = min(minima[row] = best, least);
       if (priced && problem.col_of_row[row] != kFree) continue;
-      if (problem.exit_reduced_cost <= best) {
-        if (problem.exit_reduced_cost < kInfinity) problem.col_of_row[row] = kExited;
+      if (problem.dummy_reduced_cost <= best) {
+        if (problem.dummy_reduced_cost < kInfinity) problem.col_of_row[row] = kAtDummy;
         continue;
       }
       if (col < 0 || problem.row_of_col[col] != kFree) {
@@ -116,12 +116,12 @@ PlainSearch plain_augment(const PlainProblem& problem, Index root) {
     store(open_price + k, load(problem.price + k));
   }
 
-  Index steps = 0, row = root, col = kExited, exit_row = root;
-  double offset = 0, length = -kInfinity, exit_length = kInfinity;
+  Index steps = 0, row = root, col = kAtDummy, dummy_row = root;
+  double offset = 0, length = -kInfinity, dummy_length = kInfinity;
   while (true) {
-    if (offset + problem.exit_reduced_cost < exit_length) {
-      exit_length = offset + problem.exit_reduced_cost;
-      exit_row = row;
+    if (offset + problem.dummy_reduced_cost < dummy_length) {
+      dummy_length = offset + problem.dummy_reduced_cost;
+      dummy_row = row;
     }
     const double* costs = problem.rows[row];
     Vec lanes = splat(kInfinity);
@@ -133,10 +133,10 @@ PlainSearch plain_augment(const PlainProblem& problem, Index root) {
       lanes = min(min(through_row, known), lanes);
     }
     const double nearest = lowest(lanes);
-    length = max(min(nearest, exit_length), length);
-    if (exit_length <= nearest) {
-      if (exit_length == kInfinity) return {false, kInfinity, steps};
-      col = kExited;
+    length = max(min(nearest, dummy_length), length);
+    if (dummy_length <= nearest) {
+      if (dummy_length == kInfinity) return {false, kInfinity, steps};
+      col = kAtDummy;
       break;
     }
     col = choose_column(problem, [&](Index k) { return load(distance + k); }, nearest);
@@ -154,8 +154,8 @@ PlainSearch plain_augment(const PlainProblem& problem, Index root) {
     largest = max(largest, -(problem.price[Index(settled_cols[k])] -= length - settled_at[k]));
   }
   do {
-    row = col == kExited ? exit_row : Index(from_row[col]);
-    if (col != kExited) problem.row_of_col[col] = row;
+    row = col == kAtDummy ? dummy_row : Index(from_row[col]);
+    if (col != kAtDummy) problem.row_of_col[col] = row;
     const Index given_up = problem.col_of_row[row];
     problem.col_of_row[row] = col;
     col = given_up;

@@ -88,9 +88,9 @@ inline Vec gather(const double* values, const Index* at) {
 }
 
 // Lane k of the result is lane k ^ distance.
-template <Index distance, class Vector>
-inline Vector swapped(Vector x) {
-  Vector y{};
+template <Index distance, class Lanes>
+inline Lanes swapped(Lanes x) {
+  Lanes y{};
   for (Index k = 0; k < kWidth; ++k) y[k] = x[k ^ distance];
   return y;
 }

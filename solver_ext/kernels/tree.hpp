@@ -19,18 +19,18 @@ constexpr double kLongestTangentChord = 1.99;
 template <Metric metric, Index dimensions>
 class TreeSearch {
  public:
-  TreeSearch(const TreeView& tree, const double* point, const double* prices, const Wish& wish,
+  TreeSearch(const TreeView& tree, const double* point, const double* prices, const Query& query,
              Index* cols, double* costs)
       : tree_(tree),
         point_(point),
         prices_(prices),
-        wish_(wish),
+        query_(query),
         cols_(cols),
         costs_(costs),
-        lanes_(wish.beyond <= kLanes / 4   ? kLanes / 4
-               : wish.beyond <= kLanes / 2 ? kLanes / 2
-                                           : kLanes),
-        floor_(wish.beyond ? wish.cap : min(wish.reach, wish.cap)) {
+        lanes_(query.beyond <= kLanes / 4   ? kLanes / 4
+               : query.beyond <= kLanes / 2 ? kLanes / 2
+                                            : kLanes),
+        floor_(query.beyond ? query.cap : min(query.reach, query.cap)) {
     for (Vec& minimum : minima_) minimum = splat(kInfinity);
   }
 
@@ -77,7 +77,7 @@ class TreeSearch {
       }
       if (level) {
         descend(level - 1, index);
-      } else if (wish_.district.has(index * kLeaf)) {
+      } else if (query_.district.has(index * kLeaf)) {
         read_leaf(index * kLeaf);
       } else {
         floor_ = border_ = best;
@@ -104,7 +104,7 @@ class TreeSearch {
     if (!bits_below(least, splat(floor_))) return;
     for (Index w = 0; w < kLeaf; w += kWidth) {
       Vec& minimum = minima_[unsigned((size_ + w) & (lanes_ - 1)) / kWidth];
-      minimum = reduced[w / kWidth] < wish_.reach ? minimum : min(reduced[w / kWidth], minimum);
+      minimum = reduced[w / kWidth] < query_.reach ? minimum : min(reduced[w / kWidth], minimum);
     }
     cols_[size_] = first, size_ += kLeaf;
     Vec highest = minima_[0];
@@ -182,7 +182,7 @@ class TreeSearch {
   const TreeView tree_;
   const double* const point_;
   const double* const prices_;
-  const Wish wish_;
+  const Query query_;
   Index* const cols_;  // Until the end, the first of each leaf read.
   double* const costs_;
   const Index lanes_;
@@ -194,13 +194,13 @@ class TreeSearch {
   std::int64_t nodes_read_ = 0;
 };
 
-Found search_tree(const TreeView& tree, const double* point, const double* prices, const Wish& wish,
-                  Index* cols, double* costs) {
+Found search_tree(const TreeView& tree, const double* point, const double* prices,
+                  const Query& query, Index* cols, double* costs) {
   return with_metric(tree.columns.metric, [&](auto known) {
     constexpr Metric metric = decltype(known)::value;
     if (tree.columns.dimensions == 2)
-      return TreeSearch<metric, 2>(tree, point, prices, wish, cols, costs).run();
-    return TreeSearch<metric, 0>(tree, point, prices, wish, cols, costs).run();
+      return TreeSearch<metric, 2>(tree, point, prices, query, cols, costs).run();
+    return TreeSearch<metric, 0>(tree, point, prices, query, cols, costs).run();
   });
 }
 

@@ -45,7 +45,8 @@ inline double squared_distance(const double* own, const Stored* other, double sc
                                Index dimensions, const Stored* next) {
   Vec sums[kPartialSums / kWidth] = {};
   Index d = 0;
-  for (; d + kPartialSums <= dimensions; d += kPartialSums) {
+  for (; d + kPartialSums <= dimensions && dimensions >= kFewestWithPartialSums;
+       d += kPartialSums) {
     __builtin_prefetch(next + d);
     for (Index w = 0; w < kPartialSums; w += kWidth) {
       const Vec delta = load(own + d + w) - load(other + d + w) * scale;

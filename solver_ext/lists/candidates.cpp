@@ -22,10 +22,10 @@ constexpr double kWornShare = 0.8;
 constexpr Index kFewestCandidates = 16;
 // With a tree, rescans are cheap, and lists are short. Each asks for this many, and gets about 22.
 constexpr Index kCapacityWithATree = 32;
-constexpr Index kWishedFromATree = 16;
+constexpr Index kAskedFromATree = 16;
 // Each candidate of a vector is slow to compute. This gives about 27.
-constexpr Index kWishedFromVectors = 18;
-// A source of excerpts is told the prices again when they have read this many entries per column.
+constexpr Index kAskedFromVectors = 18;
+// A searchable source is told the prices again when they have read this many entries per column.
 constexpr std::int64_t kEntriesPerNote = 64;
 // A thread is worth starting for this many entries.
 constexpr std::int64_t kEntriesPerThread = 1 << 19;
@@ -93,8 +93,8 @@ void Candidates::scan_all() {
   note_prices();
   in_runs([&](Index begin, Index end, Scratch& scratch) {
     std::int64_t read = 0;
-    if (source.has_excerpts()) {
-      for (Index index = begin; index < end; ++index) read += scan_excerpt(index, pass, scratch);
+    if (source.is_searchable()) {
+      for (Index index = begin; index < end; ++index) read += scan_by_query(index, pass, scratch);
     } else {
       source.for_each_row(begin, end, scratch.row, [&](Index index, const Row& row) {
         scan(index, row, kInfinity, pass, scratch.surveyor);
@@ -112,7 +112,7 @@ void Candidates::rescan_where(const std::function<bool(Index)>& is_due) {
     for (Index index = begin; index < end; ++index) {
       if (index + 2 < end) prefetch(index + 2);
       if (!is_due(index)) continue;
-      read += scan_excerpt(index, Pass::kLater, scratch);
+      read += scan_by_query(index, Pass::kLater, scratch);
       is_due(index);
     }
     return read;
@@ -120,15 +120,15 @@ void Candidates::rescan_where(const std::function<bool(Index)>& is_due) {
 }
 
 void Candidates::rescan(Index index) {
-  if (!task_.source.has_excerpts()) {
+  if (!task_.source.is_searchable()) {
     return scan(index, read(index), kInfinity, Pass::kLater, scratch_[0].surveyor);
   }
   if (!has_noted_prices_) note_prices();
   ++rereads_;
-  count_excerpt(scan_excerpt(index, Pass::kLater, scratch_[0]));
+  count_query(scan_by_query(index, Pass::kLater, scratch_[0]));
 }
 
-void Candidates::count_excerpt(std::int64_t entries) {
+void Candidates::count_query(std::int64_t entries) {
   task_.count_read(entries);
   // Other districts are reading the bounds.
   if (!district.is_all()) return;
@@ -141,23 +141,23 @@ void Candidates::note_prices() {
   task_.source.note_prices(matching_.price, task_.interrupt);
 }
 
-std::vector<double> Candidates::row_minima() const {
-  std::vector<double> minima(matching_.rows());
+Vector<double> Candidates::row_minima() const {
+  Vector<double> minima(matching_.rows());
   for (Index row = 0; row < matching_.rows(); ++row) minima[row] = (*this)[row].lowest_cost;
   return minima;
 }
 
-std::int64_t Candidates::scan_excerpt(Index index, Pass pass, Scratch& scratch) {
-  scratch.excerpt.wish = {-kInfinity,
-                          task_.source.has_a_tree() ? kWishedFromATree : kWishedFromVectors,
+std::int64_t Candidates::scan_by_query(Index index, Pass pass, Scratch& scratch) {
+  scratch.search.query = {-kInfinity,
+                          task_.source.has_a_tree() ? kAskedFromATree : kAskedFromVectors,
                           task_.limit - matching_.top, district};
-  const Row row = task_.source.excerpt(index, matching_.price, scratch.excerpt);
-  scan(index, row, scratch.excerpt.floor, pass, scratch.surveyor);
+  const Row row = task_.source.search(index, matching_.price, scratch.search);
+  scan(index, row, scratch.search.floor, pass, scratch.surveyor);
   List& list = list_of(index);
-  Index differing = scratch.excerpt.is_cut_short ? 1 << district.bits : 1;
+  Index differing = scratch.search.is_cut_short ? 1 << district.bits : 1;
   for (Index k = 1; k < list.size; ++k) differing |= list.col(k) ^ list.col(0);
   list.district_bits = list.size ? 32 - __builtin_clz(differing) : District::kAllBits;
-  return scratch.excerpt.entries_read;
+  return scratch.search.entries_read;
 }
 
 bool Candidates::is_worn(Index row) const {
@@ -165,15 +165,15 @@ bool Candidates::is_worn(Index row) const {
   return __builtin_popcountll(below(list, list.floor)) <= list.size * kWornShare;
 }
 
-std::vector<Index> Candidates::unlisted_columns() const {
-  std::vector<char> listed(matching_.cols());
+Vector<Index> Candidates::unlisted_columns() const {
+  Vector<char> listed(matching_.cols());
   Index unlisted = matching_.cols();
   for (Index row = 0; row < matching_.rows(); ++row) {
     const List& list = (*this)[row];
     for (Index k = 0; k < list.size; ++k) unlisted -= !std::exchange(listed[list.col(k)], 1);
     if (!unlisted) return {};
   }
-  std::vector<Index> cols;
+  Vector<Index> cols;
   for (Index col = 0; col < matching_.cols(); ++col) {
     if (!listed[col]) cols.push_back(col);
   }
@@ -181,23 +181,24 @@ std::vector<Index> Candidates::unlisted_columns() const {
 }
 
 Row Candidates::read(Index index) {
-  if (++rereads_ == std::uint32_t(task_.source.rows / 4)) task_.source.expect_rereads();
+  if (++rereads_ == std::uint32_t(task_.source.rows / 4))
+    task_.source.expect_rereads(task_.interrupt);
   const Row row = task_.source.row(index, scratch_[0].row);
-  task_.count_read(row.size);
+  task_.count_read(row);
   return row;
 }
 
-// Each time it goes twice as far above the row's best, so even the whole row takes few excerpts.
+// Each time it goes twice as far above the row's best, so even the whole row takes few searches.
 Row Candidates::read(Index index, double threshold, double enough, double& floor) {
-  if (!task_.source.has_excerpts()) return read(index);
+  if (!task_.source.is_searchable()) return read(index);
   if (!has_noted_prices_) note_prices();
-  Excerpt& excerpt = scratch_[0].excerpt;
+  Search& search = scratch_[0].search;
   const double further = enough + std::max(enough - best_two(index).best, 0.0);
-  excerpt.wish = {std::nextafter(further, kInfinity), further < threshold ? kPadding : 0, threshold,
+  search.query = {std::nextafter(further, kInfinity), further < threshold ? kPadding : 0, threshold,
                   district};
-  const Row row = task_.source.excerpt(index, matching_.price, excerpt);
-  if (excerpt.floor < threshold) floor = excerpt.floor;
-  count_excerpt(excerpt.entries_read);
+  const Row row = task_.source.search(index, matching_.price, search);
+  if (search.floor < threshold) floor = search.floor;
+  count_query(search.entries_read);
   return row;
 }
 
@@ -209,11 +210,11 @@ void Candidates::scan(Index index, const Row& row, double floor, Pass pass, Surv
     list_of(index).lowest_cost = survey.summary.lowest_cost;
   }
 
-  // No row prefers a column to an exit that costs less.
-  const double exit = task_.limit - matching_.top;
+  // No row prefers a column to a dummy column that costs less.
+  const double dummy = task_.limit - matching_.top;
   if (row.size > kCapacity) {
     const int rank = pass == Pass::kLater ? kLaterFloorRank : kFirstFloorRank;
-    floor = std::min({floor, kernels_.ranked(survey.lane_minima, rank), exit});
+    floor = std::min({floor, kernels_.ranked(survey.lane_minima, rank), dummy});
   }
 
   Index* const positions = surveyor.positions();
@@ -224,7 +225,7 @@ void Candidates::scan(Index index, const Row& row, double floor, Pass pass, Surv
                      [&](Index a, Index b) { return reduced(a) < reduced(b); });
     floor = reduced(positions[capacity_]);
     size = capacity_;
-  } else if (size < std::min(kFewestCandidates, row.size) && floor < exit) {
+  } else if (size < std::min(kFewestCandidates, row.size) && floor < dummy) {
     // Tied rows must list different columns. Starting on the diagonal also gives SciPy's identity
     // for a constant matrix.
     const Index start = pass == Pass::kLater ? scramble(rereads_ + index) : index;
@@ -233,9 +234,9 @@ void Candidates::scan(Index index, const Row& row, double floor, Pass pass, Surv
 
   List& list = list_of(index);
   list.size = size;
-  // Unpriced, whatever is above the exit costs the limit or more, and can never be worth a pair.
+  // At prices of zero, whatever is left out costs the limit or more, and is never worth a pair.
   list.floor =
-      pass == Pass::kFirstUnpriced && matching_.top == 0 && floor == exit ? kInfinity : floor;
+      pass == Pass::kFirstUnpriced && matching_.top == 0 && floor == dummy ? kInfinity : floor;
   const double inner_below = inner_level(survey.lowest_reduced_cost, floor);
   std::uint64_t inner = 0;
   for (Index k = 0; k < size; ++k) {
@@ -244,7 +245,7 @@ void Candidates::scan(Index index, const Row& row, double floor, Pass pass, Surv
     list.set(k, col_at(row, at), cost);
     inner |= std::uint64_t{cost - surveyor.price_at(at) < inner_below} << k;
   }
-  for (Index k = size; k % kPadding; ++k) list.set(k, 0, kInfinity);
+  list.pad();
   list.inner = inner;
 }
 
@@ -262,7 +263,7 @@ bool Candidates::floor_holds(Index index, const Row& row) const {
 
 bool Candidates::floors_hold() const {
   bool hold = true;
-  std::vector<double> buffer;
+  Vector<double> buffer;
   task_.source.for_each_row(0, task_.source.rows, buffer,
                             [&](Index index, const Row& row) { hold &= floor_holds(index, row); });
   return hold;
@@ -270,12 +271,12 @@ bool Candidates::floors_hold() const {
 
 bool Candidates::pairs_are_tight() const {
   // A search adds up numbers as large as any price or pair, and the limit.
-  double scale = task_.has_exit() ? std::abs(task_.limit) : 0;
+  double scale = task_.has_limit() ? std::abs(task_.limit) : 0;
   for (const double price : matching_.price) scale = std::max(scale, std::abs(price));
   for (const double cost : matching_.pair_cost) scale = std::max(scale, std::abs(cost));
   const double rounding = kRounding * scale * 64 * matching_.rows();
   bool tight = true;
-  std::vector<double> buffer;
+  Vector<double> buffer;
   task_.source.for_each_row(0, task_.source.rows, buffer, [&](Index index, const Row& row) {
     const Index own = matching_.col_of_row[index];
     const double paid =

@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <cstdint>
 #include <functional>
-#include <vector>
 
 #include "core/matching.hpp"
 #include "core/slab.hpp"
@@ -30,6 +29,10 @@ struct alignas(32) List {
     Octet& octet = reinterpret_cast<Octet*>(this + 1)[k / kPadding];
     octet.cols[k % kPadding] = col, octet.costs[k % kPadding] = cost;
   }
+  // The kernels read the price of an unused place too, so it must lie in the list's own district.
+  void pad() {
+    for (Index k = size; k % kPadding; ++k) set(k, col(0), kInfinity);
+  }
 };
 
 // The inner candidates lie within this share of the way from the best to the floor.
@@ -41,8 +44,6 @@ inline double inner_level(double best, double floor) {
 
 class Candidates {
  public:
-  using Number = double;
-
   Candidates(const Task& task, const Matching& matching);
 
   // The same lists, for a thread that keeps to one district.
@@ -67,12 +68,12 @@ class Candidates {
   // For a source with a tree, on all threads. After a rescan, it asks about that row once more.
   void rescan_where(const std::function<bool(Index row)>& is_due);
 
-  std::vector<double> row_minima() const;
+  Vector<double> row_minima() const;
 
   // Whether so many candidates have risen past the floor that a rescan would lift it.
   bool is_worn(Index row) const;
   // Those that are no row's candidate.
-  std::vector<Index> unlisted_columns() const;
+  Vector<Index> unlisted_columns() const;
 
   BestTwo best_two(Index row) const {
     const List& list = (*this)[row];
@@ -112,10 +113,6 @@ class Candidates {
     return floor;
   }
 
-  static double number(double cost) { return cost; }
-  static double infinity() { return kInfinity; }
-  double limit() const { return task_.limit; }
-
   // Invariants, for debug builds.
   bool floors_hold() const;
   bool pairs_are_tight() const;
@@ -128,8 +125,8 @@ class Candidates {
 
   struct alignas(64) Scratch {
     Surveyor surveyor;
-    std::vector<double> row;
-    Excerpt excerpt;
+    Vector<double> row;
+    Search search;
   };
 
   std::uint64_t below(const List& list, double threshold) const {
@@ -137,12 +134,12 @@ class Candidates {
   }
   Row read(Index row);
   Row read(Index row, double threshold, double enough, double& floor);
-  void count_excerpt(std::int64_t entries);
+  void count_query(std::int64_t entries);
   // Calls scan_run(begin, end, scratch), which returns how many entries it read.
   template <class ScanRun>
   void in_runs(ScanRun scan_run);
   // Returns how many entries it read.
-  std::int64_t scan_excerpt(Index index, Pass pass, Scratch& scratch);
+  std::int64_t scan_by_query(Index index, Pass pass, Scratch& scratch);
   void scan(Index index, const Row& row, double floor, Pass pass, Surveyor& surveyor);
   void note_prices();
   bool floor_holds(Index index, const Row& row) const;
@@ -152,14 +149,14 @@ class Candidates {
   const Matching& matching_;
   const Kernels& kernels_ = kernels();
   const Index capacity_;
-  std::vector<std::uint32_t> own_places_;  // A district has none of these two.
+  Vector<std::uint32_t> own_places_;  // A district has none of these two.
   Slab<List> own_slab_;
   const std::uint32_t* places_;  // In the slab, by row.
   List* lists_;
-  std::vector<Scratch> scratch_;  // One for each thread.
+  Vector<Scratch> scratch_;  // One for each thread.
   std::uint32_t rereads_ = 0;
   std::int64_t read_since_noting_ = 0;
-  bool has_noted_prices_ = true;  // After adopt(), that waits for an excerpt, which may never come.
+  bool has_noted_prices_ = true;  // After adopt(), that waits for a search, which may never come.
 };
 
 }  // namespace warmlap

@@ -8,19 +8,19 @@ namespace warmlap {
 namespace {
 
 struct alignas(64) Share {
-  std::vector<Index> rows;
+  Vector<Index> rows;
   Stats stats;
 };
 
 }  // namespace
 
-void in_districts(const Task& task, Candidates& lists, int smallest_bits, std::vector<Index>& rows,
+void in_districts(const Task& task, Candidates& lists, int smallest_bits, Vector<Index>& rows,
                   const DistrictWork& work) {
   if (!task.source.has_a_tree()) return;
   const Index last = task.source.cols - 1;
   for (int bits = smallest_bits; bits < District::kAllBits && last >> bits && !rows.empty();
        ++bits) {
-    std::vector<Share> shares((last >> bits) + 1);
+    Vector<Share> shares((last >> bits) + 1);
     for (const Index row : std::exchange(rows, {})) {
       const List& list = lists[row];
       (list.district_bits <= bits ? shares[list.col(0) >> bits].rows : rows).push_back(row);
@@ -29,8 +29,8 @@ void in_districts(const Task& task, Candidates& lists, int smallest_bits, std::v
                  [&](int number, int, Interrupt& interrupt) {
                    Share& share = shares[number];
                    if (share.rows.empty()) return;
-                   const Task own{task.source,   task.limit, task.forbid_nan, 1,
-                                  task.may_copy, interrupt,  share.stats};
+                   const Task own{task.source, task.limit, task.forbid_nan,
+                                  1,           interrupt,  share.stats};
                    Candidates own_lists(lists, own, {number, bits});
                    work(own, own_lists, share.rows);
                  });

@@ -6,18 +6,17 @@
 #pragma once
 
 #include <functional>
-#include <vector>
 
 #include "lists/candidates.hpp"
 
 namespace warmlap {
 
 // It is given the district's own task, lists and free rows, and leaves those that are still free.
-using DistrictWork = std::function<void(const Task&, Candidates&, std::vector<Index>& rows)>;
+using DistrictWork = std::function<void(const Task&, Candidates&, Vector<Index>& rows)>;
 
 // The first districts have 2^smallest_bits columns, and then they double. Whatever is left in
 // `rows` is for the caller to do. With no tree, that is all.
-void in_districts(const Task& task, Candidates& lists, int smallest_bits, std::vector<Index>& rows,
+void in_districts(const Task& task, Candidates& lists, int smallest_bits, Vector<Index>& rows,
                   const DistrictWork& work);
 
 }  // namespace warmlap

@@ -12,7 +12,7 @@ constexpr Index kCheckedRows = 3;
 
 bool fits(const FirstScan& first, const RowSource& source, Index capacity) {
   const std::size_t rows = source.rows;
-  const auto are_columns = [&](const std::vector<Index>& cols) {
+  const auto are_columns = [&](const Vector<Index>& cols) {
     return std::all_of(cols.begin(), cols.end(),
                        [&](Index k) { return 0 <= k && k < source.cols; });
   };
@@ -28,7 +28,7 @@ bool fits(const FirstScan& first, const RowSource& source, Index capacity) {
 bool Candidates::adopt(const FirstScan& first) {
   if (!fits(first, task_.source, capacity_)) return false;
   const FullRows& source = *task_.source.full();
-  const std::vector<double>& price = matching_.price;
+  const Vector<double>& price = matching_.price;
   // No reduced cost has fallen by more than the greatest rise in a price.
   double rise = -kInfinity, size = 0;
   for (Index col = 0; col < source.cols; ++col) {
@@ -37,8 +37,8 @@ bool Candidates::adopt(const FirstScan& first) {
   }
 
   const Index width = Index(first.cols.size() / source.rows);
-  std::vector<Index> cols(width + 1);
-  std::vector<double> costs(width + 1);
+  Vector<Index> cols(width + 1);
+  Vector<double> costs(width + 1);
   for (Index row = 0; row < source.rows; ++row) {
     const double given = first.floors[row];
     const double floor = given - rise - 4 * kRounding * (std::abs(given) + size);
@@ -54,7 +54,7 @@ bool Candidates::adopt(const FirstScan& first) {
       if (costs[k] < list.lowest_cost) list.lowest_cost = costs[k];
       if (k < width && costs[k] - price[cols[k]] < floor) list.set(list.size++, cols[k], costs[k]);
     }
-    for (Index k = list.size; k % kPadding; ++k) list.set(k, 0, kInfinity);
+    list.pad();
     list.inner = list.size ? below(list, inner_level(best_two(row).best, floor)) : 0;
   }
   has_noted_prices_ = false;

@@ -23,21 +23,20 @@ class Market {
   }
 
   // For a free row.
-  void take_exit(Index row) {
-    if (task.has_exit()) matching_.col_of_row[row] = kExited;
+  void take_dummy(Index row) {
+    if (task.has_limit()) matching_.col_of_row[row] = kAtDummy;
   }
   void release(Index row) { matching_.release(row); }
   void rescan(Index row) { lists_.rescan(row); }
   void rescan_where(const std::function<bool(Index)>& is_due) { lists_.rescan_where(is_due); }
   // Calls work(market, rows) for each.
   template <class Work>
-  void in_districts(int smallest_bits, std::vector<Index>& rows, Work work) {
-    warmlap::in_districts(
-        task, lists_, smallest_bits, rows,
-        [&](const Task& own, Candidates& own_lists, std::vector<Index>& own_rows) {
-          Market market(own, own_lists, matching_);
-          work(market, own_rows);
-        });
+  void in_districts(int smallest_bits, Vector<Index>& rows, Work work) {
+    warmlap::in_districts(task, lists_, smallest_bits, rows,
+                          [&](const Task& own, Candidates& own_lists, Vector<Index>& own_rows) {
+                            Market market(own, own_lists, matching_);
+                            work(market, own_rows);
+                          });
   }
   bool lower_top_to(double level) {
     return -kLargestSafeNumber < level && matching_.lower_top_to(level);

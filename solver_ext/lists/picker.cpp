@@ -11,14 +11,14 @@ bool is_better(const Offer& a, const Offer& b) { return a.reduced < b.reduced; }
 }  // namespace
 
 void Picker::note_prices() {
-  excerpts_ = 0;
+  queries_ = 0;
   task_.source.note_prices(price_, task_.interrupt);
 }
 
 double Picker::pick(Index index, Index count, Order order) {
   double floor;
-  excerpt_.wish = {-kInfinity, count};
-  const Row row = read(index, count <= task_.source.most_from_an_excerpt(), floor);
+  search_.query = {-kInfinity, count};
+  const Row row = read(index, count <= task_.source.most_from_a_query(), floor);
   if (count == 1) {
     RowSummary summary;
     const BestTwo two = surveyor_.best_two(row, price_, summary);
@@ -50,29 +50,29 @@ double Picker::pick(Index index, Index count, Order order) {
 
 void Picker::pick_below(Index index, double level) {
   double floor;
-  excerpt_.wish = {level};
+  search_.query = {level};
   const Row row = read(index, true, floor);
   check(row, surveyor_.survey(row, price_, Pass::kFirst).summary);
   take(row, surveyor_.collect_below(level));
 }
 
-Row Picker::read(Index index, bool may_excerpt, double& floor) {
-  floor = kInfinity;
+Row Picker::read(Index index, bool may_query, double& floor) {
+  floor = kInfinity, is_searched_ = false;
   if (swept_) return *swept_;
   RowSource& source = task_.source;
-  if (!source.has_excerpts() || !may_excerpt) {
-    if (++rereads_ == source.rows / 2) source.expect_rereads();
+  if (!source.is_searchable() || !may_query) {
+    if (++rereads_ == source.rows / 2) source.expect_rereads(task_.interrupt);
     return source.row(index, buffer_);
   }
-  const Row row = source.excerpt(index, price_, excerpt_);
-  floor = excerpt_.floor, ++excerpts_;
+  const Row row = source.search(index, price_, search_);
+  floor = search_.floor, ++queries_, is_searched_ = true;
   lowest_cost = source.lowest_possible_cost();
   return row;
 }
 
 void Picker::check(const Row& row, RowSummary summary) {
   task_.check(row, summary);
-  task_.count_read(row);
+  is_searched_ ? task_.count_read(search_.entries_read) : task_.count_read(row);
   lowest_cost = std::min(lowest_cost, lowest_of_the_last_row = summary.lowest_cost);
 }
 

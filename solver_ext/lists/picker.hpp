@@ -1,15 +1,13 @@
 // Picks a row's best columns, however many are wanted. Belongs to one thread.
 #pragma once
 
-#include <vector>
-
 #include "sources/surveyor.hpp"
 #include "sources/task.hpp"
 
 namespace warmlap {
 
-// A source of excerpts is told the prices again after this many for each row.
-constexpr double kExcerptsPerNote = 0.25;
+// A searchable source is told the prices again after this many queries for each row.
+constexpr double kQueriesPerNote = 0.25;
 
 struct Offer {
   double reduced;
@@ -20,14 +18,14 @@ struct Offer {
 // Each read checks the costs. A price of minus infinity hides a column.
 class Picker {
  public:
-  Picker(const Task& task, const std::vector<double>& price)
+  Picker(const Task& task, const Vector<double>& price)
       : task_(task), price_(price), surveyor_(task.source.cols) {}
 
   // After any price has risen.
   void note_prices();
-  // Now and then, with no column hidden. Excerpts grow as prices fall away from those last noted.
+  // Now and then, with no column hidden. Searches grow as prices fall away from those last noted.
   void catch_up() {
-    if (excerpts_ > kExcerptsPerNote * task_.source.rows) note_prices();
+    if (queries_ > kQueriesPerNote * task_.source.rows) note_prices();
   }
 
   // Calls visit(index) for each row. A pick from that row then finds it read already.
@@ -38,7 +36,7 @@ class Picker {
       visit(index);
       swept_ = nullptr;
     };
-    if (!task_.source.has_excerpts())
+    if (!task_.source.is_searchable())
       return task_.source.for_each_row(0, task_.source.rows, buffer_, visit_read);
     for (Index index = 0; index < task_.source.rows; ++index) visit(index);
   }
@@ -50,24 +48,25 @@ class Picker {
   // Every column whose reduced cost is below `level`, in no order.
   void pick_below(Index row, double level);
 
-  std::vector<Offer> offers;
+  Vector<Offer> offers;
   double lowest_cost = kInfinity;  // No row that has been read has a lower one.
   double lowest_of_the_last_row = kInfinity;
 
  private:
-  Row read(Index row, bool may_excerpt, double& floor);
+  Row read(Index row, bool may_query, double& floor);
   void check(const Row& row, RowSummary summary);
   void take(const Row& row, Index count);
 
   const Task& task_;
-  const std::vector<double>& price_;
+  const Vector<double>& price_;
   Surveyor surveyor_;
-  std::vector<double> buffer_;
-  Excerpt excerpt_;
+  Vector<double> buffer_;
+  Search search_;
   const Row* swept_ = nullptr;
+  bool is_searched_ = false;  // The last row.
   std::uint32_t reads_ = 0;
   Index rereads_ = 0;
-  Index excerpts_ = 0;
+  Index queries_ = 0;
 };
 
 }  // namespace warmlap

@@ -3,7 +3,6 @@
 #pragma once
 
 #include <optional>
-#include <vector>
 
 #include "core/costs.hpp"
 #include "core/problem.hpp"
@@ -13,8 +12,8 @@ namespace warmlap {
 // They are the thread's own, until its next call.
 struct Partners {
   double total;
-  const std::vector<Index>& col_of_row;
-  const std::vector<Index>& row_of_col;
+  const Vector<Index>& col_of_row;
+  const Vector<Index>& row_of_col;
 };
 
 // The plan's own first step, for the lowest sum of sign * cost. Nothing if that will not do.

@@ -1,15 +1,14 @@
+// The one-to-one solves: on whole rows if they are short, and otherwise on candidate lists.
 #pragma once
-
-#include <vector>
 
 #include "plan/job.hpp"
 
 namespace warmlap {
 
-// Returns each row's lowest cost. Throws Infeasible and Overflow.
-std::vector<double> solve_by_lists(Job& job, Matching& matching);
+bool is_small(Job& job);
+std::optional<Solution> solve_small(Job& job);
 
-// The exact finish alone, for prices that are right but for rounding.
-void polish_by_lists(Job& job, Matching& matching);
+bool suits_lists(Job& job);
+std::optional<Solution> solve_by_lists(Job& job);
 
 }  // namespace warmlap

@@ -1,32 +1,48 @@
 #include "plan/job.hpp"
 
-#include <algorithm>
-
 #include "prices/rubbish.hpp"
 
 namespace warmlap {
 namespace {
 
-std::vector<double> telling_costs(Job& job) {
-  if (job.method == Method::kNoGuesses) return {};
-  if (job.method == Method::kRubbish) return Rubbish(job.task).costs();
-  if (!job.rounded) return typical_costs(job.task, job.sample());
-  std::vector<double> costs = job.row_minima;
-  for (Index row = 0; row < job.rounded->rows(); ++row) {
-    // Twice, since a stand-in that is needed only once is still one.
-    if (job.rounded->col_of_row[row] >= 0)
-      costs.insert(costs.end(), 2, job.rounded->pair_cost[row]);
-  }
+Vector<double> telling_costs(Job& job) {
+  if (job.method() == Method::kNoGuesses) return {};
+  if (job.method() == Method::kRubbish) return Rubbish(job.task()).costs();
+  if (!job.attempt) return typical_costs(job.task(), job.sample());
+  Vector<double> costs = job.attempt->row_minima;
+  // Twice, since a big M that is needed only once is still one.
+  for (const Pair& pair : job.attempt->solution.pairs) costs.insert(costs.end(), 2, pair.cost);
   return costs;
 }
 
 }  // namespace
 
-const Sample& Job::sample() { return known_sample ? *known_sample : known_sample.emplace(task); }
+const Task& Job::task() { return (opened_ ? *opened_ : opened_.emplace(problem, context)).task; }
+
+const Sample& Job::sample() { return sample_ ? *sample_ : sample_.emplace(task()); }
 
 const Bands& Job::bands() {
-  if (!known_bands) known_bands.emplace(telling_costs(*this), std::min(task.limit, avoidable));
-  return *known_bands;
+  if (!bands_)
+    bands_.emplace(telling_costs(*this), std::min(problem.cost_limit, lineage.avoidable));
+  return *bands_;
+}
+
+const LandmarkPrices& Job::landmarks() {
+  return landmarks_ ? *landmarks_ : landmarks_.emplace(task(), sample());
+}
+
+std::optional<Solution> Job::take(Attempt made) {
+  if (made.stands()) return std::move(made.solution);
+  attempt = std::move(made), bands_.reset();
+  return {};
+}
+
+Solver Job::from(std::size_t step, const Lineage& known) const {
+  return [&context = context, step, known](const Problem& part) {
+    Job job(part, context, known);
+    job.next_step = step;
+    return follow_the_plan(job);
+  };
 }
 
 }  // namespace warmlap

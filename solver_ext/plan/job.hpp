@@ -1,50 +1,87 @@
-// One problem on its way down the plan: the caller's, or a part that a step has made of it.
+// One problem on its way down the plan: the caller's, or one that a reduction has made of it.
 #pragma once
 
-#include <optional>
-#include <vector>
-
-#include "core/matching.hpp"
-#include "exact/padding.hpp"
+#include "exact/attempt.hpp"
+#include "presolve/padding.hpp"
+#include "prices/landmarks/start.hpp"
 #include "prices/sample.hpp"
-#include "sources/task.hpp"
 
 namespace warmlap {
 
-struct Job {
-  Job(const Task& task, const Seed& seed, Method method) : task(task), seed(seed), method(method) {}
-
-  // These two are made when they are first wanted.
-  const Sample& sample();
-  // Of a sample, or once there is a rounded answer, of its pairs.
-  const Bands& bands();
-
-  const Task task;
-  const Seed& seed;
-  const Method method;
-  const FirstScan* first_scan = nullptr;  // Only for the caller's own costs.
-  bool partial = false;
-  double avoidable = kInfinity;  // Every row is known to have a pair of its own below this cost.
-  int stand_ins_above = 0;       // How many the steps that led here have dealt with.
-
-  double peeled_scale = kInfinity;  // Of the last peeling that led here.
-  bool has_a_far_limit = false;     // As far as they could tell.
-
-  // What the steps have found out.
-  std::optional<Sample> known_sample;
-  std::optional<Bands> known_bands;
-  std::optional<Padding> padding;
-  std::optional<Matching> rounded;  // What doubles reached, if it cannot be trusted.
-  std::vector<double> row_minima;   // Beside it.
-  bool is_rounded_in_full = false;  // Or did the solve break off?
-  bool has_tried_split = false;
-  bool has_tried_ceiling = false;
-  bool has_tried_taming = false;
-
-  Answer answer;
+// What the steps that led to a problem know of it.
+struct Lineage {
+  double avoidable = kInfinity;  // Every row has a pair of its own below this cost.
+  double peeled_scale = kInfinity;
+  int big_ms = 0;
+  bool has_a_far_limit = false;
+  bool keeps_its_sides = false;  // Or a far limit would enter the duals of the spare lines.
+  bool has_a_far_flow = false;   // Its seed is from a flow on the roads, with long paths.
+  bool has_a_work_budget = false;
 };
 
-// Follows the plan. Throws InvalidCost and Infeasible.
-Answer solve(Job& job);
+class Job {
+ public:
+  Job(const Problem& problem, const Context& context, const Lineage& lineage)
+      : problem(problem), context(context), lineage(lineage) {}
+
+  // Each is made when it is first wanted.
+  const Task& task();
+  const Sample& sample();
+  const Bands& bands();  // Of the sample, or once there is an attempt, of its pairs.
+  const LandmarkPrices& landmarks();
+
+  // Returns its solution if that stands, and otherwise keeps it for the steps that follow.
+  std::optional<Solution> take(Attempt made);
+
+  Method method() const { return context.settings.method; }
+  bool may_guess() const { return method() != Method::kNoGuesses && method() != Method::kRubbish; }
+  Suspicion suspicion() const {
+    return lineage.peeled_scale < kInfinity ? Suspicion::kAnySwampedCost : Suspicion::kOrdinary;
+  }
+
+  // For the problem that a reduction makes: from the top of the plan, or from the next step.
+  Solver anew(const Lineage& known) const { return from(0, known); }
+  Solver anew() const { return anew(lineage); }
+  Solver onward(const Lineage& known) const { return from(next_step, known); }
+  Solver onward() const { return onward(lineage); }
+
+  const Problem& problem;
+  const Context& context;
+  const Lineage lineage;
+  std::size_t next_step = 0;
+  std::optional<Attempt> attempt;
+  Padding padding;
+  std::optional<bool> is_crowded;
+  bool has_spent_its_seed = false;
+
+ private:
+  Solver from(std::size_t step, const Lineage& known) const;
+
+  std::optional<Opened> opened_;
+  std::optional<Sample> sample_;
+  std::optional<Bands> bands_;
+  std::optional<LandmarkPrices> landmarks_;
+};
+
+// A row of a table. Tests and benchmarks may switch it off, unless it is needed for an answer.
+template <class Result>
+struct Step {
+  enum Need { kOptional, kNeeded };
+
+  const char* name;  // Null if it is not worth telling of. It is then needed.
+  bool (*applies)(Job&);
+  std::optional<Result> (*run)(Job&);
+  Need need = kOptional;
+
+  bool is_due(Job& job) const {
+    if (name && need == kOptional && !job.context.allows(name)) return false;
+    if (!applies(job)) return false;
+    if (name) job.context.stats.steps.push_back(name);
+    return true;
+  }
+};
+
+// Goes down the plan from the job's next step. Throws InvalidCost and HallViolator.
+Solution follow_the_plan(Job& job);
 
 }  // namespace warmlap

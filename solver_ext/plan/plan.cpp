@@ -1,39 +1,77 @@
-// What is tried on a problem, and in what order. Each step has a test that chooses it. A step that
-// makes a smaller or tamer problem sends that down the same list.
-#include "plan/in_doubles.hpp"
-#include "plan/reductions.hpp"
-#include "plan/step.hpp"
+// What is tried on a problem, and in what order. Each step has a test that chooses it, and ends the
+// solve if it returns a solution. docs/engine.md explains them.
+#include "plan/by_exchange.hpp"
+#include "plan/by_lists.hpp"
+#include "plan/forms.hpp"
+#include "plan/magnitudes.hpp"
 
 namespace warmlap {
 namespace {
 
-constexpr Step<Job> kPlan[] = {
+using PlanStep = Step<Solution>;
+constexpr auto kNeeded = PlanStep::kNeeded;
+
+bool always(Job&) { return true; }
+
+constexpr PlanStep kPlan[] = {
+    // The options.
+    {nullptr, is_empty, solve_nothing},
+    {nullptr, may_have_nan_points, drop_nan_points},
+    {"murty", wants_runners_up, rank, kNeeded},
+    {nullptr, may_have_idle_options, drop_idle_options},
+
+    // Points of one coordinate.
+    {"slots", has_slots_on_a_line, spell_out_slots},
+    {"split", is_partial_on_a_line, split_on_a_line},
+    {nullptr, is_tall_on_a_line, transpose_the_problem},
+    {"sort", is_on_a_line, sort_along_the_line},
+
+    // The form of the costs.
+    {"matrix", is_quicker_as_a_matrix, solve_as_a_matrix},
+    {nullptr, could_become_a_matrix, solve_within_a_work_budget},
+    {"merge", has_duplicate_points, merge_points},
+    {"tree", suits_a_tree, arrange_in_a_tree},
+    {"bottleneck", wants_the_bottleneck, find_the_bottleneck, kNeeded},
+    {"gather", has_few_allowed_pairs, gather},
+    {"roads", is_on_roads, solve_as_a_flow},
+    {"gather", has_few_pairs_after_a_far_flow, gather},
+    {nullptr, is_better_transposed, transpose_the_problem},
+
     // Small problems have no time to be looked at first.
     {"plain", is_small, solve_small},
 
-    {"sort", is_points_on_a_line, solve_by_sorting},
-    {"padding", is_padded, solve_without_padding},
-    {"split", wants_most_pairs, solve_in_two_parts},
-    {"ceiling", has_a_ceiling, solve_under_the_ceiling},
-    {"tame", has_two_bands, solve_tamed},
+    // What a sample of the costs shows.
+    {"sort", is_on_a_slanted_line, sort_along_the_line},
+    {"padding", is_padded, drop_the_padding},
+    {"split", wants_most_pairs, split},
+    {"big_m", has_a_big_m, solve_below_the_big_m},
+    {"penalty", has_a_penalty, shrink_the_penalty},
+    {nullptr, has_ties_at_the_limit, cut_off_at_the_limit},
+    {"merge", has_duplicate_lines, merge_lines},
 
-    // This has a plan of its own, in by_lists.cpp.
-    {"lists", is_untried, solve_large},
+    // Each of these starts from the table in guesses.cpp.
+    {"lists", suits_lists, solve_by_lists, kNeeded},
+    {"exchange", is_untried, solve_by_exchange, kNeeded},
 
-    // It proved infeasible, or rounding may have decided. The pairs now show what a sample missed.
-    {"split", wants_most_pairs, solve_in_two_parts},
-    {"ceiling", has_a_ceiling, solve_under_the_ceiling},
-    {"tame", has_two_bands, solve_tamed},
-
-    {"peel", can_be_peeled, solve_without_the_largest},
-    {"wide", always, solve_exactly},
+    // Some row could not be matched, or rounding may have decided. The pairs now show what the
+    // sample missed.
+    {"split", wants_most_pairs, split},
+    {"big_m", has_a_big_m, solve_below_the_big_m},
+    {"penalty", has_a_penalty, shrink_the_penalty},
+    {"peel", can_be_peeled, peel},
+    {"wide", always, solve_in_integers, kNeeded},
 };
 
 }  // namespace
 
-Answer solve(Job& job) {
-  follow(kPlan, job, job.task.stats);
-  return std::move(job.answer);
+Solution follow_the_plan(Job& job) {
+  Vector<decltype(PlanStep::run)> failed;
+  for (;;) {
+    const PlanStep& step = kPlan[job.next_step++];
+    if (std::count(failed.begin(), failed.end(), step.run) || !step.is_due(job)) continue;
+    if (std::optional<Solution> solution = step.run(job)) return std::move(*solution);
+    if (step.name) failed.push_back(step.run);
+  }
 }
 
 }  // namespace warmlap

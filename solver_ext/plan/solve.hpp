@@ -1,13 +1,25 @@
-// The engine's front door. The glossary is in core/problem.hpp, and the plan in plan.cpp.
+// The engine's front door. docs/engine.md has the glossary, and plan.cpp the plan.
 #pragma once
 
-#include "core/costs.hpp"
-#include "core/interrupt.hpp"
+#include "core/context.hpp"
 #include "core/problem.hpp"
 
 namespace warmlap {
 
-// Throws only Interrupted and std::bad_alloc. The pairs do not depend on the number of threads.
-Solution solve(const Costs& costs, Options options, Interrupt& interrupt);
+enum class Status { kOptimal, kInvalidCost, kInfeasible };
+
+// Its numbers are those of the caller's own costs, with no sign applied.
+struct Outcome {
+  Status status = Status::kOptimal;
+  Solution solution = {};
+  Loads loads = {};
+  double total = 0;
+  HallViolator violator = {};  // If it is infeasible.
+  Stats stats = {};
+};
+
+// Throws only Interrupted, EngineFault and std::bad_alloc. The pairs do not depend on the number of
+// threads.
+Outcome solve(Problem problem, const Settings& settings, Interrupt& interrupt);
 
 }  // namespace warmlap

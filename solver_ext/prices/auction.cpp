@@ -19,7 +19,7 @@ constexpr double kInnerStaleness = 25;
 constexpr double kClearLead = 4;
 constexpr double kJustShort = 1.0 / 64;
 // A row's reach is a spread, or this many epsilons if that is more. No bid is larger, which keeps a
-// stand-in, as the second best, out of the price.
+// big-M cost, as the second best, out of the price.
 constexpr double kReach = 8;
 // A row whose best is this many reaches above what the starting prices can explain is in a price
 // war that may never end, as in an infeasible problem. It is left to the exact finish.
@@ -40,46 +40,62 @@ constexpr Index kAhead = 4;
 }  // namespace
 
 Auction::Auction(Market& market)
-    : scales(measure_scales(market.task, market.lists, market.matching)),
+    : Bidding(market.task),
       market_(market),
-      task_(market.task),
       lists_(market.lists),
       matching_(market.matching),
-      deepest_start_(-*std::min_element(matching_.price.begin(), matching_.price.end())),
-      reach_(scales.spread) {}
+      deepest_start_(-*std::min_element(matching_.price.begin(), matching_.price.end())) {
+  scales = measure_scales(task, lists_, matching_);
+  reach_ = scales.spread;
+}
 
 Auction::Auction(const Auction& whole, Market& district)
-    : scales(whole.scales),
+    : Bidding(district.task),
       market_(district),
-      task_(district.task),
       lists_(district.lists),
       matching_(district.matching),
       deepest_start_(whole.deepest_start_),
-      reach_(whole.reach_),
-      epsilon_(whole.epsilon_) {}
+      reach_(whole.reach_) {
+  scales = whole.scales, epsilon_ = whole.epsilon_;
+}
 
 bool Auction::run_phase(double epsilon, Budget budget) {
-  Stopwatch watch(task_.stats.auction_seconds);
+  Stopwatch watch(task.stats.auction_seconds);
   epsilon_ = epsilon;
-  task_.interrupt.report_a_round();
+  task.interrupt.report_a_round();
   reach_ = std::max(reach_, kReach * epsilon);
   const double rows = matching_.rows();
-  const std::int64_t last_bid = task_.stats.bids + std::int64_t(budget.bids * rows);
+  const std::int64_t last_bid = task.stats.bids + std::int64_t(budget.bids * rows);
   const std::size_t left_free = std::size_t(budget.rows_left_free * rows);
   rescans_left_ = std::int64_t(budget.rescans * rows);
+  cols_before_ = matching_.col_of_row, costs_before_ = matching_.pair_cost;
   release_unhappy_rows();
-  std::vector<Index> bidders;
+  Vector<Index> bidders;
   double top_step = epsilon_;
   do {
     bidders = matching_.free_rows();
-    task_.interrupt.report("bidding", matching_.rows() - bidders.size(), matching_.rows());
+    task.interrupt.report("bidding", matching_.rows() - bidders.size(), matching_.rows());
     bid_in_districts(budget, bidders);
     while (bidders.size() > left_free) {
-      task_.interrupt.report("bidding", matching_.rows() - bidders.size(), matching_.rows());
-      if (task_.stats.bids > last_bid || !run_round(bidders)) return false;
+      task.interrupt.report("bidding", matching_.rows() - bidders.size(), matching_.rows());
+      if (task.stats.bids > last_bid || !run_round(bidders)) return false;
     }
-  } while (bidders.empty() && task_.may_spare_columns() && lower_top(top_step *= kTopStepGrowth));
+  } while (bidders.empty() && task.may_spare_columns() && lower_top(top_step *= kTopStepGrowth));
   return true;
+}
+
+// In a square it is counted at today's prices, so that it matters little which rows are left free.
+bool Auction::has_settled(double change) const {
+  const auto reduced = [&](Index col, double cost) {
+    return col < 0 ? task.limit : task.may_spare_columns() ? cost : cost - matching_.price[col];
+  };
+  double total = 0;
+  for (Index row = 0; row < matching_.rows(); ++row) {
+    if (cols_before_[row] == kFree || matching_.col_of_row[row] == kFree) continue;
+    total += reduced(matching_.col_of_row[row], matching_.pair_cost[row]) -
+             reduced(cols_before_[row], costs_before_[row]);
+  }
+  return std::abs(total) <= change * matching_.rows();
 }
 
 double Auction::resolution() const {
@@ -87,22 +103,20 @@ double Auction::resolution() const {
   return std::max(scales.resolution, kRoundings * kRounding * deepest);
 }
 
-void Auction::bid_in_districts(Budget budget, std::vector<Index>& bidders) {
-  market_.in_districts(kSmallestDistrictBits, bidders,
-                       [&](Market& market, std::vector<Index>& own) {
-                         Auction local(*this, market);
-                         const double size = market.lists.district_size();
-                         local.rescans_left_ = std::int64_t(kDistrictShare * budget.rescans * size);
-                         while (own.size() > budget.rows_left_free * size / 2 &&
-                                market.task.stats.bids < kDistrictShare * budget.bids * size &&
-                                local.run_round(own)) {
-                         }
-                         own.insert(own.end(), local.waiting_.begin(), local.waiting_.end());
-                       });
+void Auction::bid_in_districts(Budget budget, Vector<Index>& bidders) {
+  market_.in_districts(kSmallestDistrictBits, bidders, [&](Market& market, Vector<Index>& own) {
+    Auction local(*this, market);
+    const double size = market.lists.district_size();
+    local.rescans_left_ = std::int64_t(kDistrictShare * budget.rescans * size);
+    while (own.size() > budget.rows_left_free * size / 2 &&
+           market.task.stats.bids < kDistrictShare * budget.bids * size && local.run_round(own)) {
+    }
+    own.insert(own.end(), local.waiting_.begin(), local.waiting_.end());
+  });
 }
 
 // Each bids once, and those who are outbid take their place. Returns false if the rescans ran out.
-bool Auction::run_round(std::vector<Index>& bidders) {
+bool Auction::run_round(Vector<Index>& bidders) {
   const Index count = Index(bidders.size());
   Index outbid = 0, turn = 0;
   while (turn < count && rescans_left_ >= 0) {
@@ -122,8 +136,8 @@ bool Auction::run_round(std::vector<Index>& bidders) {
     }
   }
   bidders.erase(bidders.begin() + outbid, bidders.begin() + turn);
-  task_.stats.bids += turn;
-  task_.interrupt.poll(std::int64_t{kLanes} * turn);
+  task.stats.bids += turn;
+  task.interrupt.poll(std::int64_t{kLanes} * turn);
   return rescans_left_ >= 0;
 }
 
@@ -135,22 +149,22 @@ bool Auction::lower_top(double step) {
 }
 
 void Auction::release_unhappy_rows() {
-  const double exit = task_.limit - matching_.top;
-  std::vector<char> is_unhappy(matching_.rows());
+  const double dummy = task.limit - matching_.top;
+  Vector<char> is_unhappy(matching_.rows());
   const auto judge = [&](Index row) {
     if (matching_.col_of_row[row] == kFree) return false;
     const double own = paid_by(row);
     const BestTwo offer = lists_.best_two(row);
     const bool stale = is_stale(lists_[row], offer, own);
-    is_unhappy[row] = stale || own > std::min(offer.best, exit) + kContent * epsilon_;
+    is_unhappy[row] = stale || own > std::min(offer.best, dummy) + kContent * epsilon_;
     return stale;
   };
-  if (task_.source.has_a_tree()) {
+  if (task.source.has_a_tree()) {
     market_.rescan_where(judge);
   } else {
     for (Index row = 0; row < matching_.rows(); ++row) {
       if (row + kAhead < matching_.rows()) lists_.prefetch(row + kAhead);
-      task_.interrupt.poll(kLanes);
+      task.interrupt.poll(kLanes);
       judge(row);
     }
   }
@@ -161,8 +175,8 @@ void Auction::release_unhappy_rows() {
 
 inline double Auction::paid_by(Index row) const {
   const Index col = matching_.col_of_row[row];
-  return col == kExited ? task_.limit - matching_.top
-                        : matching_.pair_cost[row] - matching_.price[col];
+  return col == kAtDummy ? task.limit - matching_.top
+                         : matching_.pair_cost[row] - matching_.price[col];
 }
 
 inline bool Auction::is_stale(const List& list, const BestTwo& offer, double paid) const {
@@ -173,27 +187,27 @@ inline bool Auction::is_stale(const List& list, const BestTwo& offer, double pai
 // Returns the row that was outbid, or kFree. `offer` may date from before the last few bids.
 inline Index Auction::bid(Index row, BestTwo& offer) {
   const List& list = lists_[row];
-  const double exit = task_.limit - matching_.top;
+  const double dummy = task.limit - matching_.top;
   const auto wait = [&] { return waiting_.push_back(row), kFree; };
   if (!lists_.is_local(row)) return wait();
   if (offer.best < kInfinity &&
       list.cost(offer.position) - matching_.price[list.col(offer.position)] != offer.best)
     offer = lists_.best_two(row);
-  if (is_stale(list, offer, std::min(offer.best, exit))) {
+  if (is_stale(list, offer, std::min(offer.best, dummy))) {
     market_.rescan(row);
     --rescans_left_;
     if (!lists_.is_local(row)) return wait();
     offer = lists_.best_two(row);
   }
-  if (task_.has_exit() && exit <= offer.best) {
-    market_.take_exit(row);
+  if (task.has_limit() && dummy <= offer.best) {
+    market_.take_dummy(row);
     return kFree;
   }
   const double hopeless = list.lowest_cost - matching_.top + deepest_start_ + kHopeless * reach_;
   if (!(offer.best < hopeless)) return kFree;
 
   const double second =
-      std::max(offer.best, std::min({offer.second, list.floor, exit, offer.best + reach_}));
+      std::max(offer.best, std::min({offer.second, list.floor, dummy, offer.best + reach_}));
   // A table, since no branch predictor could tell. Adding the step first rounds it like the costs,
   // so that prices have no finer digits than they.
   const double steps[] = {epsilon_, -kJustShort * epsilon_};

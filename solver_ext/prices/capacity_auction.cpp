@@ -3,9 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/select.hpp"
 #include "core/stopwatch.hpp"
 #include "core/total.hpp"
-#include "prices/scales.hpp"
+#include "lists/tighten.hpp"
 
 namespace warmlap {
 namespace {
@@ -16,15 +17,20 @@ constexpr Index kListed = 20;
 constexpr double kStaleness = 8;
 // A row keeps a column into the next phase while that is within this many epsilons of its best.
 constexpr double kContent = 2;
-// No bid is larger than a spread, or this many epsilons. That keeps stand-ins out of the prices.
+// No bid is larger than a spread, or this many epsilons. That keeps big-M costs out of the prices.
 constexpr double kReach = 8;
 // The top comes down in steps that grow by this factor. A leap would flatten the prices above it.
 constexpr double kTopStepGrowth = 1.5;
 // A rescan counts as this many bids.
 constexpr Count kBidsPerRescan = 4;
-// Levelling gives up after this many bids' work for each row, and ignores this many roundings.
-constexpr Count kLevellingBudget = 32;
-constexpr double kLevelRoundings = 2;
+// Scaling goes down to at least this many gaps, over the pairs of a column,
+constexpr double kCoarsestEnd = 0.05;
+// and no further below that than by this factor.
+constexpr double kFinest = 1e-4;
+// The auction's own limit lies above the costs by this many times a row's widest range.
+constexpr double kLimitOverRange = 32;
+// Differences below this share of a cost say nothing of the scale.
+constexpr double kTiedShare = 0x1p-40;
 
 constexpr Index kMeasuredRows = 16;
 constexpr Index kMeasuredColumns = 64;
@@ -33,8 +39,8 @@ constexpr Index kGapCandidates = 8;
 }  // namespace
 
 CapacityAuction::CapacityAuction(const Task& task, const Capacities& capacities,
-                                 std::vector<double> price)
-    : task_(task),
+                                 Vector<double> price)
+    : Bidding(task),
       capacities_(capacities),
       price_(std::move(price)),
       picker_(task, price_),
@@ -51,27 +57,27 @@ CapacityAuction::CapacityAuction(const Task& task, const Capacities& capacities,
 }
 
 void CapacityAuction::measure() {
-  const RowSource& source = task_.source;
-  std::vector<double> gaps, rises, lowest, buffer;
+  const RowSource& source = task.source;
+  Vector<double> gaps, rises, lowest, buffer;
   const Index count = std::min(source.rows, kMeasuredRows);
   for (Index k = 0; k < count; ++k) {
     const Index index = Index(Count{k} * source.rows / count);
     picker_.pick(index, kGapCandidates + 1);
-    const std::vector<Offer>& best = picker_.offers;
+    const Vector<Offer>& best = picker_.offers;
     if (best.empty()) continue;
     if (best.back().reduced > best[0].reduced)
       gaps.push_back((best.back().reduced - best[0].reduced) / (best.size() - 1));
     const Row row = source.row(index, buffer);
-    task_.count_read(row);
+    task.count_read(row);
     lowest.push_back(best[0].cost);
     for (Index at = 0; at < row.size; at += 1 + row.size / kMeasuredColumns) {
       const double rise = std::abs(cost_at(row, at) - best[0].cost);
-      if (cost_at(row, at) < task_.limit && rise > 0x1p-40 * std::abs(best[0].cost))
+      if (cost_at(row, at) < task.limit && rise > kTiedShare * std::abs(best[0].cost))
         rises.push_back(rise);
     }
     for (const Offer& offer : best) {
       const double rise = std::abs(offer.cost - best[0].cost);
-      if (rise > 0x1p-40 * std::abs(best[0].cost)) rises.push_back(rise);
+      if (rise > kTiedShare * std::abs(best[0].cost)) rises.push_back(rise);
     }
   }
   if (rises.empty()) return;
@@ -82,24 +88,39 @@ void CapacityAuction::measure() {
   if (rises.empty()) return;
   const double smallest = rises[0], widest = rises.back();
   const double spread = median(rises), gap = median(gaps);
-  measures = {gap > 0x1p-40 * spread ? std::min(gap, spread) : smallest / kGapCandidates, spread,
-              widest, median(lowest) + widest};
+  const double highest = median(lowest) + widest;
+  if (!(std::abs(highest) + widest < kLargestSafeNumber)) return;
+  scales = {gap > kTiedShare * spread ? std::min(gap, spread) : smallest / kGapCandidates, spread,
+            0};
+  limit_ = std::min(task.limit, highest + kLimitOverRange * widest);
 }
 
-bool CapacityAuction::run_phase(double epsilon, double budget) {
-  Stopwatch watch(task_.stats.auction_seconds);
+double CapacityAuction::coarsest_end() const {
+  return kCoarsestEnd * scales.gap / std::max(1.0, double(capacities_.most_pairs()) / bids_.size());
+}
+
+double CapacityAuction::resolution() const { return kFinest * coarsest_end(); }
+
+bool CapacityAuction::has_settled(double change) const {
+  return epsilon_ <= coarsest_end() &&
+         std::abs(cost() - cost_before_) <= change * capacities_.most_pairs();
+}
+
+bool CapacityAuction::run_phase(double epsilon, Budget budget) {
+  Stopwatch watch(task.stats.auction_seconds);
+  cost_before_ = cost();
   epsilon_ = epsilon;
-  task_.interrupt.report_a_round();
+  task.interrupt.report_a_round();
   renew_bids();
   Count pairs = 0;
   for (const Bidder& bidder : bidders_) pairs += std::max(1, bidder.held + bidder.free);
-  const double last = work_ + budget * pairs;
-  std::vector<Index> round;
+  const double last = work_ + budget.bids * pairs;
+  Vector<Index> round;
   double top_step = epsilon;
   do {
     while (!waiting_.empty()) {
       if (work_ > last) return false;
-      task_.interrupt.report("bidding", bidders_.size() - waiting_.size(), bidders_.size());
+      task.interrupt.report("bidding", bidders_.size() - waiting_.size(), bidders_.size());
       round.swap(waiting_);
       waiting_.clear();
       for (std::size_t k = 0; k < round.size(); ++k) {
@@ -126,10 +147,11 @@ void CapacityAuction::without_held(const Bidder& bidder, Pick pick) {
   for (Index k = 0; k < bidder.held; ++k) price_[bidder.list[k].col] = hidden_[k];
 }
 
+// Of the pairs that are held, each less the limit.
 double CapacityAuction::cost() const {
   Total total;
   for (const Bidder& bidder : bidders_) {
-    for (Index k = 0; k < bidder.held; ++k) total.add(bidder.list[k].cost - limit);
+    for (Index k = 0; k < bidder.held; ++k) total.add(bidder.list[k].cost - limit_);
   }
   return total.value();
 }
@@ -144,72 +166,60 @@ double CapacityAuction::share_of_tied_rows() const {
   return double(std::count_if(bidders_.begin(), bidders_.end(), is_tied)) / bidders_.size();
 }
 
-bool CapacityAuction::level() {
-  Stopwatch watch(task_.stats.auction_seconds);
-  const Count last = work_ + kLevellingBudget * Count(bidders_.size());
-  double top = top_;
-  waiting_.clear();
-  is_waiting_.assign(bidders_.size(), false);
-  for (Index row = 0; row < Index(bidders_.size()); ++row) wake(row);
-  while (!waiting_.empty()) {
-    for (const Index row : std::exchange(waiting_, {})) {
-      if (work_ > last) return false;
-      is_waiting_[row] = false;
-      top = std::min(top, level_for(row));
+struct CapacityAuction::Holdings {
+  std::optional<Payment> payment(Index row) const {
+    const Bidder& bidder = auction.bidders_[row];
+    const bool is_at_dummy = bidder.held < auction.capacities_.rows[row];
+    if (!is_at_dummy && bidder.held == 0) return {};
+    double paid = is_at_dummy ? limit - top : -kInfinity, size = 0;
+    for (Index k = 0; k < bidder.held; ++k) {
+      const auto [cost, col] = bidder.list[k];
+      paid = std::max(paid, cost - price[col]);
+      size = std::max(size, std::abs(cost) + std::abs(price[col]));
     }
-    if (!waiting_.empty() || !((top = std::min(top, lowest_price_with_room())) < top_)) continue;
-    top_ = top;
-    for (Index col = 0; col < Index(price_.size()); ++col) {
-      if (price_[col] > top) lower_price(col, top);
-    }
-    for (Index row = 0; row < Index(bidders_.size()); ++row) {
-      if (bidders_[row].held < capacities_.rows[row]) wake(row);
-    }
-    work_ += bidders_.size() / kLanes;
+    return Payment{paid, is_at_dummy ? std::abs(paid) : size, is_at_dummy};
   }
-  return true;
-}
 
-Outlook CapacityAuction::outlook(bool with_pairs) const {
-  Outlook outlook{price_, limit};
-  for (double& price : outlook.price) price -= top_;
-  if (!with_pairs) return outlook;
-  outlook.starts.push_back(0);
-  for (const Bidder& bidder : bidders_) {
-    for (Index k = 0; k < bidder.held; ++k) outlook.cols.push_back(bidder.list[k].col);
-    outlook.starts.push_back(Index(outlook.cols.size()));
-  }
-  return outlook;
-}
-
-// Returns the highest top at which the exit does not tempt the row.
-double CapacityAuction::level_for(Index row) {
-  Bidder& bidder = bidders_[row];
-  ++work_;
-  task_.interrupt.poll(kLanes + bidder.list.size());
-  const bool exits = bidder.held < capacities_.rows[row];
-  double paid = exits ? exit() : -kInfinity, size = 0;
-  for (Index k = 0; k < bidder.held; ++k) {
-    const auto [cost, col] = bidder.list[k];
-    paid = std::max(paid, cost - price_[col]),
-    size = std::max(size, std::abs(cost) + std::abs(price_[col]));
-  }
-  const double threshold = paid - kLevelRoundings * kRounding * (exits ? std::abs(paid) : size);
-  if (bidder.floor < threshold) {
-    without_held(bidder, [&] { picker_.pick_below(row, threshold); });
-    for (const Offer& offer : picker_.offers) lower_price(offer.col, offer.cost - paid);
+  template <class Visit>
+  bool for_each_other_below(Index row, double threshold, Visit visit) {
+    Bidder& bidder = auction.bidders_[row];
+    for (Index k = bidder.held; k < Index(bidder.list.size()); ++k)
+      visit(bidder.list[k].col, bidder.list[k].cost);
+    if (!(bidder.floor < threshold)) return false;
+    auction.without_held(bidder, [&] { auction.picker_.pick_below(row, threshold); });
+    for (const Offer& offer : auction.picker_.offers) visit(offer.col, offer.cost);
     bidder.floor = threshold;
+    return true;
   }
-  for (Index k = bidder.held; k < Index(bidder.list.size()); ++k) {
-    const auto [cost, col] = bidder.list[k];
-    if (cost - price_[col] < threshold) lower_price(col, cost - paid);
+
+  template <class Visit>
+  void for_each_holder(Index col, Visit visit) const {
+    for (const Bid& bid : auction.bids_[col]) visit(bid.row);
   }
-  return exit() < threshold ? limit - paid : top_;
+
+  double lowest_spare_price() const { return auction.lowest_price_with_room(); }
+
+  CapacityAuction& auction;
+  Vector<double>& price = auction.price_;
+  double& top = auction.top_;
+  const double limit = auction.limit_;
+};
+
+// It forgives half of what the exact solve does, which leaves that a margin.
+bool CapacityAuction::tighten() {
+  Stopwatch watch(task.stats.auction_seconds);
+  Holdings holdings{*this};
+  return Tightening(task, holdings, kForgivenRoundings / 2).run();
 }
 
-void CapacityAuction::lower_price(Index col, double price) {
-  price_[col] = price;
-  for (const Bid& bid : bids_[col]) wake(bid.row);
+Guess CapacityAuction::guess(bool with_pairs) const {
+  Guess guess{price_, {}, limit_};
+  for (double& price : guess.price) price -= top_;
+  for (Index row = 0; with_pairs && row < Index(bidders_.size()); ++row) {
+    for (Index k = 0; k < bidders_[row].held; ++k)
+      guess.pairs.push_back({row, bidders_[row].list[k].col, 0});
+  }
+  return guess;
 }
 
 void CapacityAuction::wake(Index row) {
@@ -247,28 +257,28 @@ void CapacityAuction::rescan(Index row) {
 
 // Old bids were made with a larger epsilon, and against other prices.
 void CapacityAuction::renew_bids() {
-  for (std::vector<Bid>& bids : bids_) bids.clear();
+  for (Vector<Bid>& bids : bids_) bids.clear();
   waiting_.clear();
   is_waiting_.assign(bidders_.size(), false);
   for (Index row = 0; row < Index(bidders_.size()); ++row) {
     Bidder& bidder = bidders_[row];
     const double other =
-        std::min({best_two(bidder).best, bidder.floor + kStaleness * epsilon_, exit()});
+        std::min({best_two(bidder).best, bidder.floor + kStaleness * epsilon_, dummy()});
     for (Index k = bidder.held; k-- > 0;) {
       const auto [cost, col] = bidder.list[k];
       const double paid = cost - price_[col];
       if (paid > other + kContent * epsilon_) {
         std::swap(bidder.list[k], bidder.list[--bidder.held]);
       } else {
-        const double lead = std::clamp(std::min(other, bidder.floor) - paid, 0.0, measures.spread);
+        const double lead = std::clamp(std::min(other, bidder.floor) - paid, 0.0, scales.spread);
         bids_[col].push_back({price_[col] - lead, row});
       }
     }
     bidder.free = Index(capacities_.rows[row] - bidder.held);
     if (bidder.free > 0) wake(row);
   }
-  for (std::vector<Bid>& bids : bids_) std::make_heap(bids.begin(), bids.end());
-  task_.interrupt.poll(Count{kLanes} * bidders_.size());
+  for (Vector<Bid>& bids : bids_) std::make_heap(bids.begin(), bids.end());
+  task.interrupt.poll(Count{kLanes} * bidders_.size());
 }
 
 // A row that outbids itself waits for its next turn.
@@ -276,24 +286,24 @@ inline void CapacityAuction::bid(Index row) {
   Bidder& bidder = bidders_[row];
   is_waiting_[row] = false;
   for (Index turns = bidder.free; turns > 0; --turns) {
-    ++work_, ++task_.stats.bids;
-    task_.interrupt.poll(kLanes + bidder.list.size());
+    ++work_, ++task.stats.bids;
+    task.interrupt.poll(kLanes + bidder.list.size());
     BestTwo offer = best_two(bidder);
-    if (std::min(offer.best, exit()) > bidder.floor + kStaleness * epsilon_) {
+    if (std::min(offer.best, dummy()) > bidder.floor + kStaleness * epsilon_) {
       rescan(row);
       offer = best_two(bidder);
     }
-    if (!(offer.best < exit())) {
+    if (!(offer.best < dummy())) {
       bidder.free = 0;
       return;
     }
-    const double reach = std::max(measures.spread, kReach * epsilon_);
+    const double reach = std::max(scales.spread, kReach * epsilon_);
     const double lead =
-        std::clamp(std::min({offer.second, bidder.floor, exit()}) - offer.best, 0.0, reach);
+        std::clamp(std::min({offer.second, bidder.floor, dummy()}) - offer.best, 0.0, reach);
     const Index col = bidder.list[offer.position].col;
     std::swap(bidder.list[offer.position], bidder.list[bidder.held++]);
     --bidder.free;
-    std::vector<Bid>& bids = bids_[col];
+    Vector<Bid>& bids = bids_[col];
     bids.push_back({price_[col] - (lead + epsilon_), row});
     std::push_heap(bids.begin(), bids.end());
     if (Count(bids.size()) <= capacities_.cols[col]) continue;
@@ -303,7 +313,7 @@ inline void CapacityAuction::bid(Index row) {
 }
 
 inline void CapacityAuction::drop_weakest(Index col) {
-  std::vector<Bid>& bids = bids_[col];
+  Vector<Bid>& bids = bids_[col];
   std::pop_heap(bids.begin(), bids.end());
   const Index row = bids.back().row;
   bids.pop_back();

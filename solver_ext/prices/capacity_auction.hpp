@@ -1,42 +1,30 @@
-// An auction for rows and columns that may have several partners. A bid is the lowest price at
-// which a row would keep a column. A column with too many holders drops the weakest, and its price
-// falls to the weakest bid that is left.
+// An auction for rows and columns that may have several partners, after Bertsekas and Castanon,
+// "The auction algorithm for the transportation problem" (1989). A bid is the lowest price at which
+// a row would keep a column. A column with too many holders drops the weakest, and its price falls
+// to the weakest bid that is left.
 #pragma once
 
-#include <vector>
-
-#include "lists/outlook.hpp"
+#include "lists/guess.hpp"
 #include "lists/picker.hpp"
+#include "prices/schedule.hpp"
 
 namespace warmlap {
 
-class CapacityAuction {
+class CapacityAuction final : public Bidding {
  public:
-  // Of the costs, as `Scales` has them.
-  struct Measures {
-    double gap = 0;
-    double spread = 0;
-    double widest = 0;  // Range of a row. This and the next leave stand-ins out.
-    double highest = 0;
-  };
-
   // `price` has the top at zero, or is empty.
-  CapacityAuction(const Task& task, const Capacities& capacities, std::vector<double> price);
+  CapacityAuction(const Task& task, const Capacities& capacities, Vector<double> price);
 
-  // Returns false if it took more than this many bids for each pair.
-  bool run_phase(double epsilon, double budget);
-  // Of the pairs that are held, each less the limit.
-  double cost() const;
+  bool run_phase(double epsilon, Budget budget) override;
+  bool has_settled(double change) const override;
+  double resolution() const override;
+
   // Those that like their whole list as much as what they hold. The prices stay uneven by epsilon,
   // so left to themselves these would all choose the same few columns.
   double share_of_tied_rows() const;
-  // The cure: lowers each price that tempts a row away. That ends only if the pairs are optimal.
-  // Returns false if it gives up.
-  bool level();
-  Outlook outlook(bool with_pairs) const;
-
-  Measures measures;
-  double limit = kInfinity;  // Without one, an infeasible problem's prices would fall for ever.
+  // The cure. Returns false if it gives up.
+  bool tighten();
+  Guess guess(bool with_pairs) const;
 
  private:
   struct Candidate {
@@ -44,9 +32,9 @@ class CapacityAuction {
     Index col;
   };
   struct Bidder {
-    std::vector<Candidate> list;  // Those that it holds come first.
+    Vector<Candidate> list;  // Those that it holds come first.
     Index held = 0;
-    Index free = 0;  // The rest of its capacity is at the exit.
+    Index free = 0;  // The rest of its capacity is at the dummy column.
     double floor = -kInfinity;
   };
   struct Bid {
@@ -55,7 +43,11 @@ class CapacityAuction {
     bool operator<(const Bid& other) const { return price < other.price; }
   };
 
+  struct Holdings;
+
   void measure();
+  double cost() const;
+  double coarsest_end() const;
   BestTwo best_two(const Bidder& bidder) const;
   template <class Pick>
   void without_held(const Bidder& bidder, Pick pick);
@@ -65,23 +57,21 @@ class CapacityAuction {
   void drop_weakest(Index col);
   bool lower_top(double step);
   double lowest_price_with_room() const;
-  double level_for(Index row);
-  void lower_price(Index col, double price);
   void wake(Index row);
-  double exit() const { return limit - top_; }
+  double dummy() const { return limit_ - top_; }
 
-  const Task& task_;
   const Capacities& capacities_;
-  std::vector<double> price_;
+  Vector<double> price_;
   double top_ = 0;
+  double limit_ = kInfinity;  // Without one, an infeasible problem's prices would fall for ever.
   Picker picker_;
-  std::vector<Bidder> bidders_;
-  std::vector<std::vector<Bid>> bids_;  // By column: a heap, with the weakest on top.
-  std::vector<Index> waiting_;          // The rows with capacity free, or with prices to level.
-  std::vector<char> is_waiting_;
-  std::vector<double> hidden_;
-  double epsilon_ = 0;
-  Count work_ = 0;  // In bids.
+  Vector<Bidder> bidders_;
+  Vector<Vector<Bid>> bids_;  // By column: a heap, with the weakest on top.
+  Vector<Index> waiting_;     // The rows with capacity free.
+  Vector<char> is_waiting_;
+  Vector<double> hidden_;
+  double cost_before_ = 0;  // The last phase.
+  Count work_ = 0;          // In bids.
 };
 
 }  // namespace warmlap

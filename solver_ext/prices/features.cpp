@@ -20,7 +20,7 @@ class Ranker {
   Ranker(const RowSource& source, const Normaliser& normaliser)
       : rows_(std::min(source.rows, kRankSample)), cols_(std::min(source.cols, kRankSample)) {
     for (Index k = 0; k < cols_; ++k) at_[k] = std::int64_t{k} * source.cols / cols_;
-    std::vector<double> buffer;
+    Vector<double> buffer;
     for (Index s = 0; s < rows_; ++s) {
       const Row row = source.row(std::int64_t{s} * source.rows / rows_, buffer);
       for (Index k = 0; k < cols_; ++k)
@@ -45,7 +45,7 @@ class Ranker {
 };
 
 void find_lowest(const Row& row, const float* values, const Normaliser& normaliser, Index top_k,
-                 const std::vector<double>& no_prices, Surveyor& surveyor, float* out) {
+                 const Vector<double>& no_prices, Surveyor& surveyor, float* out) {
   const Survey& survey = surveyor.survey(row, no_prices, Pass::kFirstUnpriced);
   const double threshold = kernels().ranked(survey.lane_minima, top_k - 1);
   const Index count = surveyor.collect_below(threshold);
@@ -59,7 +59,7 @@ void find_lowest(const Row& row, const float* values, const Normaliser& normalis
   }
 }
 
-void describe(std::vector<float>& values, Index size, float low, const Normaliser& normaliser,
+void describe(Vector<float>& values, Index size, float low, const Normaliser& normaliser,
               float* statistics) {
   std::fill(values.begin() + size, values.end(), low);
   const Index padding = Index(values.size()) - size;
@@ -80,13 +80,13 @@ void describe(std::vector<float>& values, Index size, float low, const Normalise
 
 void row_statistics(const Costs& costs, bool transposed, double sign, const Normaliser& normaliser,
                     Index top_k, Interrupt& interrupt, float* statistics, float* lowest) {
-  const auto source = open_rows(costs, transposed, sign);
+  const auto source = open_rows(costs, transposed, sign, kInfinity, interrupt);
   const Index cols = source->cols, padded = round_up(cols, kLanes);
   const Ranker ranker(*source, normaliser);
-  const std::vector<double> no_prices(cols);
-  std::vector<float> values(padded), column_minima(padded, kInfinity);
-  std::vector<Index> holders(padded);
-  std::vector<double> buffer;
+  const Vector<double> no_prices(cols);
+  Vector<float> values(padded), column_minima(padded, kInfinity);
+  Vector<Index> holders(padded);
+  Vector<double> buffer;
   Surveyor surveyor(cols);
   source->for_each_row(0, source->rows, buffer, [&](std::int64_t index, const Row& row) {
     float *own = statistics + index * kRowStatistics, *own_lowest = lowest + index * top_k;

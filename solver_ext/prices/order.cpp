@@ -14,14 +14,14 @@ constexpr double kNoise = 1e-6;
 // From near one place towards the other, given the costs from both. Beyond the two, a difference of
 // distances is level. A difference of their squares is not.
 template <class From, class To>
-std::vector<Index> order_between(Index size, From from, To to) {
-  std::vector<std::pair<double, double>> costs(size);
+Vector<Index> order_between(Index size, From from, To to) {
+  Vector<std::pair<double, double>> costs(size);
   double lowest = kInfinity, highest = -kInfinity;
   for (Index k = 0; k < size; ++k) {
     const auto [a, b] = costs[k] = {from(k), to(k)};
     lowest = std::min({lowest, a, b}), highest = std::max({highest, a, b});
   }
-  std::vector<std::tuple<double, double, Index>> keys(size);
+  Vector<std::tuple<double, double, Index>> keys(size);
   const double range = highest - lowest;
   for (Index k = 0; k < size; ++k) {
     const auto [a, b] = costs[k];
@@ -29,7 +29,7 @@ std::vector<Index> order_between(Index size, From from, To to) {
     keys[k] = {std::isnan(key) ? 0 : key, std::isnan(a) ? 0 : a, k};
   }
   std::sort(keys.begin(), keys.end());
-  std::vector<Index> order(size);
+  Vector<Index> order(size);
   std::transform(keys.begin(), keys.end(), order.begin(),
                  [](auto key) { return std::get<Index>(key); });
   return order;
@@ -47,8 +47,8 @@ Index far_row(const Sample& sample) {
 }
 
 template <class Cost>
-Order order_of(Index rows, Index cols, Index one_row, Index other_row, Cost cost) {
-  Order order;
+Lines order_of(Index rows, Index cols, Index one_row, Index other_row, Cost cost) {
+  Lines order;
   order.cols = order_between(
       cols, [&](Index col) { return cost(one_row, col); },
       [&](Index col) { return cost(other_row, col); });
@@ -64,7 +64,7 @@ Order order_of(Index rows, Index cols, Index one_row, Index other_row, Cost cost
 
 bool lies_along_a_line(const Sample& sample) {
   if (sample.costs.empty()) return false;
-  const Order order = order_of(sample.side(), sample.side(), 0, far_row(sample),
+  const Lines order = order_of(sample.side(), sample.side(), 0, far_row(sample),
                                [&](Index row, Index col) { return sample.at(row, col); });
   const auto at = [&](Index i, Index j) { return sample.at(order.rows[i], order.cols[j]); };
   const Index last = sample.side() - 1;
@@ -80,7 +80,7 @@ bool lies_along_a_line(const Sample& sample) {
   return true;
 }
 
-Order order_along_the_line(const Task& task, const Sample& sample) {
+Lines order_along_the_line(const Task& task, const Sample& sample) {
   const FullRows& source = *task.source.full();
   task.count_read(2 * (std::int64_t{source.rows} + source.cols));
   return order_of(source.rows, source.cols, sample.rows[0], sample.rows[far_row(sample)],

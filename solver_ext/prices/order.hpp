@@ -1,7 +1,6 @@
-// Finds the line that a matrix's costs lie along, if there is one: scores, ages, times.
+// Finds the order in which a matrix has the Monge structure, if there is one. Costs between scores,
+// ages or times do, since they lie along a line.
 #pragma once
-
-#include <vector>
 
 #include "prices/sample.hpp"
 
@@ -10,12 +9,7 @@ namespace warmlap {
 // Whether the sample can be put in an order in which two pairs never gain by crossing.
 bool lies_along_a_line(const Sample& sample);
 
-struct Order {
-  std::vector<Index> rows;
-  std::vector<Index> cols;
-};
-
 // The same order, for all rows and columns.
-Order order_along_the_line(const Task& task, const Sample& sample);
+Lines order_along_the_line(const Task& task, const Sample& sample);
 
 }  // namespace warmlap

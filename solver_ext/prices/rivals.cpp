@@ -11,12 +11,12 @@
 
 namespace warmlap {
 
-double count_rivals(const Task& task, const std::vector<double>& price, Look look, double enough) {
+double count_rivals(const Task& task, const Vector<double>& price, Look look, double enough) {
   Stopwatch watch(task.stats.seed_seconds);
   const RowSource& source = task.source;
   const Index sampled = std::min(source.rows, Index(int(look) * std::sqrt(source.rows)));
   // Neighbouring rows may be alike, and an evenly spaced sample would never see two of them clash.
-  std::vector<Index> order(source.rows), admirers(source.cols);
+  Vector<Index> order(source.rows), admirers(source.cols);
   std::iota(order.begin(), order.end(), 0);
   std::minstd_rand random;
   PartReader reader(task, price);

@@ -9,8 +9,8 @@
 namespace warmlap {
 
 RoadTree tree_at_prices(const Task& task, const Roads& roads, const Index* nodes,
-                        const std::vector<double>& price) {
-  RoadSearch search(roads, true);
+                        const Vector<double>& price) {
+  RoadSearch search(roads, true, task.interrupt);
   search.restart();
   double top = -kInfinity;
   for (std::size_t k = 0; k < price.size(); ++k) {
@@ -25,7 +25,7 @@ RoadTree tree_at_prices(const Task& task, const Roads& roads, const Index* nodes
   for (std::size_t k = 0; k < price.size(); ++k) {
     if (price[k] == top) tree.anchors.push_back(nodes[k]);
   }
-  const std::vector<double>& height = search.distances();
+  const Vector<double>& height = search.distances();
   Ranking ranking;
   for (Index k = 0; k < Index(roads.streets.size()); ++k) {
     const auto& [ends, length] = roads.streets[k];

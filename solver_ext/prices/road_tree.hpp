@@ -1,20 +1,18 @@
 // Guesses the tree of streets that the flow will take.
 #pragma once
 
-#include <vector>
-
 #include "core/costs.hpp"
 #include "sources/task.hpp"
 
 namespace warmlap {
 
 struct RoadTree {
-  std::vector<Index> anchors;  // Nodes whose price is thought to be the top.
-  std::vector<Index> streets;  // The likeliest first.
+  Vector<Index> anchors;  // Nodes whose price is thought to be the top.
+  Vector<Index> streets;  // The likeliest first.
 };
 
 // Those that are nearest to tight, when each node heads for the best of these columns.
 RoadTree tree_at_prices(const Task& task, const Roads& roads, const Index* nodes,
-                        const std::vector<double>& price);
+                        const Vector<double>& price);
 
 }  // namespace warmlap

@@ -9,27 +9,19 @@ Rubbish::Rubbish(const Task& task) : task_(task), random_(task.source.rows + tas
   random_.seed(random_() + std::hash<double>()(any_cost() + any_cost()));
 }
 
-std::vector<double> Rubbish::costs() {
-  std::vector<double> costs(random_() % 5);
+Vector<double> Rubbish::costs() {
+  Vector<double> costs(random_() % 5);
   for (double& cost : costs) cost = coin() ? any_cost() : any_number();
   return costs;
 }
 
 Guess Rubbish::guess() {
-  Guess guess{std::vector<double>(task_.source.cols),
-              std::vector<Index>(coin() ? task_.source.rows : 0)};
+  Guess guess{Vector<double>(task_.source.cols), {}, any_number()};
   for (double& price : guess.price) price = any_number();
-  for (Index& col : guess.col_of_row) col = random_() % task_.source.cols;
-  return guess;
-}
-
-Outlook Rubbish::outlook() {
-  Outlook outlook{guess().price, any_number(), {0}, {}};
-  for (Index row = 0; row < task_.source.rows; ++row) {
-    while (coin()) outlook.cols.push_back(random_() % task_.source.cols);
-    outlook.starts.push_back(Index(outlook.cols.size()));
+  for (Index row = coin() ? task_.source.rows : 0; row-- > 0;) {
+    while (random_() % 4) guess.pairs.push_back({row, Index(random_() % task_.source.cols), 0});
   }
-  return outlook;
+  return guess;
 }
 
 void Rubbish::trade(Market& market) {
@@ -40,7 +32,7 @@ void Rubbish::trade(Market& market) {
     if (const Index size = market.lists[row].size; size && random_() % 8) {
       market.take(row, random_() % size, any_number());
     } else {
-      market.take_exit(row);
+      market.take_dummy(row);
     }
   }
   if (coin()) market.lower_top_to(any_number());

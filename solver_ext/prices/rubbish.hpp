@@ -2,11 +2,9 @@
 #pragma once
 
 #include <random>
-#include <vector>
 
+#include "lists/guess.hpp"
 #include "lists/market.hpp"
-#include "lists/outlook.hpp"
-#include "prices/guess.hpp"
 
 namespace warmlap {
 
@@ -16,9 +14,8 @@ class Rubbish {
 
   bool coin() { return random_() % 2; }
   // In the place of typical costs.
-  std::vector<double> costs();
+  Vector<double> costs();
   Guess guess();
-  Outlook outlook();
   // In the place of an auction.
   void trade(Market& market);
 
@@ -28,7 +25,7 @@ class Rubbish {
 
   const Task& task_;
   std::mt19937 random_;
-  std::vector<double> buffer_;
+  Vector<double> buffer_;
 };
 
 }  // namespace warmlap

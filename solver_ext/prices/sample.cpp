@@ -26,7 +26,7 @@ constexpr double kTied = 1e-5;
 constexpr std::size_t kManyRanges = 12;
 
 double entries_per_sampled(const Task& task) {
-  return task.has_exit() ? kEntriesPerSampledUnderALimit : kEntriesPerSampled;
+  return task.has_limit() ? kEntriesPerSampledUnderALimit : kEntriesPerSampled;
 }
 
 }  // namespace
@@ -62,7 +62,7 @@ double share_of_tied_swaps(const Sample& sample) {
 bool looks_like_noise(const Sample& sample) {
   // For each two rows, the pairs of columns that they would gain by exchanging.
   const Index pairs = sample.side() / 2;
-  std::vector<std::bitset<kSampleSide / 2>> gains(pairs);
+  Vector<std::bitset<kSampleSide / 2>> gains(pairs);
   double squared_agreement = 0;
   for (Index i = 0; i < pairs; ++i) {
     for (Index j = 0; j < pairs; ++j) {
@@ -77,17 +77,36 @@ bool looks_like_noise(const Sample& sample) {
   return squared_agreement < kBeyondChance * by_chance;
 }
 
-bool spans_many_decades(const Sample& sample, double sign) {
+bool has_equal_lines(const Sample& sample) {
+  const auto any_two_agree = [&](const Vector<Index>& members, auto cost) {
+    for (Index a = 1; a < sample.side(); ++a) {
+      // In a nearly empty matrix, those that show only one cost all look alike.
+      Index same = 1;
+      while (same < sample.side() && cost(a, same) == cost(a, 0)) ++same;
+      if (same == sample.side()) continue;
+      for (Index b = 0; b < a; ++b) {
+        Index k = 0;
+        while (k < sample.side() && cost(a, k) == cost(b, k)) ++k;
+        if (k == sample.side() && members[a] != members[b]) return true;
+      }
+    }
+    return false;
+  };
+  return any_two_agree(sample.cols, [&](Index col, Index row) { return sample.at(row, col); }) ||
+         any_two_agree(sample.rows, [&](Index row, Index col) { return sample.at(row, col); });
+}
+
+bool gains_span_many_decades(const Sample& sample) {
   std::bitset<256> seen;  // Each stands for eight powers of two.
   for (const double cost : sample.costs) {
-    if (sign * cost > 0) seen[biased_exponent(cost) / 8] = true;
+    if (cost < 0) seen[biased_exponent(cost) / 8] = true;
   }
   return seen.count() > kManyRanges;
 }
 
-std::vector<double> typical_costs(const Task& task, const Sample& sample) {
+Vector<double> typical_costs(const Task& task, const Sample& sample) {
   const RowSource& source = task.source;
-  std::vector<double> costs = sample.costs, buffer;
+  Vector<double> costs = sample.costs, buffer;
   if (!source.full()) {
     for (Index index = 0; index < source.rows; index += source.rows / kSampleSide + 1) {
       const Row row = source.row(index, buffer);
@@ -101,13 +120,13 @@ std::vector<double> typical_costs(const Task& task, const Sample& sample) {
   // Neighbours, since a strided matrix gives a strip of them for the price of one.
   const Index count = std::min(sample.side() / kSampledPerWhole, source.rows / kStripRows + 1);
   const Index first = (source.rows - count) / 2;
-  std::vector<std::uint64_t> unused(source.cols / 64 + 1);
+  Vector<std::uint64_t> unused(source.cols / 64 + 1);
   source.for_each_row(first, first + count, buffer, [&](Index, Row row) {
     costs.push_back(kernels().mark_below(row, 0, unused.data()).lowest_cost);
     row.sign = -row.sign;
     costs.push_back(-kernels().mark_below(row, 0, unused.data()).lowest_cost);
   });
-  if (task.has_exit()) return costs;
+  if (task.has_limit()) return costs;
   std::pair<double, Index> dearest{-kInfinity, 0};
   for (Index row = 0; row < source.rows; ++row) {
     const double cost = source.full()->cost(row, 0);
@@ -118,7 +137,7 @@ std::vector<double> typical_costs(const Task& task, const Sample& sample) {
   return costs;
 }
 
-Bands::Bands(const std::vector<double>& costs, double limit) {
+Bands::Bands(const Vector<double>& costs, double limit) {
   const auto counts = [&](double cost) { return cost < limit && cost > -kInfinity; };
   for (const double cost : costs) {
     has_forbidden |= !(cost < kInfinity);

@@ -1,8 +1,6 @@
 // A few of a problem's costs, for the plan to judge it by.
 #pragma once
 
-#include <vector>
-
 #include "sources/task.hpp"
 
 namespace warmlap {
@@ -17,9 +15,9 @@ struct Sample {
   Index side() const { return Index(rows.size()); }
   double at(Index row, Index col) const { return costs[row * side() + col]; }
 
-  std::vector<Index> rows;
-  std::vector<Index> cols;
-  std::vector<double> costs;
+  Vector<Index> rows;
+  Vector<Index> cols;
+  Vector<double> costs;
 };
 
 // The share of exchanges between two pairs that change nothing.
@@ -28,12 +26,15 @@ double share_of_tied_swaps(const Sample& sample);
 // Whether what one exchange gains says nothing of the others. In a geometry it says much.
 bool looks_like_noise(const Sample& sample);
 
-// Whether the costs of that sign spread over so many powers of two that no epsilon suits them all.
-bool spans_many_decades(const Sample& sample, double sign);
+// Whether two of its rows are the same, or two of its columns.
+bool has_equal_lines(const Sample& sample);
+
+// Whether the negative costs spread over so many powers of two that no epsilon suits them all.
+bool gains_span_many_decades(const Sample& sample);
 
 // The sample's costs, and what may be too rare for it: the ends of a few rows' ranges, and the
 // highest cost of a column. For sparse costs, a few rows.
-std::vector<double> typical_costs(const Task& task, const Sample& sample);
+Vector<double> typical_costs(const Task& task, const Sample& sample);
 
 // A limit or a ceiling is far when it is this many times the other costs' range above them. A
 // nearer one often leaves rows out that could be matched, and is reached by few bids anyway.
@@ -45,7 +46,7 @@ inline bool is_far(double cost, double lowest, double highest) {
 
 // How some costs lie, leaving out those from `limit` up.
 struct Bands {
-  Bands(const std::vector<double>& costs, double limit);
+  Bands(const Vector<double>& costs, double limit);
 
   bool has_a_far_ceiling() const {
     return repeats_highest && is_far(highest, lowest, second_highest);

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "core/binary.hpp"
+#include "core/select.hpp"
 
 namespace warmlap {
 namespace {
@@ -13,8 +14,8 @@ constexpr Index kSampledRows = 32;
 constexpr Index kSampledColumns = 32;
 // The gap is averaged over this many of a row's best candidates.
 constexpr std::size_t kGapCandidates = 8;
-// Whatever lies beyond a jump by this many powers of two is taken for a stand-in.
-constexpr int kStandInJump = 10;
+// Whatever lies beyond a jump by this many powers of two is taken for a big-M cost.
+constexpr int kBigMJump = 10;
 // Differences of this many roundings are noise.
 constexpr double kRoundings = 2;
 // A cost within this many such differences of a row's best ties with it, and says nothing of scale.
@@ -27,26 +28,19 @@ Index sample_step(Index rows) { return std::max(std::min(rows / 4 + 1, 16), rows
 
 }  // namespace
 
-double median(std::vector<double>& values) {
-  if (values.empty()) return 0;
-  const auto middle = values.begin() + values.size() / 2;
-  std::nth_element(values.begin(), middle, values.end());
-  return *middle;
-}
-
-double first_jump(const std::vector<double>& values, double start) {
+double first_jump(const Vector<double>& values, double start) {
   std::bitset<2048> seen;
   for (const double value : values) seen[biased_exponent(value)] = true;
   int last = biased_exponent(start);
   while (start == 0 && last < 2047 && !seen[last]) ++last;
-  for (int exponent = last; exponent < 2047 && exponent <= last + kStandInJump; ++exponent) {
+  for (int exponent = last; exponent < 2047 && exponent <= last + kBigMJump; ++exponent) {
     if (seen[exponent]) last = exponent;
   }
   return std::ldexp(1, last - 1022);
 }
 
 Scales measure_scales(const Task& task, const Candidates& lists, const Matching& matching) {
-  std::vector<double> gaps, sizes, rises, best, buffer;
+  Vector<double> gaps, sizes, rises, best, buffer;
   for (Index index = 0; index < matching.rows(); index += sample_step(matching.rows())) {
     best.clear();
     lists.for_candidates_below(index, lists[index].floor,
@@ -74,15 +68,15 @@ Scales measure_scales(const Task& task, const Candidates& lists, const Matching&
   const double tied = kTiedResolutions * resolution;
   const auto is_tied = [&](double rise) { return !(rise > tied); };
   rises.erase(std::remove_if(rises.begin(), rises.end(), is_tied), rises.end());
-  const double stand_in = first_jump(rises, list_width);
-  const auto is_stand_in = [&](double rise) { return rise >= stand_in; };
-  rises.erase(std::remove_if(rises.begin(), rises.end(), is_stand_in), rises.end());
+  const double big_m = first_jump(rises, list_width);
+  const auto is_big_m = [&](double rise) { return rise >= big_m; };
+  rises.erase(std::remove_if(rises.begin(), rises.end(), is_big_m), rises.end());
   return {gap, std::max(median(rises), list_width), resolution};
 }
 
 Index count_dear_columns(const Task& task, const Candidates& lists, const Matching& matching,
-                         const std::vector<Index>& cols) {
-  std::vector<double> lowest(cols.size(), kInfinity), highest(cols.size(), -kInfinity), buffer;
+                         const Vector<Index>& cols) {
+  Vector<double> lowest(cols.size(), kInfinity), highest(cols.size(), -kInfinity), buffer;
   const Index rows = task.source.rows;
   for (Index index = 0; index < rows; index += sample_step(rows)) {
     const Row row = task.source.row(index, buffer);

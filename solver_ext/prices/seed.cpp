@@ -30,7 +30,7 @@ Index judged_rows(Index rows) {
 }
 
 // Unknown duals become minus infinity: a column at that price is nobody's favourite.
-std::vector<double> known_duals(std::vector<double> duals, Index size) {
+Vector<double> known_duals(Vector<double> duals, Index size) {
   duals.resize(size, -kInfinity);
   std::replace_if(duals.begin(), duals.end(), std::not_fn(is_known), -kInfinity);
   return duals;
@@ -38,8 +38,8 @@ std::vector<double> known_duals(std::vector<double> duals, Index size) {
 
 // v[j] = min over i of C[i, j] - u[i], over the rows whose u is known. Infinity if there is none.
 template <class DualOf>
-std::vector<double> min_trick(const Task& task, DualOf dual_of) {
-  std::vector<double> v(task.source.cols, kInfinity), buffer;
+Vector<double> min_trick(const Task& task, DualOf dual_of) {
+  Vector<double> v(task.source.cols, kInfinity), buffer;
   task.source.for_each_row(0, task.source.rows, buffer, [&](Index index, const Row& row) {
     task.count_read(row);
     const double u = dual_of(index, row);
@@ -53,16 +53,17 @@ std::vector<double> min_trick(const Task& task, DualOf dual_of) {
   return v;
 }
 
-// The same for the columns whose price is unknown, each of which is a row of the turned costs.
-void fill_in_by_excerpts(const Task& task, std::vector<double> u, std::vector<double>& price) {
+// The same for the columns whose price is unknown, each of which is a row of the transposed costs.
+void fill_in_by_queries(const Task& task, Vector<double> u, Vector<double>& price) {
   const RowSource& source = task.source;
   if (std::none_of(u.begin(), u.end(), is_known)) {
     PartReader reader(task, price);
     for (Index row = 0; row < source.rows; ++row) u[row] = reader.lowest_reduced_cost(row);
   }
-  const std::unique_ptr<RowSource> turned =
-      open_rows({source.rows, source.cols, *source.points()}, true, source.sign);
-  const Task by_columns = task.on(*turned);
+  const std::unique_ptr<RowSource> transposed =
+      open_rows({source.rows, source.cols, *source.points()}, true, source.sign, source.cutoff(),
+                task.interrupt);
+  const Task by_columns = task.on(*transposed);
   u = known_duals(std::move(u), source.rows);
   PartReader reader(by_columns, u);
   for (Index col = 0; col < source.cols; ++col) {
@@ -79,12 +80,12 @@ struct Judgement {
 
 // The dual objective is the sum of the prices and of the rows' lowest reduced costs. A seed beats
 // a cold start if those rise by more than the prices drop.
-Judgement judge(const Task& task, const std::vector<double>& price, Surveyor& surveyor) {
+Judgement judge(const Task& task, const Vector<double>& price, Surveyor& surveyor) {
   const Index rows = task.source.rows, judged = judged_rows(rows);
   const double mean_drop = -std::accumulate(price.begin(), price.end(), 0.0) / rows;
   double gain = 0, squared_gain = 0, tight = 0, cold_tight = 0, smallest_dual = kInfinity;
-  const std::vector<double> no_prices(price.size());
-  std::vector<double> buffer;
+  const Vector<double> no_prices(price.size());
+  Vector<double> buffer;
   for (Index k = 0; k < judged; ++k) {
     const Row row = task.source.row(Index(std::int64_t{k} * rows / judged), buffer);
     const Survey& survey = surveyor.survey(row, price, Pass::kFirst);
@@ -110,10 +111,10 @@ Judgement judge(const Task& task, const std::vector<double>& price, Surveyor& su
 }
 
 // No path of costs could explain such prices, and they would round the costs away.
-bool dwarfs_the_costs(const Task& task, const std::vector<double>& price) {
+bool dwarfs_the_costs(const Task& task, const Vector<double>& price) {
   const Index rows = task.source.rows, judged = judged_rows(rows);
   const double needed = -*std::min_element(price.begin(), price.end()) / (2.0 * rows);
-  std::vector<double> buffer;
+  Vector<double> buffer;
   for (Index k = 0; k < judged && needed > 0; ++k) {
     const Row row = task.source.row(Index(std::int64_t{k} * rows / judged), buffer);
     for (Index at = 0; at < row.size; ++at) {
@@ -125,15 +126,15 @@ bool dwarfs_the_costs(const Task& task, const std::vector<double>& price) {
 }
 
 // Beside costs like 1e7 + U(0, 1), a price with finer digits than theirs would round every sum.
-void round_like(double smallest_row_dual, std::vector<double>& price) {
+void round_like(double smallest_row_dual, Vector<double>& price) {
   if (!is_known(smallest_row_dual)) return;
   for (double& value : price) value = (value - smallest_row_dual) + smallest_row_dual;
 }
 
 }  // namespace
 
-bool put_top_at_zero(std::vector<double>& price, Index rows) {
-  std::vector<double> known;
+bool put_top_at_zero(Vector<double>& price, Index rows) {
+  Vector<double> known;
   std::copy_if(price.begin(), price.end(), std::back_inserter(known), is_known);
   if (known.empty()) return false;
   const auto top = known.begin() + (std::min<std::size_t>(rows, known.size()) - 1);
@@ -142,8 +143,8 @@ bool put_top_at_zero(std::vector<double>& price, Index rows) {
   return true;
 }
 
-std::vector<double> column_minima(const Task& task) {
-  std::vector<double> price = min_trick(task, [](Index, const Row&) { return 0.0; });
+Vector<double> column_minima(const Task& task) {
+  Vector<double> price = min_trick(task, [](Index, const Row&) { return 0.0; });
   // A square needs no top, and shifting its prices would round their ties away.
   if (!task.may_spare_columns() || !put_top_at_zero(price, task.source.rows)) {
     for (double& value : price) value = is_known(value) ? value : 0;
@@ -151,28 +152,23 @@ std::vector<double> column_minima(const Task& task) {
   return price;
 }
 
-std::vector<double> seed_prices(const Task& task, const Seed& seed) {
+Vector<double> seed_prices(const Task& task, const Seed& seed) {
   const RowSource& source = task.source;
   if (!needs_the_min_trick(task, seed)) return seed.v;
 
-  std::vector<double> price = known_duals(seed.v, source.cols);
-  std::vector<double> u = known_duals(seed.u, source.rows);
-  if (source.has_excerpts() && source.points())
-    return fill_in_by_excerpts(task, std::move(u), price), price;
+  Vector<double> price = known_duals(seed.v, source.cols);
+  Vector<double> u = known_duals(seed.u, source.rows);
+  if (source.is_searchable() && source.points())
+    return fill_in_by_queries(task, std::move(u), price), price;
   Surveyor surveyor(source.cols);
   const bool knows_u = std::any_of(u.begin(), u.end(), is_known);
-  const std::vector<double> implied = min_trick(task, [&](Index index, const Row& row) {
+  const Vector<double> implied = min_trick(task, [&](Index index, const Row& row) {
     return knows_u ? u[index] : surveyor.survey(row, price, Pass::kLater).lowest_reduced_cost;
   });
   for (Index col = 0; col < source.cols; ++col) {
     if (!is_known(price[col])) price[col] = implied[col];
   }
   return price;
-}
-
-bool has_known_dual(const Seed& seed) {
-  return std::any_of(seed.u.begin(), seed.u.end(), is_known) ||
-         std::any_of(seed.v.begin(), seed.v.end(), is_known);
 }
 
 bool needs_the_min_trick(const Task& task, const Seed& seed) {
@@ -183,7 +179,7 @@ bool needs_the_min_trick(const Task& task, const Seed& seed) {
 Verdict gate(const Task& task, const Seed& seed) {
   Stopwatch watch(task.stats.seed_seconds);
   Surveyor surveyor(task.source.cols);
-  std::vector<double> price = seed_prices(task, seed);
+  Vector<double> price = seed_prices(task, seed);
   if (!put_top_at_zero(price, task.source.rows)) return {{}, Fallback::kInvalidSeed};
 
   const Judgement judgement = judge(task, price, surveyor);
@@ -198,9 +194,9 @@ Verdict gate(const Task& task, const Seed& seed) {
   return {std::move(price), Fallback::kNone, judgement.density};
 }
 
-std::vector<double> refined_prices(const Task& task, const Seed& seed) {
+Vector<double> device_prices(const Task& task, const Seed& seed) {
   if (needs_the_min_trick(task, seed)) return {};
-  std::vector<double> price = seed.v;
+  Vector<double> price = seed.v;
   const double top = *std::max_element(price.begin(), price.end());
   put_top_at_zero(price, task.source.rows);
   double smallest_dual = kInfinity;
@@ -209,11 +205,32 @@ std::vector<double> refined_prices(const Task& task, const Seed& seed) {
   return price;
 }
 
-std::vector<double> starting_prices(const Task& task, const Seed& seed) {
+Vector<double> starting_prices(const Task& task, const Seed& seed) {
   Verdict verdict = gate(task, seed);
   if (verdict.price.empty()) task.stats.fallback = verdict.fallback;
   task.stats.seed_density = verdict.density;
   return std::move(verdict.price);
+}
+
+// The duals of rows that have capacity left are those of the dummy column.
+Guess guess_with_capacities(const Task& task, const Capacities& capacities, const Seed& seed) {
+  Stopwatch watch(task.stats.seed_seconds);
+  Guess guess{seed_prices(task, seed), seed.pairs};
+  double top = -kInfinity;
+  for (Index col = 0; col < task.source.cols; ++col) {
+    if (capacities.cols[col] > 0 && is_known(guess.price[col]))
+      top = std::max(top, guess.price[col]);
+  }
+  if (top == -kInfinity) return {};
+  for (Index col = 0; col < task.source.cols; ++col) {
+    double& price = guess.price[col];
+    price = capacities.cols[col] > 0 && is_known(price) ? price - top : 0;
+  }
+  if (seed.pairs.empty() && dwarfs_the_costs(task, guess.price))
+    return task.stats.fallback = Fallback::kInvalidSeed, Guess{};
+  if (!seed.u.empty() && Capacities::total(capacities.rows) > Capacities::total(capacities.cols))
+    guess.dummy_cost = highest_of(known_duals(seed.u, task.source.rows)) + top;
+  return guess;
 }
 
 }  // namespace warmlap

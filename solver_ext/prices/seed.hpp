@@ -1,23 +1,21 @@
 // Where a solve's prices start.
 #pragma once
 
-#include <vector>
-
+#include "lists/guess.hpp"
 #include "sources/task.hpp"
 
 namespace warmlap {
 
 // The prices that the seed u = 0 gives.
-std::vector<double> column_minima(const Task& task);
+Vector<double> column_minima(const Task& task);
 
-bool has_known_dual(const Seed& seed);
 bool needs_the_min_trick(const Task& task, const Seed& seed);
 
 // The seed's v, with the Min-Trick standing in wherever that is unknown. Infinite if neither tells.
-std::vector<double> seed_prices(const Task& task, const Seed& seed);
+Vector<double> seed_prices(const Task& task, const Seed& seed);
 
 struct Verdict {
-  std::vector<double> price;  // Empty if the seed would do harm.
+  Vector<double> price;  // Empty if the seed would do harm.
   Fallback fallback;
   double density = std::numeric_limits<double>::quiet_NaN();
 };
@@ -26,13 +24,17 @@ struct Verdict {
 Verdict gate(const Task& task, const Seed& seed);
 
 // The gate, for the caller's own seed: the verdict goes into the task's stats.
-std::vector<double> starting_prices(const Task& task, const Seed& seed);
+Vector<double> starting_prices(const Task& task, const Seed& seed);
 
-// Those of a seed that needs no gate. Empty if some are unknown.
-std::vector<double> refined_prices(const Task& task, const Seed& seed);
+// Those of a seed from a device, which need no gate. Empty if some are unknown.
+Vector<double> device_prices(const Task& task, const Seed& seed);
+
+// Only prices that dwarf the costs are turned down. The gate's other tests are for one-to-one
+// pairs.
+Guess guess_with_capacities(const Task& task, const Capacities& capacities, const Seed& seed);
 
 // Caps and shifts the prices to put the top at zero, with every column that may be spare on it.
 // Returns false if none is known.
-bool put_top_at_zero(std::vector<double>& price, Index rows);
+bool put_top_at_zero(Vector<double>& price, Index rows);
 
 }  // namespace warmlap

@@ -10,7 +10,7 @@ MetricRows::MetricRows(Index rows, Index cols, double sign, MetricCosts costs, d
       cutoff_(cutoff),
       chunks_(std::size_t(round_up(cols, kLanes)) * costs.dimensions) {
   const std::size_t dimensions = costs.dimensions;
-  std::vector<double> widened(dimensions > kMostTreeDimensions ? dimensions : 0);
+  Vector<double> widened(dimensions > kMostTreeDimensions ? dimensions : 0);
   for (Index col = 0; col < cols; ++col) {
     const double* point =
         widened.empty() ? costs.col_points.doubles() + col * dimensions : widened.data();
@@ -26,7 +26,7 @@ MetricRows::MetricRows(Index rows, Index cols, double sign, MetricCosts costs, d
   }
 }
 
-void MetricRows::read(Index first, Index count, std::vector<double>& buffer, Row* out) const {
+void MetricRows::read(Index first, Index count, Vector<double>& buffer, Row* out) const {
   const std::size_t size = round_up(cols, kLanes);
   buffer.resize(std::max(buffer.size(), count * size));
   compute(chunks_.data(), cols, first, count, buffer.data());
@@ -38,17 +38,17 @@ void MetricRows::pick(Index row, const Index* wanted, Index count, double* out) 
   for (Index k = 0; k < count; ++k) out[k] = sign * out[k] > cutoff_ ? kInfinity : sign * out[k];
 }
 
-void MetricRows::note_prices(const std::vector<double>& price, Interrupt& interrupt) {
+void MetricRows::note_prices(const Vector<double>& price, Interrupt& interrupt) {
   if (!has_a_tree()) return;
   interrupt.poll(cols);
   if (!tree_) tree_.emplace(costs_.col_points.doubles(), cols, view(chunks_.data(), cols), cutoff_);
   tree_->bound(price, interrupt);
 }
 
-Row MetricRows::excerpt(Index row, const std::vector<double>& price, Excerpt& out) const {
-  const Index room = round_up(std::min<Count>(cols, Count{1} << out.wish.district.bits), kLeaf);
+Row MetricRows::search(Index row, const Vector<double>& price, Search& out) const {
+  const Index room = round_up(std::min<Count>(cols, Count{1} << out.query.district.bits), kLeaf);
   out.costs.resize(room), out.cols.resize(room);
-  const Found found = kernels().search_tree(tree_->view(), row_point(row), price.data(), out.wish,
+  const Found found = kernels().search_tree(tree_->view(), row_point(row), price.data(), out.query,
                                             out.cols.data(), out.costs.data());
   out.floor = found.floor, out.is_cut_short = found.is_cut_short,
   out.entries_read = found.entries_read;
@@ -59,11 +59,8 @@ Row MetricRows::excerpt(Index row, const std::vector<double>& price, Excerpt& ou
 void MetricRows::compute(const double* coordinates, Index size, Index first, Index count,
                          double* out) const {
   kernels().metric_rows(view(coordinates, size), row_point(first), count, out);
-  if (cutoff_ == kInfinity) return;
-  const double sense = sign, cutoff = cutoff_;
-  for (std::size_t k = 0, end = std::size_t(count) * round_up(size, kLanes); k < end; ++k) {
-    out[k] = sense * out[k] > cutoff ? sense * kInfinity : out[k];
-  }
+  if (cutoff_ < kInfinity)
+    kernels().forbid_above(out, std::size_t(count) * round_up(size, kLanes), sign, cutoff_);
 }
 
 PointColumns MetricRows::view(const double* coordinates, Index size) const {

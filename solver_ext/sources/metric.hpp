@@ -1,7 +1,6 @@
 #pragma once
 
 #include <optional>
-#include <vector>
 
 #include "sources/points/tree.hpp"
 #include "sources/row_source.hpp"
@@ -14,16 +13,18 @@ class MetricRows final : public FullRows {
  public:
   MetricRows(Index rows, Index cols, double sign, MetricCosts costs, double cutoff);
 
-  void read(Index first, Index count, std::vector<double>& buffer, Row* out) const override;
+  void read(Index first, Index count, Vector<double>& buffer, Row* out) const override;
   void pick(Index row, const Index* wanted, Index count, double* out) const override;
-  std::optional<MetricCosts> points() const override {
-    return cutoff_ == kInfinity ? std::optional(costs_) : std::nullopt;
+  std::int64_t hidden_work() const override {
+    return std::int64_t{cols} * (costs_.dimensions / kSubtractedPerEntry);
   }
+  std::optional<MetricCosts> points() const override { return costs_; }
+  double cutoff() const override { return cutoff_; }
 
-  bool has_excerpts() const override { return costs_.is_arranged; }
+  bool is_searchable() const override { return costs_.is_arranged; }
   bool has_a_tree() const override { return costs_.is_arranged; }
-  void note_prices(const std::vector<double>& price, Interrupt& interrupt) override;
-  Row excerpt(Index row, const std::vector<double>& price, Excerpt& out) const override;
+  void note_prices(const Vector<double>& price, Interrupt& interrupt) override;
+  Row search(Index row, const Vector<double>& price, Search& out) const override;
 
  private:
   void compute(const double* coordinates, Index size, Index first, Index count, double* out) const;
@@ -32,9 +33,9 @@ class MetricRows final : public FullRows {
 
   const MetricCosts costs_;
   const double cutoff_;
-  std::vector<double> chunks_;
-  std::vector<double> widened_rows_;  // If they are not plain doubles.
-  std::optional<PointTree> tree_;     // From the first prices on.
+  Vector<double> chunks_;
+  Vector<double> widened_rows_;    // If they are not plain doubles.
+  std::optional<PointTree> tree_;  // From the first prices on.
 };
 
 }  // namespace warmlap

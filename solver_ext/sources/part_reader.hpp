@@ -1,24 +1,22 @@
 #pragma once
 
-#include <vector>
-
 #include "sources/task.hpp"
 
 namespace warmlap {
 
-// Reads as little of a row as will grant a wish, which for most sources is all of it. The source is
-// told these prices, so lists that were made at others must be scanned again.
+// Reads as little of a row as will answer a query, which for most sources is all of it. The source
+// is told these prices, so lists that were made at others must be scanned again.
 class PartReader {
  public:
-  PartReader(const Task& task, const std::vector<double>& price) : task_(task), price_(price) {
-    if (has_excerpts_) task.source.note_prices(price, task.interrupt);
+  PartReader(const Task& task, const Vector<double>& price) : task_(task), price_(price) {
+    if (is_searchable_) task.source.note_prices(price, task.interrupt);
   }
 
-  Row read(Index index, const Wish& wish) {
-    excerpt_.wish = wish;
-    const Row row = has_excerpts_ ? task_.source.excerpt(index, price_, excerpt_)
-                                  : task_.source.row(index, excerpt_.costs);
-    task_.count_read(has_excerpts_ ? excerpt_.entries_read : row.size);
+  Row read(Index index, const Query& query) {
+    search_.query = query;
+    const Row row = is_searchable_ ? task_.source.search(index, price_, search_)
+                                   : task_.source.row(index, search_.costs);
+    task_.count_read(is_searchable_ ? search_.entries_read : row.size);
     return row;
   }
 
@@ -35,12 +33,12 @@ class PartReader {
   // Calls visit(index, row) for each row, with at least what is below reach_of(index).
   template <class ReachOf, class Visit>
   void sweep(ReachOf reach_of, Visit visit) {
-    if (has_excerpts_) {
+    if (is_searchable_) {
       for (Index index = 0; index < task_.source.rows; ++index)
         visit(index, read(index, {reach_of(index)}));
       return;
     }
-    task_.source.for_each_row(0, task_.source.rows, excerpt_.costs,
+    task_.source.for_each_row(0, task_.source.rows, search_.costs,
                               [&](Index index, const Row& row) {
                                 task_.count_read(row.size);
                                 visit(index, row);
@@ -48,13 +46,13 @@ class PartReader {
   }
 
   // Of the last row read.
-  double floor() const { return has_excerpts_ ? excerpt_.floor : kInfinity; }
+  double floor() const { return is_searchable_ ? search_.floor : kInfinity; }
 
  private:
   const Task& task_;
-  const std::vector<double>& price_;
-  const bool has_excerpts_ = task_.source.has_excerpts() && task_.source.full();
-  Excerpt excerpt_;
+  const Vector<double>& price_;
+  const bool is_searchable_ = task_.source.is_searchable() && task_.source.full();
+  Search search_;
 };
 
 }  // namespace warmlap

@@ -1,8 +1,6 @@
 // Dijkstra's search on roads, which stops when its caller does. Belongs to one thread.
 #pragma once
 
-#include <vector>
-
 #include "core/heap.hpp"
 #include "sources/roads.hpp"
 
@@ -10,17 +8,22 @@ namespace warmlap {
 
 class RoadSearch {
  public:
-  RoadSearch(const Roads& roads, bool backward) : roads_(roads), backward_(backward) {}
+  // Searching a node takes as long as reading this many entries.
+  static constexpr std::int64_t kEntriesPerNode = 128;
 
-  // With `ahead`, a bound by node on what is still to come, nodes are taken in the order of their
-  // distance plus that. Rounding may then have one taken again, at a slightly lower distance.
-  void restart(double cutoff = kInfinity, const double* ahead = nullptr) {
-    edges_ = &roads_.edges(backward_);
+  RoadSearch(const Roads& roads, bool backward, Interrupt& interrupt)
+      : roads_(roads), backward_(backward), interrupt_(interrupt) {}
+
+  // With an A* `potential`, a bound by node on what is still to come, nodes are taken in the order
+  // of their distance plus that. Rounding may then have one taken again, at a slightly lower
+  // distance.
+  void restart(double cutoff = kInfinity, const double* potential = nullptr) {
+    edges_ = &roads_.edges(backward_, interrupt_);
     distance_.resize(roads_.nodes, kInfinity);
     for (const Index node : reached_) distance_[node] = kInfinity;
     reached_.clear();
     heap_.clear();
-    cutoff_ = cutoff, ahead_ = ahead;
+    cutoff_ = cutoff, potential_ = potential;
   }
 
   // No later search will enter the nodes that this one has reached.
@@ -45,6 +48,7 @@ class RoadSearch {
     const Entry next = heap_.pop();
     const double here = distance_[next.node];
     if (next.key > key(next.node, here)) return kFree;
+    interrupt_.poll(kEntriesPerNode);
     for (Index k = edges_->starts[next.node], end = edges_->starts[next.node + 1]; k < end; ++k)
       offer(edges_->to[k], here + edges_->length[k]);
     return next.node;
@@ -54,8 +58,16 @@ class RoadSearch {
     while (!heap_.empty()) step();
   }
 
-  const std::vector<double>& distances() const { return distance_; }
-  const std::vector<Index>& reached() const { return reached_; }
+  // A search of its own.
+  double distance(Index from, Index to) {
+    restart();
+    offer(from, 0);
+    while (frontier() < distance_[to]) step();
+    return distance_[to];
+  }
+
+  const Vector<double>& distances() const { return distance_; }
+  const Vector<Index>& reached() const { return reached_; }
 
  private:
   struct Entry {
@@ -65,16 +77,17 @@ class RoadSearch {
   };
 
   double key(Index node, double distance) const {
-    return ahead_ ? distance + ahead_[node] : distance;
+    return potential_ ? distance + potential_[node] : distance;
   }
 
   const Roads& roads_;
   const bool backward_;
+  Interrupt& interrupt_;
   const Roads::Edges* edges_ = nullptr;
   double cutoff_ = kInfinity;
-  const double* ahead_ = nullptr;
-  std::vector<double> distance_;
-  std::vector<Index> reached_;
+  const double* potential_ = nullptr;
+  Vector<double> distance_;
+  Vector<Index> reached_;
   Heap<Entry> heap_;
 };
 

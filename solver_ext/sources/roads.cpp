@@ -7,14 +7,22 @@
 
 namespace warmlap {
 
-Roads::Roads(Index nodes, Index edges, const Index* tail, const Index* head, const double* length)
+// Sorting an edge takes as long as reading this many entries.
+constexpr std::int64_t kEntriesPerEdge = 16;
+
+Roads::Roads(Index nodes, Index edges, const Index* tail, const Index* head, const double* length,
+             Interrupt& interrupt)
     : nodes(nodes) {
   {
-    const Buckets by_lower_end(nodes, edges, [&](Index k) { return std::min(tail[k], head[k]); });
-    std::vector<Index> latest_to(nodes, kFree);
+    const Buckets by_lower_end(nodes, edges, [&](Index k) {
+      interrupt.poll(kEntriesPerEdge);
+      return std::min(tail[k], head[k]);
+    });
+    Vector<Index> latest_to(nodes, kFree);
     streets.reserve(edges / 2);
     for (const Index k : by_lower_end.in_order()) {
       const auto [low, high] = std::minmax(tail[k], head[k]);
+      interrupt.poll(kEntriesPerEdge);
       if (low == high) continue;
       if (latest_to[high] == kFree || streets[latest_to[high]].ends[0] != low) {
         latest_to[high] = Index(streets.size());
@@ -32,23 +40,28 @@ Roads::Roads(Index nodes, Index edges, const Index* tail, const Index* head, con
   shortest_first = ranking.lowest_first();
 }
 
-const Roads::Edges& Roads::edges(bool backward) const {
-  std::call_once(has_edges_[backward], [&] {
-    const Buckets ends_at(nodes, 2 * Index(streets.size()),
-                          [&](Index end) { return streets[end / 2].ends[end % 2]; });
-    Edges made{{0}, {}, {}};
-    for (Index node = 0; node < nodes; ++node) {
-      for (const Index end : ends_at[node]) {
-        const Street& street = streets[end / 2];
-        const double length = street.length_from[end % 2 ^ backward];
-        if (length < kInfinity)
-          made.to.push_back(street.ends[end % 2 ^ 1]), made.length.push_back(length);
-      }
-      made.starts.push_back(Index(made.to.size()));
-    }
-    edges_[backward] = std::move(made);
+// Two threads may both make them, since one that waited for the other could not be interrupted.
+const Roads::Edges& Roads::edges(bool backward, Interrupt& interrupt) const {
+  if (const std::lock_guard lock(mutex_); edges_[backward]) return *edges_[backward];
+  const Buckets ends_at(nodes, 2 * Index(streets.size()), [&](Index end) {
+    interrupt.poll(kEntriesPerEdge / 4);
+    return streets[end / 2].ends[end % 2];
   });
-  return edges_[backward];
+  Edges made{{0}, {}, {}};
+  made.starts.reserve(nodes + 1);
+  made.to.reserve(2 * streets.size()), made.length.reserve(2 * streets.size());
+  for (Index node = 0; node < nodes; ++node) {
+    for (const Index end : ends_at[node]) {
+      const Street& street = streets[end / 2];
+      const double length = street.length_from[end % 2 ^ backward];
+      if (length < kInfinity)
+        made.to.push_back(street.ends[end % 2 ^ 1]), made.length.push_back(length);
+    }
+    made.starts.push_back(Index(made.to.size()));
+    interrupt.poll(kEntriesPerEdge * (1 + ends_at[node].size()));
+  }
+  const std::lock_guard lock(mutex_);
+  return edges_[backward] ? *edges_[backward] : edges_[backward].emplace(std::move(made));
 }
 
 }  // namespace warmlap

@@ -2,10 +2,10 @@
 #pragma once
 
 #include <mutex>
-#include <vector>
 
 #include "core/binary.hpp"
-#include "core/problem.hpp"
+#include "core/interrupt.hpp"
+#include "core/types.hpp"
 
 namespace warmlap {
 
@@ -21,29 +21,34 @@ class Roads {
   };
 
   struct Edges {
-    std::vector<Index> starts;
-    std::vector<Index> to;
-    std::vector<double> length;
+    Vector<Index> starts;
+    Vector<Index> to;
+    Vector<double> length;
   };
 
   // Nodes must be in range, and lengths finite and not negative.
-  Roads(Index nodes, Index edges, const Index* tail, const Index* head, const double* length);
+  Roads(Index nodes, Index edges, const Index* tail, const Index* head, const double* length,
+        Interrupt& interrupt);
 
   // Those that leave each node, or if `backward` that reach it. A flow needs neither, so each is
   // made when it is first asked for.
-  const Edges& edges(bool backward) const;
+  const Edges& edges(bool backward, Interrupt& interrupt) const;
 
-  // Whether adding lengths along a path never rounds.
-  bool has_exact_sums() const { return digits.count() + std::ilogb(nodes + 1) < 53; }
+  // Two sums of a path about this long, in different orders, differ by no more. Whole lengths and
+  // their like add up exactly.
+  double rounding_of_a_path(double length) const {
+    const bool is_exact = length < std::ldexp(1, digits.unit + 52);
+    return is_exact ? 0 : 2 * kRounding * nodes * length;
+  }
 
   const Index nodes;
-  std::vector<Street> streets;
-  std::vector<Index> shortest_first;  // The streets, by the length there and back.
+  Vector<Street> streets;
+  Vector<Index> shortest_first;  // The streets, by the length there and back.
   Digits digits;
 
  private:
-  mutable std::once_flag has_edges_[2];
-  mutable Edges edges_[2];
+  mutable std::mutex mutex_;
+  mutable std::optional<Edges> edges_[2];
 };
 
 }  // namespace warmlap

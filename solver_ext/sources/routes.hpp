@@ -1,8 +1,12 @@
 // Shortest paths on roads, found when they are read. Each row lists the columns that it can reach.
+// Unlike the other sources, it belongs to one thread.
+//
+// A pair's cost is its path's lengths added up in the order that they are driven. A search against
+// the edges adds them in the other order, which rounds differently unless the roads' sums are
+// exact. So wherever that could put a pair on the other side of a bound, it is driven again.
 #pragma once
 
 #include <utility>
-#include <vector>
 
 #include "core/buckets.hpp"
 #include "sources/road_search.hpp"
@@ -10,48 +14,35 @@
 
 namespace warmlap {
 
-// Unlike the other sources, it belongs to one thread.
 class RouteRows final : public RowSource {
  public:
-  // With `backward`, its rows are the columns of `costs`, and its searches run against the edges.
-  RouteRows(Index rows, Index cols, RouteCosts costs, bool backward, double cutoff);
+  RouteRows(const Costs& costs, double cutoff, Interrupt& interrupt);
 
-  void read(Index first, Index count, std::vector<double>& buffer, Row* out) const override;
+  void read(Index first, Index count, Vector<double>& buffer, Row* out) const override;
   Index strip_rows() const override { return 1; }
   void skip_columns_read() override;
-  std::int64_t hidden_work() const override {
-    return kEntriesPerNode * std::exchange(nodes_searched_, 0);
-  }
 
-  bool has_excerpts() const override { return true; }
-  Index most_from_an_excerpt() const override { return cols; }
-  void note_prices(const std::vector<double>& price, Interrupt& interrupt) override;
-  Row excerpt(Index row, const std::vector<double>& price, Excerpt& out) const override;
+  bool is_searchable() const override { return true; }
+  Index most_from_a_query() const override { return cols; }
+  void note_prices(const Vector<double>& price, Interrupt& interrupt) override;
+  Row search(Index row, const Vector<double>& price, Search& out) const override;
 
  private:
-  // Searching a node takes as long as reading this many entries.
-  static constexpr std::int64_t kEntriesPerNode = 128;
-
-  void start(Index row, const double* ahead) const;
+  void start(Index row, const double* potential) const;
   template <class IsWanted>
-  Row collect(Index row, Excerpt& out, IsWanted is_wanted) const;
-  double as_driven(double distance, Index from, Index to) const;
+  Row collect(Index row, Search& out, IsWanted is_wanted) const;
 
-  const Roads& roads_;
-  const Index* const row_nodes_;
-  const Index* const col_nodes_;
-  const bool backward_;
+  const RouteCosts routes_;
   const double cutoff_;
-  const double doubt_;  // How far a backward sum near the cutoff may be from the forward one.
+  const double tolerance_;  // How far a sum near the cutoff may be from the cost.
   const Buckets cols_at_;
-  RoadSearch ahead_;  // By node: the lowest reduced cost of any column from there.
+  RoadSearch potential_;  // For A*, by node: the lowest reduced cost of any column from there.
   double deepest_price_ = 0;
   bool skips_columns_read_ = false;
   mutable RoadSearch search_;
-  mutable RoadSearch check_;
-  mutable Excerpt whole_;
+  mutable RoadSearch forward_;
+  mutable Search whole_;
   mutable Heap<double> best_;  // Negated, so that the worst is on top.
-  mutable std::int64_t nodes_searched_ = 0;
 };
 
 }  // namespace warmlap

@@ -1,7 +1,5 @@
 #include "sources/row_source.hpp"
 
-#include <utility>
-
 #include "sources/dense.hpp"
 #include "sources/metric.hpp"
 #include "sources/routes.hpp"
@@ -12,39 +10,44 @@ namespace warmlap {
 namespace {
 
 template <class Stored>
-std::unique_ptr<RowSource> open_dense(Index rows, Index cols, double sign, DenseCosts dense) {
-  const auto* data = static_cast<const Stored*>(dense.data);
-  if (dense.col_stride == 1) {
-    return std::make_unique<ContiguousRows<Stored>>(rows, cols, sign, data, dense.row_stride);
-  }
-  return std::make_unique<StridedRows<Stored>>(rows, cols, sign, data, dense.row_stride,
-                                               dense.col_stride);
+std::unique_ptr<RowSource> open_dense(const Costs& costs, double sign, double cutoff) {
+  const DenseCosts& dense = *costs.dense();
+  if (dense.col_stride == 1 && !dense.rows && cutoff == kInfinity)
+    return std::make_unique<ContiguousRows<Stored>>(costs.rows, costs.cols, sign, dense);
+  return std::make_unique<BuiltRows<Stored>>(costs.rows, costs.cols, sign, dense, cutoff);
 }
 
 }  // namespace
 
-std::unique_ptr<RowSource> open_rows(const Costs& costs, bool transposed, double sign,
-                                     double cutoff, bool may_copy) {
-  const Index rows = transposed ? costs.cols : costs.rows;
-  const Index cols = transposed ? costs.rows : costs.cols;
-  if (const auto* sparse = std::get_if<SparseCosts>(&costs.form)) {
-    if (!transposed) return std::make_unique<SparseRows>(rows, cols, sign, *sparse);
-    return std::make_unique<SparseRows>(rows, cols, sign, transposed_copy(*sparse, cols, rows));
+Costs transposed(const Costs& costs, Interrupt& interrupt) {
+  if (costs.sparse()) return transposed_copy(costs, interrupt);
+  Costs other = costs;
+  std::swap(other.rows, other.cols);
+  if (auto* dense = std::get_if<DenseCosts>(&other.form)) {
+    std::swap(dense->row_stride, dense->col_stride), std::swap(dense->rows, dense->cols);
+  } else if (auto* points = std::get_if<MetricCosts>(&other.form)) {
+    std::swap(points->row_points, points->col_points);
+  } else if (auto* routes = std::get_if<RouteCosts>(&other.form)) {
+    std::swap(routes->row_nodes, routes->col_nodes), routes->is_backward = !routes->is_backward;
   }
-  if (const auto* metric = std::get_if<MetricCosts>(&costs.form)) {
-    MetricCosts points = *metric;
-    if (transposed) std::swap(points.row_points, points.col_points);
-    if (suits_a_screen(rows, cols, points))
-      return std::make_unique<VectorRows>(rows, cols, sign, points, cutoff, may_copy);
-    return std::make_unique<MetricRows>(rows, cols, sign, points, cutoff);
+  return other;
+}
+
+std::unique_ptr<RowSource> open_rows(const Costs& costs, bool is_transposed, double sign,
+                                     double cutoff, Interrupt& interrupt) {
+  if (is_transposed) return open_rows(transposed(costs, interrupt), false, sign, cutoff, interrupt);
+  if (costs.sparse()) {
+    return std::make_unique<SparseRows>(
+        cutoff < kInfinity ? copy_within(costs, sign, cutoff, interrupt) : costs, sign);
   }
-  if (const auto* routes = std::get_if<RouteCosts>(&costs.form)) {
-    return std::make_unique<RouteRows>(rows, cols, *routes, transposed, cutoff);
+  if (const MetricCosts* points = costs.points()) {
+    if (points->has_partial_sums() || suits_a_screen(costs))
+      return std::make_unique<VectorRows>(costs, sign, cutoff);
+    return std::make_unique<MetricRows>(costs.rows, costs.cols, sign, *points, cutoff);
   }
-  DenseCosts dense = std::get<DenseCosts>(costs.form);
-  if (transposed) std::swap(dense.row_stride, dense.col_stride);
-  return dense.is_float32 ? open_dense<float>(rows, cols, sign, dense)
-                          : open_dense<double>(rows, cols, sign, dense);
+  if (costs.routes()) return std::make_unique<RouteRows>(costs, cutoff, interrupt);
+  return costs.dense()->is_float32 ? open_dense<float>(costs, sign, cutoff)
+                                   : open_dense<double>(costs, sign, cutoff);
 }
 
 }  // namespace warmlap

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <memory>
 #include <optional>
-#include <vector>
 
 #include "core/costs.hpp"
 #include "core/interrupt.hpp"
@@ -17,8 +16,11 @@ namespace warmlap {
 inline constexpr Index kStripRows = 16;
 // Threads take rows in runs of this many: long enough to stream, short enough to share evenly.
 inline constexpr Index kRowsPerRun = 2 * kStripRows;
-// An excerpt can always be asked for this many of the best columns.
-inline constexpr Index kMostFromAnExcerpt = kLanes;
+// A search can always be asked for this many of the best columns.
+inline constexpr Index kMostFromAQuery = kLanes;
+
+// In the time of reading one entry, this many coordinates are subtracted and squared.
+inline constexpr Index kSubtractedPerEntry = 4;
 
 inline constexpr Index round_up(Index size, Index unit) { return (size + unit - 1) / unit * unit; }
 
@@ -39,18 +41,25 @@ void for_each_allowed(const Row& row, Visit visit) {
   }
 }
 
+// With its sign applied, and infinity for each column that it leaves out.
+inline void write_in_full(const Row& row, Index cols, double* out) {
+  if (!row.cols) return kernels().copy_row(row, out);
+  std::fill_n(out, cols, kInfinity);
+  for (Index k = 0; k < row.size; ++k) out[row.cols[k]] = cost_at(row, k);
+}
+
 // Room for the promising part of a row.
-struct Excerpt {
-  Wish wish;  // For no more beyond its reach than most_from_an_excerpt().
-  std::vector<double> costs;
-  std::vector<Index> cols;
+struct Search {
+  Query query;  // For no more beyond its reach than most_from_a_query().
+  Vector<double> costs;
+  Vector<Index> cols;
   double floor;                   // No column left out has a reduced cost below it.
   bool is_cut_short = false;      // By the district's border.
   std::int64_t entries_read = 0;  // To find them.
 
   // For the source's own use.
-  std::vector<std::int32_t> products;
-  std::vector<double> bounds;
+  Vector<std::int32_t> products;
+  Vector<double> bounds;
   std::optional<Surveyor> surveyor;
 };
 
@@ -63,7 +72,7 @@ class RowSource {
 
   // Points out[0..count) at the rows from `first` on, with count <= strip_rows(). They are valid
   // until `buffer` is used again. Safe to call from many threads.
-  virtual void read(Index first, Index count, std::vector<double>& buffer, Row* out) const = 0;
+  virtual void read(Index first, Index count, Vector<double>& buffer, Row* out) const = 0;
   virtual Index strip_rows() const { return kStripRows; }
   virtual Index row_size(Index /*row*/) const { return cols; }
   // Null if the costs are sparse.
@@ -71,32 +80,32 @@ class RowSource {
   // What the rows are read from, with no sign applied, if that is a matrix or points.
   virtual std::optional<DenseCosts> matrix() const { return {}; }
   virtual std::optional<MetricCosts> points() const { return {}; }
+  // Of the points.
+  virtual double cutoff() const { return kInfinity; }
   // Says that rows will now be read often and singly.
-  virtual void expect_rereads() {}
+  virtual void expect_rereads(Interrupt&) {}
 
   // Lets a row leave out columns that earlier reads from now on gave, and be wrong in its costs.
   virtual void skip_columns_read() {}
-  // What reading has cost beyond the entries that it gave, since this was last asked, in entries.
+  // What it takes to compute a whole row, beyond reading it, in entries.
   virtual std::int64_t hidden_work() const { return 0; }
 
   // Some sources can tell where a row's low reduced costs are, and give those columns alone. They
-  // must be told the prices before the first excerpt, after any rise, and now and then.
-  virtual bool has_excerpts() const { return false; }
-  // Then an excerpt is as cheap as a few bids, and neighbouring rows want neighbouring columns.
+  // must be told the prices before the first search, after any rise, and now and then.
+  virtual bool is_searchable() const { return false; }
+  // Then a search is as cheap as a few bids, and neighbouring rows want neighbouring columns.
   virtual bool has_a_tree() const { return false; }
   // Some sources keep a rough part of each row from a scan, and take long to get at the rest.
   virtual bool has_shortlists() const { return false; }
   virtual std::unique_ptr<RowSource> open_shortlists() const { return nullptr; }
-  // What an excerpt leaves out is a distance, or minus one.
+  // What a search leaves out is a distance, or minus one.
   virtual double lowest_possible_cost() const { return 0; }
-  virtual Index most_from_an_excerpt() const { return kMostFromAnExcerpt; }
-  // More prices may follow those of the columns, such as the exit's.
-  virtual void note_prices(const std::vector<double>& /*price*/, Interrupt&) {}
-  virtual Row excerpt(Index /*row*/, const std::vector<double>& /*price*/, Excerpt&) const {
-    return {};
-  }
+  virtual Index most_from_a_query() const { return kMostFromAQuery; }
+  // More prices may follow those of the columns, such as the dummy column's.
+  virtual void note_prices(const Vector<double>& /*price*/, Interrupt&) {}
+  virtual Row search(Index /*row*/, const Vector<double>& /*price*/, Search&) const { return {}; }
 
-  Row row(Index index, std::vector<double>& buffer) const {
+  Row row(Index index, Vector<double>& buffer) const {
     Row out;
     read(index, 1, buffer, &out);
     return out;
@@ -104,7 +113,7 @@ class RowSource {
 
   // Calls visit(index, row) for the rows in [begin, end).
   template <class Visit>
-  void for_each_row(Index begin, Index end, std::vector<double>& buffer, Visit visit) const {
+  void for_each_row(Index begin, Index end, Vector<double>& buffer, Visit visit) const {
     Row strip[kStripRows];
     for (Index first = begin, step = strip_rows(); first < end; first += step) {
       const Index count = std::min(step, end - first);
@@ -135,10 +144,11 @@ class FullRows : public RowSource {
   }
 };
 
-// With `transposed`, the source's rows are the columns of `costs`. Costs that are computed are
-// forbidden above `cutoff`. Those that are stored are left as they are. With `may_copy`, those of
-// vectors may take a great deal of memory.
-std::unique_ptr<RowSource> open_rows(const Costs& costs, bool transposed, double sign,
-                                     double cutoff = kInfinity, bool may_copy = false);
+// The same costs with rows and columns exchanged. Only sparse ones are copied.
+Costs transposed(const Costs& costs, Interrupt& interrupt);
+
+// Pairs whose sign * cost is above `cutoff` are forbidden.
+std::unique_ptr<RowSource> open_rows(const Costs& costs, bool is_transposed, double sign,
+                                     double cutoff, Interrupt& interrupt);
 
 }  // namespace warmlap

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <vector>
-
 #include "kernels/kernels.hpp"
 
 namespace warmlap {
@@ -14,7 +12,7 @@ class Surveyor {
         chunks_(longest_row / kLanes),
         positions_(longest_row + 1) {}
 
-  const Survey& survey(const Row& row, const std::vector<double>& price, Pass pass) {
+  const Survey& survey(const Row& row, const Vector<double>& price, Pass pass) {
     turn_to(row, price);
     survey_.chunk_minima = chunk_minima_.data();
     survey_.chunks = chunks_.data();
@@ -22,7 +20,7 @@ class Surveyor {
     return survey_;
   }
 
-  BestTwo best_two(const Row& row, const std::vector<double>& price, RowSummary& summary) {
+  BestTwo best_two(const Row& row, const Vector<double>& price, RowSummary& summary) {
     turn_to(row, price);
     return kernels_->best_two_of_row(row, prices_, summary);
   }
@@ -40,7 +38,7 @@ class Surveyor {
   double price_at(Index position) const { return prices_[position]; }
 
  private:
-  void turn_to(const Row& row, const std::vector<double>& price) {
+  void turn_to(const Row& row, const Vector<double>& price) {
     row_ = row;
     prices_ = price.data();
     if (row.cols) {
@@ -51,10 +49,10 @@ class Surveyor {
   }
 
   const Kernels* kernels_ = &kernels();
-  std::vector<double> chunk_minima_;
-  std::vector<Chunk> chunks_;
-  std::vector<Index> positions_;
-  std::vector<double> gathered_;
+  Vector<double> chunk_minima_;
+  Vector<Chunk> chunks_;
+  Vector<Index> positions_;
+  Vector<double> gathered_;
   Row row_{};
   const double* prices_ = nullptr;
   Survey survey_{};

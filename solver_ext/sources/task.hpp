@@ -1,21 +1,14 @@
-// One solve as every stage sees it: oriented, minimising, and with somewhere to count its work.
+// One problem as the methods see it: as rows, and with somewhere to count their work.
 #pragma once
 
 #include <cmath>
-#include <vector>
 
-#include "core/interrupt.hpp"
+#include "core/context.hpp"
 #include "core/problem.hpp"
 #include "sources/row_source.hpp"
 
 namespace warmlap {
 
-// These end a solve from wherever they are found.
-struct InvalidCost {};
-struct Infeasible {
-  std::vector<Index> rows;
-  std::vector<Index> cols;
-};
 struct Overflow {};
 
 // A solve in doubles stops at a path or a price of this size. A few of them still add up.
@@ -23,30 +16,34 @@ inline constexpr double kOverflowing = 0x1p1016;
 // A guess may be no larger than this, which leaves room for sums over whole sides.
 inline constexpr double kLargestSafeNumber = 1e285;
 
+// Sums that tie in theory may differ by this many roundings. Chasing that would never end.
+inline constexpr double kForgivenRoundings = 4;
+// All pairs together forgive less than this, so that whole numbers stay exact.
+inline constexpr double kMostForgiven = 0.25;
+
 struct Task {
-  RowSource& source;  // Has no more rows than columns, unless there is a limit.
+  RowSource& source;
   double limit;
   bool forbid_nan;
   int threads;
-  bool may_copy;
   Interrupt& interrupt;
   Stats& stats;
 
-  bool has_exit() const { return limit < kInfinity; }
-  bool may_spare_columns() const { return has_exit() || source.rows < source.cols; }
+  bool has_limit() const { return limit < kInfinity; }
+  bool may_spare_columns() const { return has_limit() || source.rows < source.cols; }
 
   // The same solve, on other costs or under another limit.
   Task on(RowSource& other, double other_limit = kInfinity) const {
-    return {other, other_limit, forbid_nan, threads, may_copy, interrupt, stats};
+    return {other, other_limit, forbid_nan, threads, interrupt, stats};
   }
 
-  // Throws Interrupted.
+  // Throws Interrupted and OverBudget.
   void count_read(std::int64_t entries) const {
     stats.entries_read += entries;
     interrupt.poll(entries);
   }
 
-  // The same, for a source that may have searched for it.
+  // The same, for a source that may have had to compute it.
   void count_read(const Row& row) const {
     count_read(row.size);
     interrupt.poll(kLanes + source.hidden_work());
@@ -60,6 +57,27 @@ struct Task {
       if (std::isnan(cost_at(row, k))) throw InvalidCost{};
     }
   }
+};
+
+// A problem's costs as rows, with those beyond a cutoff forbidden.
+class Opened {
+ public:
+  Opened(const Problem& problem, const Context& context, bool transposed, double cutoff)
+      : source_(open_rows(problem.costs, transposed, problem.sign,
+                          // A search on roads can stop at the limit as well.
+                          problem.costs.routes() ? std::min(cutoff, problem.cost_limit) : cutoff,
+                          context.interrupt)),
+        task{*source_,          problem.cost_limit, problem.forbid_nan, context.settings.threads,
+             context.interrupt, context.stats} {}
+
+  Opened(const Problem& problem, const Context& context, bool transposed = false)
+      : Opened(problem, context, transposed, problem.cutoff) {}
+
+ private:
+  const std::unique_ptr<RowSource> source_;
+
+ public:
+  const Task task;
 };
 
 }  // namespace warmlap

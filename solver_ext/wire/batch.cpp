@@ -19,15 +19,16 @@ bool Batch::solve_frames(Interrupt& interrupt, std::size_t most_bytes) {
     if (answered_bytes() >= most_bytes) return false;
     if (frame.read(problems[ends_.size()])) {
       double seconds = 0;
-      const Solution solution = [&] {
+      const Outcome solved = [&] {
         Stopwatch watch(seconds);
-        return solve(frame.costs, frame.options, interrupt);
+        return solve(frame.problem, {}, interrupt);
       }();
-      if (solution.status == Status::kOptimal) {
-        write_outcome(solution, {}, answers_);
-        const Stats& stats = solution.stats;
-        timings.push_back({double(frame.costs.rows) * frame.costs.cols, seconds, stats.seed_seconds,
-                           stats.scan_seconds, stats.auction_seconds, stats.augment_seconds});
+      if (solved.status == Status::kOptimal) {
+        write_outcome(solved, {}, answers_);
+        const Stats& stats = solved.stats;
+        timings.push_back({double(frame.problem.rows()) * frame.problem.cols(), seconds,
+                           stats.seed_seconds, stats.scan_seconds, stats.auction_seconds,
+                           stats.augment_seconds});
       }
     }
     ends_.push_back(answered_bytes());
@@ -35,8 +36,8 @@ bool Batch::solve_frames(Interrupt& interrupt, std::size_t most_bytes) {
   return true;
 }
 
-std::vector<std::string_view> Batch::outcomes() const {
-  std::vector<std::string_view> all(problems.size());
+Vector<std::string_view> Batch::outcomes() const {
+  Vector<std::string_view> all(problems.size());
   for (std::size_t k = 0, start = 0; k < ends_.size(); start = ends_[k++]) {
     all[k] = std::string_view(answers_.text).substr(start, ends_[k] - start);
   }

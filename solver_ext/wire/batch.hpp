@@ -2,7 +2,6 @@
 #pragma once
 
 #include <string_view>
-#include <vector>
 
 #include "core/interrupt.hpp"
 #include "wire/frame.hpp"
@@ -25,14 +24,14 @@ class Batch {
   bool solve_frames(Interrupt& interrupt, std::size_t most_bytes);
 
   // Empty for the problems that were left.
-  std::vector<std::string_view> outcomes() const;
+  Vector<std::string_view> outcomes() const;
   std::size_t answered_bytes() const { return answers_.text.size(); }
 
-  std::vector<std::string_view> problems;
-  std::vector<Timing> timings;
+  Vector<std::string_view> problems;
+  Vector<Timing> timings;
 
  private:
-  std::vector<std::size_t> ends_;  // Of each outcome so far.
+  Vector<std::size_t> ends_;  // Of each outcome so far.
   Writer answers_;
 };
 

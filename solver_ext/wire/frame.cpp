@@ -31,7 +31,7 @@ struct Array {
   }
 
   template <class Stored, class T>
-  bool copy_as(std::size_t wanted_axes, std::vector<T>& out) const {
+  bool copy_as(std::size_t wanted_axes, Vector<T>& out) const {
     if (!is_plain || axes != wanted_axes || std::max(shape[0], shape[1]) > kLargestFrame)
       return false;
     const std::size_t size = shape[0] * shape[1];
@@ -41,12 +41,12 @@ struct Array {
     return true;
   }
 
-  bool copy_reals(std::size_t wanted_axes, std::vector<double>& out) const {
+  bool copy_reals(std::size_t wanted_axes, Vector<double>& out) const {
     return dtype == array::kFloat64 ? copy_as<double>(wanted_axes, out)
                                     : dtype == array::kFloat32 && copy_as<float>(wanted_axes, out);
   }
 
-  bool copy_integers(std::vector<std::int64_t>& out) const {
+  bool copy_integers(Vector<std::int64_t>& out) const {
     return dtype == array::kInt64 ? copy_as<std::int64_t>(1, out)
                                   : dtype == array::kInt32 && copy_as<std::int32_t>(1, out);
   }
@@ -58,12 +58,12 @@ struct Array {
   bool is_plain = true;
 };
 
-bool are_in_range(const std::vector<double>& coordinates) {
+bool are_in_range(const Vector<double>& coordinates) {
   return std::all_of(coordinates.begin(), coordinates.end(),
                      [](double each) { return std::abs(each) <= kLargestCoordinate; });
 }
 
-bool end_after_they_start(const std::vector<double>& boxes) {
+bool end_after_they_start(const Vector<double>& boxes) {
   for (std::size_t k = 0; k < boxes.size(); k += 4) {
     if (boxes[k + 2] < boxes[k] || boxes[k + 3] < boxes[k + 1]) return false;
   }
@@ -73,7 +73,7 @@ bool end_after_they_start(const std::vector<double>& boxes) {
 }  // namespace
 
 bool Frame::read(std::string_view message) try {
-  options = {};
+  problem = {};
   parts_.clear();
   Tag form = 0;
   std::optional<double> limit;
@@ -88,17 +88,17 @@ bool Frame::read(std::string_view message) try {
         parts_.push_back(field.bytes);
         break;
       case whole(problem::kMaximize):
-        options.maximize = field.number;
+        problem.sign = field.number ? -1 : 1;
         break;
       case real(problem::kCostLimit):
         limit = field.as_real();
         break;
       case whole(problem::kPartial):
-        options.partial = field.number;
+        problem.partial = field.number;
         break;
       case whole(problem::kNanPolicy):
         if (field.number > kNanPolicyForbid) return false;
-        options.forbid_nan = field.number == kNanPolicyForbid;
+        problem.forbid_nan = field.number == kNanPolicyForbid;
         break;
       case whole(problem::kWarmStart):
         if (field.number > kWarmStartNone) return false;
@@ -109,8 +109,8 @@ bool Frame::read(std::string_view message) try {
         return false;
     }
   }
-  if (limit) options.cost_limit = options.maximize ? -*limit : *limit;
-  if (!form || !(options.cost_limit > -kInfinity)) return false;
+  if (limit) problem.cost_limit = problem.sign * *limit;
+  if (!form || !(problem.cost_limit > -kInfinity)) return false;
   if (form == sized(problem::kDense)) return read_dense(parts_);
   if (form == sized(problem::kSparse)) return read_sparse(parts_);
   return read_sides(parts_, form == sized(problem::kBoxes));
@@ -118,18 +118,18 @@ bool Frame::read(std::string_view message) try {
   return false;
 }
 
-bool Frame::read_dense(const std::vector<std::string_view>& parts) {
+bool Frame::read_dense(const Vector<std::string_view>& parts) {
   Array matrix;
   for (const std::string_view part : parts) matrix.merge(part);
   const bool is_float32 = matrix.dtype == array::kFloat32;
   if (!(is_float32 ? matrix.copy_as<float>(2, floats_) : matrix.copy_reals(2, reals_[0])))
     return false;
   const void* data = is_float32 ? static_cast<void*>(floats_.data()) : reals_[0].data();
-  costs.form = DenseCosts{data, is_float32, std::ptrdiff_t(matrix.shape[1]), 1};
+  problem.costs.form = DenseCosts{data, is_float32, std::ptrdiff_t(matrix.shape[1]), 1};
   return set_shape(matrix.shape[0], matrix.shape[1]);
 }
 
-bool Frame::read_sparse(const std::vector<std::string_view>& parts) {
+bool Frame::read_sparse(const Vector<std::string_view>& parts) {
   if (parts.size() > 1) return false;
   std::uint64_t rows = 0, cols = 0;
   Array starts, entry_cols, entry_costs;
@@ -163,11 +163,11 @@ bool Frame::read_sparse(const std::vector<std::string_view>& parts) {
     }
   }
   cols_.assign(wide_cols_.begin(), wide_cols_.end());
-  costs.form = SparseCosts{row_starts_.data(), cols_.data(), reals_[0].data()};
+  problem.costs.form = SparseCosts{row_starts_.data(), cols_.data(), reals_[0].data()};
   return true;
 }
 
-bool Frame::read_sides(const std::vector<std::string_view>& parts, bool are_boxes) {
+bool Frame::read_sides(const Vector<std::string_view>& parts, bool are_boxes) {
   if (parts.size() > 1) return false;
   Array side[2];
   Metric metric = are_boxes ? Metric::kBoxes : Metric::kEuclidean;
@@ -190,13 +190,13 @@ bool Frame::read_sides(const std::vector<std::string_view>& parts, bool are_boxe
         !are_in_range(reals_[k]) || (are_boxes && !end_after_they_start(reals_[k])))
       return false;
   }
-  costs.form = MetricCosts{{reals_[0].data()}, {reals_[1].data()}, Index(width), metric};
+  problem.costs.form = MetricCosts{{reals_[0].data()}, {reals_[1].data()}, Index(width), metric};
   return set_shape(side[0].shape[0], side[1].shape[0]);
 }
 
 bool Frame::set_shape(std::uint64_t rows, std::uint64_t cols) {
   if (std::max(rows, cols) > kLargestFrame) return false;
-  costs.rows = Index(rows), costs.cols = Index(cols);
+  problem.costs.rows = Index(rows), problem.costs.cols = Index(cols);
   return std::max(rows * cols, kEntriesPerLine * (rows + cols)) <= kLargestFrame;
 }
 

@@ -2,9 +2,8 @@
 #pragma once
 
 #include <string_view>
-#include <vector>
 
-#include "core/costs.hpp"
+#include "core/problem.hpp"
 
 namespace warmlap::wire {
 
@@ -19,21 +18,20 @@ class Frame {
   // False for anything else, valid or not. Python then reads the message, and names any fault.
   bool read(std::string_view message);
 
-  Costs costs{};
-  Options options;
+  Problem problem{};
 
  private:
-  bool read_dense(const std::vector<std::string_view>& parts);
-  bool read_sparse(const std::vector<std::string_view>& parts);
-  bool read_sides(const std::vector<std::string_view>& parts, bool are_boxes);
+  bool read_dense(const Vector<std::string_view>& parts);
+  bool read_sparse(const Vector<std::string_view>& parts);
+  bool read_sides(const Vector<std::string_view>& parts, bool are_boxes);
   bool set_shape(std::uint64_t rows, std::uint64_t cols);
 
-  std::vector<std::string_view> parts_;
-  std::vector<double> reals_[2];
-  std::vector<float> floats_;
-  std::vector<std::int64_t> row_starts_;
-  std::vector<std::int64_t> wide_cols_;
-  std::vector<Index> cols_;
+  Vector<std::string_view> parts_;
+  Vector<double> reals_[2];
+  Vector<float> floats_;
+  Vector<std::int64_t> row_starts_;
+  Vector<std::int64_t> wide_cols_;
+  Vector<Index> cols_;
 };
 
 }  // namespace warmlap::wire

@@ -18,16 +18,20 @@ void put_indices(Writer& out, int number, std::size_t count, Pick pick) {
   });
 }
 
-void put_unmatched(Writer& out, int number, const std::vector<Index>& partners) {
+void put_unmatched(Writer& out, int number, const Vector<Index>& partners) {
   put_indices(out, number, partners.size(), [&](Index k) { return partners[k] < 0 ? k : kFree; });
 }
 
-void put_pairs(Writer& out, const std::vector<Pair>& pairs) {
+void put_unloaded(Writer& out, int number, const Vector<Index>& loads) {
+  put_indices(out, number, loads.size(), [&](Index k) { return loads[k] == 0 ? k : kFree; });
+}
+
+void put_pairs(Writer& out, const Vector<Pair>& pairs) {
   put_indices(out, result::kRows, pairs.size(), [&](Index k) { return pairs[k].row; });
   put_indices(out, result::kCols, pairs.size(), [&](Index k) { return pairs[k].col; });
 }
 
-void put_pairs(Writer& out, const std::vector<Index>& cols) {
+void put_pairs(Writer& out, const Vector<Index>& cols) {
   put_indices(out, result::kRows, cols.size(), [&](Index k) { return cols[k] < 0 ? kFree : k; });
   put_indices(out, result::kCols, cols.size(), [&](Index k) { return cols[k]; });
 }
@@ -51,15 +55,16 @@ void put_stats(Writer& out, const Stats& from, const Seeding& seeding) {
 
 }  // namespace
 
-void write_outcome(const Solution& solution, const Seeding& seeding, Writer& out) {
+void write_outcome(const Outcome& solved, const Seeding& seeding, Writer& out) {
+  const Solution& solution = solved.solution;
   out.put_message(outcome::kResult, [&] {
-    solution.pairs ? put_pairs(out, *solution.pairs) : put_pairs(out, solution.col_of_row);
-    out.put_real(result::kTotal, solution.total);
+    put_pairs(out, solution.pairs);
+    out.put_real(result::kTotal, solved.total);
     out.put_bytes(result::kU, bytes_of(solution.u));
     out.put_bytes(result::kV, bytes_of(solution.v));
-    put_unmatched(out, result::kUnmatchedRows, solution.col_of_row);
-    put_unmatched(out, result::kUnmatchedCols, solution.row_of_col);
-    out.put_message(result::kStats, [&] { put_stats(out, solution.stats, seeding); });
+    put_unloaded(out, result::kUnmatchedRows, solved.loads.rows);
+    put_unloaded(out, result::kUnmatchedCols, solved.loads.cols);
+    out.put_message(result::kStats, [&] { put_stats(out, solved.stats, seeding); });
     for (const RunnerUp& each : solution.runners_up) {
       out.put_message(result::kRunnersUp, [&] {
         put_pairs(out, each.col_of_row);

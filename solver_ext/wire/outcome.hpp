@@ -1,7 +1,7 @@
 // A solution as an Outcome message.
 #pragma once
 
-#include "core/problem.hpp"
+#include "plan/solve.hpp"
 #include "wire/protobuf.hpp"
 #include "wire/schema.hpp"
 
@@ -15,6 +15,6 @@ struct Seeding {
 };
 
 // Appends its fields. The solution is optimal.
-void write_outcome(const Solution& solution, const Seeding& seeding, Writer& out);
+void write_outcome(const Outcome& solved, const Seeding& seeding, Writer& out);
 
 }  // namespace warmlap::wire

@@ -6,7 +6,8 @@
 #include <stdexcept>
 #include <string>
 #include <string_view>
-#include <vector>
+
+#include "core/memory.hpp"
 
 namespace warmlap::wire {
 
@@ -87,7 +88,7 @@ std::string_view bytes_of(const T* values, std::size_t count) {
 }
 
 template <class T>
-std::string_view bytes_of(const std::vector<T>& values) {
+std::string_view bytes_of(const Vector<T>& values) {
   return bytes_of(values.data(), values.size());
 }
 

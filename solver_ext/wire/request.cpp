@@ -32,10 +32,10 @@ void put_table(Writer& out, int number, const Table& table) {
 // False if it is not worth it, or if a cost is invalid, whose error the whole matrix should give.
 bool put_thinned(Writer& out, const Table& matrix, double limit, double sign) {
   const std::size_t most = matrix.rows * matrix.cols / kLeastThinning;
-  std::vector<Index> starts{0}, cols;
-  std::vector<double> kept;
+  Vector<Index> starts{0}, cols;
+  Vector<double> kept;
   starts.reserve(matrix.rows + 1), cols.reserve(most + matrix.cols), kept.reserve(cols.capacity());
-  std::vector<std::uint64_t> below((matrix.cols + 63) / 64);
+  Vector<std::uint64_t> below((matrix.cols + 63) / 64);
   Row row{matrix.data, nullptr, Index(matrix.cols), matrix.is_float32, sign};
   while (starts.size() <= matrix.rows) {
     const RowSummary summary = kernels().mark_below(row, limit, below.data());

@@ -50,7 +50,7 @@ def test_any_problem_is_solved_exactly_from_floors_that_hold(model):
         cost = random_layout(rng, matrix)
         result = assert_solves(partial(solve_with, model), cost, matrix, **options)
         assert result is None or result.stats.fallback != "model_error"
-        if result and "refined" in result.stats.steps:
+        if result and "device" in result.stats.steps:
             refined += 1
             scan = seed_of(model, cost, **options).first_scan
             assert_floors_hold(matrix, scan, -1 if options["maximize"] else 1)
@@ -149,7 +149,7 @@ def test_vectors_are_multiplied_on_the_device_and_solved_exactly(model, kind, me
     assert seed.took_the_device_path
     assert result.total == pytest.approx(warmlap.solve(points, maximize=maximize).total, rel=1e-12)
     if kind in ("plain", "tall"):
-        assert "refined" in result.stats.steps
+        assert "device" in result.stats.steps
     if seed.first_scan:
         assert_floors_hold(matrix, seed.first_scan, -1 if maximize else 1)
 

@@ -33,7 +33,7 @@ def test_with_device_path_always_large_problems_take_it_and_frames_do_not():
         results = client.solve_batch(costs)
         for cost, result in zip(costs, results, strict=True):
             warmlap.verify(cost, result)
-        assert ["refined" in each.stats.steps for each in results] == [True, True, True, False]
+        assert ["device" in each.stats.steps for each in results] == [True, True, True, False]
         assert server.metric("warmlap_device_problems_total") == 3
         assert server.metric("warmlap_device_seconds_total") > 0
         assert server.metric("warmlap_worker_seconds_total", lane="large") > 0

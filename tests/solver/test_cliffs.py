@@ -26,7 +26,7 @@ def work(cost, **options):
         *[(name, 1.2, 15) for name in ("radius", "radius-2⁶³", "radius-float32", "two-stand-ins")],
         *[(name, 1.5, 15) for name in ("padded", "zero-padded", "confusion", "crowd", "clipped")],
         *[(name, 1.3, 1) for name in ("scores", "incomes", "ages", "separable", "line", "machol")],
-        *[(name, 1.3, 1) for name in ("duplicates", "depots", "fleets")],
+        *[(name, 1.3, 3) for name in ("duplicates", "depots", "fleets")],
         ("likelihood", 2, 20),
         *[(name, 4, 80) for name in ("skills", "zones", "magnitudes")],
         *[(name, 12, 150) for name in ("penalty", "caliper", "waiting")],
@@ -72,14 +72,14 @@ def test_padding_is_filled_last_with_capacities_on_both_sides():
     cost = HABITS["padded"](400, np.random.default_rng(0))
     result = warmlap.solve(cost, row_capacity=3, col_capacity=3)
     warmlap.verify(cost, result)
-    assert result.stats.steps == ("ceiling", "auction", "exchange")
+    assert result.stats.steps == ("big_m", "exchange", "auction")
 
 
 @pytest.mark.parametrize("where", [np.s_[5], np.s_[:, 5]], ids=["row", "column"])
 def test_one_line_of_stand_ins_is_seen_at_once(where):
     cost = FAMILIES["euclid"](SIZE, np.random.default_rng(0))
     cost[where] = 1e18
-    assert warmlap.solve(cost).stats.steps[:2] == ("ceiling", "split")
+    assert warmlap.solve(cost).stats.steps[:2] == ("big_m", "split")
 
 
 def test_a_limit_far_above_the_costs_starts_no_price_war():

@@ -12,7 +12,7 @@ from tests.problems import random_layout, random_problem
 from tests.reference import assert_solves, brute_force, exact_total
 from warmlap.solver.engine import Method
 
-GUESSES = {"line", "twins", "seed", "landmarks", "column_minima", "climb", "auction", "refine"}
+GUESSES = {"line", "sample", "seed", "landmarks", "column_minima", "auction", "refine"}
 
 pytestmark = pytest.mark.parametrize(
     "method", [Method.NO_GUESSES, Method.RUBBISH], ids=lambda method: method.name

@@ -161,7 +161,7 @@ def test_one_far_point_on_a_line_does_not_round_the_others_away(far, side):
 @pytest.mark.parametrize("kind", ["duplicate_rows", "duplicate_cols"])
 @pytest.mark.parametrize("shape", [(300, 300), (200, 340), (340, 200)])
 @pytest.mark.parametrize("options", [{}, {"cost_limit": 0.4}, {"maximize": True}], ids=str)
-def test_twins_are_solved_as_groups(kind, shape, options):
+def test_duplicate_lines_are_merged(kind, shape, options):
     cost = KINDS[kind](np.random.default_rng(0), *shape)
     stats = assert_solves(warmlap.solve, cost, **options).stats
-    assert stats.steps == ("lists", "twins", "scan", "level")
+    assert stats.steps[0] == "merge" and "exchange" in stats.steps

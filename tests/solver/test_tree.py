@@ -36,7 +36,7 @@ def test_totals_agree_with_the_dense_solve(metric, verify_by_tree):
             seed = warmlap.Duals(u=result.u if seed % 3 else None, v=v)
             assert_agrees(solve, costs, matrix, warm_start=seed, **options)
     assert {"tree", "merge", "gather"} <= steps
-    assert ("coarse" in steps) == (metric not in ("boxes", "giou", "diou"))
+    assert ("multiscale" in steps) == (metric not in ("boxes", "giou", "diou"))
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -80,7 +80,7 @@ def test_even_clouds_with_room_to_spare_need_no_coarse_copy(seed):
     costs, _ = CLOUDS["unequal-sq"](10_000, np.random.default_rng(seed))
     result = warmlap.solve(costs)
     warmlap.verify(costs, result)
-    assert "coarse" not in result.stats.steps
+    assert "multiscale" not in result.stats.steps
     assert result.stats.entries_read < 300 * 10_000
 
 
@@ -96,7 +96,7 @@ def test_ties_among_points_start_no_price_war(name, step):
 def test_a_cutoff_that_no_pair_reaches_changes_nothing():
     points = warmlap.Points(*np.random.default_rng(0).random((2, 3000, 2)))
     plain, cut = warmlap.solve(points), warmlap.solve(points, cutoff=0.2)
-    assert "uncut" in cut.stats.steps
+    assert "lists" in cut.stats.steps
     assert cut.total == plain.total
     highest = (plain.u[plain.rows] + plain.v[plain.cols]).max()
     tighter = warmlap.solve(points, cutoff=0.95 * highest)

@@ -70,7 +70,7 @@ def test_totals_agree_with_no_room_for_the_products(method):
             steps.update(result.stats.steps)
             seed = warmlap.Duals(u=result.u)
             assert_agrees(solve, points, matrix, warm_start=seed, **options)
-    assert ({"hubs", "shortlists"} <= steps) == (method == Method.AUTO)
+    assert ("shortlists" in steps) == (method == Method.AUTO)
 
 
 @pytest.mark.parametrize("scale", [1e-160, 1e-155, 1e148])

@@ -9,7 +9,7 @@ import grpc
 from warmlap.client import asynchronous_calls as calls
 from warmlap.client.connection import Connection, File
 from warmlap.client.gathering import Gathering
-from warmlap.client.requests import CONCURRENT_CALLS, Request, into_calls
+from warmlap.client.requests import CONCURRENT_CALLS, Request, detached, into_calls
 from warmlap.client.retries import deadline_after
 from warmlap.solver.batch import finish_batch
 from warmlap.solver.costs import CostsLike
@@ -33,7 +33,8 @@ if TYPE_CHECKING:
 class AsyncClient:
     """`Client`, with await. Cancelling a task stops its work on the server.
 
-    Frames that tasks pass to `solve` at the same moment share one call.
+    Frames that tasks pass to `solve` at the same moment share one call. Arrays are copied
+    before the first await, unless they are read-only, so other tasks may use them again.
     """
 
     def __init__(
@@ -64,7 +65,7 @@ class AsyncClient:
     async def solve(
         self, cost: CostsLike, *, timeout: float | None = None, **keywords: "Unpack[SolveKeywords]"
     ) -> Result:
-        request, deadline = Request(*prepare(cost, keywords)), deadline_after(timeout)
+        request, deadline = _request(*prepare(cost, keywords)), deadline_after(timeout)
         if request.is_a_frame:
             return await self._gathering.solve(request, deadline)
         return await calls.solve(self._connection, request, deadline)
@@ -100,7 +101,7 @@ class AsyncClient:
         deadline = deadline_after(timeout)
         checked, threads = prepare_batch(costs, keywords, return_exceptions)
         groups = into_calls(
-            [Request(item, threads) for item in checked if isinstance(item, Problem)]
+            [_request(item, threads) for item in checked if isinstance(item, Problem)]
         )
         slots = asyncio.Semaphore(CONCURRENT_CALLS)
 
@@ -133,7 +134,7 @@ class AsyncClient:
         timeout: float | None = None,
     ) -> list[Result]:
         """`warmlap.k_best`."""
-        request = Request(prepare_ranking(cost, k, maximize, cost_limit, cutoff, nan_policy), None)
+        request = _request(prepare_ranking(cost, k, maximize, cost_limit, cutoff, nan_policy), None)
         return request.ranking(await calls.send(self._connection, request, deadline_after(timeout)))
 
     def stream(self) -> "AsyncStream":
@@ -157,5 +158,9 @@ class AsyncStream:
     async def solve(
         self, cost: CostsLike, *, timeout: float | None = None, **keywords: "Unpack[SolveKeywords]"
     ) -> Result:
-        request = Request(*prepare(cost, keywords))
+        request = _request(*prepare(cost, keywords))
         return await self._call.solve(request, deadline_after(timeout))
+
+
+def _request(problem: Problem, threads: int | None) -> Request:
+    return Request(detached(problem), threads)

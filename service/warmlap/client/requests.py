@@ -5,6 +5,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from warmlap import _core
 from warmlap.solver.cores import check_threads
@@ -12,6 +13,7 @@ from warmlap.solver.geometry import Boxes
 from warmlap.solver.options import Options
 from warmlap.solver.problem import Mode, Problem
 from warmlap.solver.result import Result
+from warmlap.solver.sparse import Sparse
 from warmlap.wire import assignment_pb2 as pb
 from warmlap.wire.arrays import CHUNK_BYTES, Parts, chunk_messages
 from warmlap.wire.errors import ServiceError
@@ -89,6 +91,17 @@ class Request:
         return or_raise(*decode_outcomes(response, [self.problem]))
 
 
+def detached(problem: Problem) -> Problem:
+    """With a copy of any array that its caller could change while the request waits."""
+    costs = problem.costs
+    if isinstance(costs, np.ndarray):
+        problem.costs = _unchanging(costs)
+    elif isinstance(costs, Sparse):
+        arrays = map(_unchanging, (costs.row_starts, costs.cols, costs.values))
+        problem.costs = Sparse(costs.shape, *arrays)
+    return problem
+
+
 class Group:
     """Requests that share a call. Those that the server has no room for go into the next."""
 
@@ -140,6 +153,16 @@ def _options(options: Options, mode: Mode, threads: int) -> bytes:
     message = pb.Problem()
     encode_options(message, options, mode, threads)
     return message.SerializeToString()
+
+
+def _unchanging(array: NDArray[Any]) -> NDArray[Any]:
+    """A view may be read-only while what it shows is not."""
+    owner: object = array
+    while isinstance(owner, np.ndarray) and not owner.flags.writeable:
+        if owner.base is None or isinstance(owner.base, bytes):
+            return array
+        owner = owner.base
+    return array.copy()
 
 
 def _was_shed(outcome: Result | Exception) -> bool:

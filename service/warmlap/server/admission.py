@@ -15,6 +15,8 @@ from warmlap.wire.errors import Refusal
 _SMALL_RESERVE = 0.1
 # Messages and batches' answers may take this share, which leaves room to solve their problems.
 _MESSAGES_SHARE = 0.5
+# Memory is lent for copies while no more than this share is taken.
+_LENT_UP_TO = 0.5
 # A message up to this size is never refused for itself, but only for its problems.
 _MODEST_BYTES = 1 << 20
 _SHORTEST_PAUSE, _LONGEST_PAUSE = 0.01, 3.0
@@ -81,12 +83,10 @@ class Admission:
             end = self._last_change[lane] = time.perf_counter()
             self._typical_seconds[lane] += (end - start - self._typical_seconds[lane]) / 8
 
-    def admit_more(self, admitted: Demand, more: int) -> Reservation:
-        """For memory that a problem's header did not show."""
-        self.check_size(admitted._replace(bytes=admitted.bytes + more))
-        if more and not self.has_room_for(more):
-            raise self._overloaded(admitted.is_small, "bytes")
-        return self.hold(more)
+    def lend(self, size: int) -> Reservation:
+        """For copies that only save time. They get what they can without crowding others out."""
+        spare = int(_LENT_UP_TO * self.budget) - self._all.bytes
+        return self.hold(max(min(size, spare), 0))
 
     def admit_message(self, size: int) -> Reservation:
         reservation = Reservation(self._all, self._messages)

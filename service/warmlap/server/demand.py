@@ -4,10 +4,8 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from warmlap import _core
-from warmlap.solver.capacities import is_one, most_pairs
-from warmlap.solver.costs import count_entries
-from warmlap.solver.options import has_capacities
-from warmlap.solver.problem import Problem
+from warmlap.solver.capacities import is_one
+from warmlap.solver.memory import MemoryLimits
 from warmlap.wire.problems import Header, is_constrained
 
 # In entries. They only say in which lane a problem begins.
@@ -18,22 +16,13 @@ _NODE_OR_EDGE = 30
 _CONSTRAINED = 10
 
 # In bytes.
-_LIST = 64 * 12  # One row's candidates.
-_LINE = 500  # Prices, search state, row buffers and the answer, for one row or column.
-_LINE_OF_POINTS = 200  # They are read through a tree or a screen, with no strips of rows.
-_PRODUCT, _MOST_FOR_A_SCREEN = 4, 768 << 20
 _NETWORK_ROW, _NETWORK_COLUMN = 4000, 1000
-_NODE = 200
-_LISTED_FOR_A_BOTTLENECK = 6000
-_PAIR = 200
-# For k best: any pair may be kept, and each matching is held, encoded and sent.
-_NEAR_PAIR, _RANKED_LINE = 100, 48
-_GATHERED_PAIR = 36  # As a list that grows, and transposed.
-# Points are checked, embedded and put in a tree. Sparse entries are listed, and transposed.
-_COPIES = {"dense": 1, "points": 6, "boxes": 4, "sparse": 4, "routes": 8}
+# Before the engine sees them, arrays are checked and converted.
+_COPIES = {"dense": 1, "points": 3, "boxes": 2, "sparse": 2, "routes": 4}
+# A solve that has run out of memory starts again with this many times as much.
+_GROWTH = 4
 
-# The most pairs that the engine gathers: of a matrix, for a line of computed costs, and on roads.
-_GATHERED_SHARE, _GATHERED_PER_LINE, _GATHERED_FROM_ROADS = 1 / 6, 256, 2**25
+_ENGINE_FORMS = {"dense": 0, "sparse": 1, "points": 2, "boxes": 2, "routes": 3}
 
 
 class Lane(IntEnum):
@@ -45,93 +34,56 @@ class Lane(IntEnum):
 class Demand(NamedTuple):
     bytes: int
     lane: Lane
+    for_the_engine: int = 0  # Of those bytes.
+    for_copies: int = 0  # The engine may be done sooner with this many more.
 
     @property
     def is_small(self) -> bool:
         return self.lane < Lane.LARGE
 
+    def limits(self, more: int = 0) -> MemoryLimits:
+        return MemoryLimits(self.for_the_engine + more, self.for_the_engine / 2 + more)
 
-def reserves_a_copy(header: Header) -> bool:
-    """A hard matrix is copied if it is read by columns, and so are routes that are no flow."""
-    costs = header.costs
-    if costs.form == "routes":
-        return _gathers(header)
-    is_turned = costs.shape[0] > costs.shape[1] or _has_capacities(header)
-    return costs.form == "dense" and is_turned
+    def grown(self, budget: int) -> "Demand":
+        """The last try gets the whole budget, and the one after that is too large."""
+        more = (_GROWTH - 1) * self.for_the_engine
+        if self.bytes < budget:
+            more = min(more, budget - self.bytes)
+        return self._replace(bytes=self.bytes + more, for_the_engine=self.for_the_engine + more)
 
 
 def demand_of(header: Header) -> Demand:
     form, (rows, cols), arrays, _, nodes, _ = header.costs
-    is_plain = not (header.own_capacities or is_constrained(header.options))
-    lists_all = header.options.cost_limit is not None or not is_plain
+    constrained = bool(header.own_capacities) or is_constrained(header.options)
     payload = sum([array.nbytes for array in header.arrays])
-    copies, lists = _COPIES[form], _LIST * (max(rows, cols) if lists_all else min(rows, cols))
-    work = rows * cols
+    size, work = 0, rows * cols
     if form == "sparse":
-        work, lists = _SPARSE_ENTRY * arrays[2].shape[0], 0
-    elif form == "points":
-        work *= 1 + arrays[0].shape[1] // 8
+        size = arrays[2].shape[0]
+        work = _SPARSE_ENTRY * size
     elif form == "routes":
-        searches = 1 + min(rows, cols) * _gathers(header)
-        work, lists = _NODE_OR_EDGE * (nodes + arrays[2].shape[0]) * searches, _NODE * nodes
-    elif form == "dense":
-        copies += reserves_a_copy(header)
+        size = nodes + arrays[2].shape[0]
+        work = _NODE_OR_EDGE * size * (1 + min(rows, cols) * _searches_from_each(header))
+    elif form != "dense":
+        size = arrays[0].shape[1]
+        work *= 1 + size // 8
     work = max(work, payload // 9, _core.ENTRIES_PER_LINE * (rows + cols))
-    is_searched = form in ("points", "boxes") and not header.options.maximize and is_plain
-    memory = copies * payload + lists + (_LINE_OF_POINTS if is_searched else _LINE) * (rows + cols)
-    if not is_plain:
-        work, memory = _CONSTRAINED * work, memory + _GATHERED_PAIR * _most_gathered(header)
-        memory += _LISTED_FOR_A_BOTTLENECK * max(rows, cols) * header.options.bottleneck
-        if work <= _SMALL:
-            memory += _PAIR * min(rows * cols, work)
+    work *= _CONSTRAINED if constrained else 1
     if header.k_best > 1:
-        entries = arrays[2].shape[0] if form == "sparse" else rows * cols
-        memory += _NEAR_PAIR * entries + _RANKED_LINE * header.k_best * (rows + cols + 8)
         work += header.k_best * _core.ENTRIES_PER_LINE * (rows + cols)
+
+    has_limit = header.options.cost_limit is not None
+    usual, copies = _core.memory_need(
+        _ENGINE_FORMS[form], rows, cols, size, has_limit, constrained, header.k_best
+    )
+    memory = _COPIES[form] * payload + int(usual)
     if header.mode == "neural":
         memory += _NETWORK_ROW * min(rows, cols) + _NETWORK_COLUMN * max(rows, cols)
-    if work > _SMALL:
-        return Demand(memory, Lane.LARGE)
-    return Demand(memory, Lane.SMALL if work > _TINY or header.mode == "neural" else Lane.LOOP)
+    is_tiny = work <= _TINY and header.mode != "neural"
+    lane = Lane.LARGE if work > _SMALL else Lane.LOOP if is_tiny else Lane.SMALL
+    return Demand(memory, lane, int(usual), int(copies))
 
 
-def bytes_of_a_screen(header: Header) -> int:
-    """Beyond their demand, vectors are solved sooner with this much more."""
-    form, (rows, cols), arrays, metric, *_ = header.costs
-    if (
-        form != "points"
-        or metric == "cityblock"
-        or arrays[0].shape[1] <= _core.MOST_TREE_DIMENSIONS
-    ):
-        return 0
-    return min(_PRODUCT * rows * cols, _MOST_FOR_A_SCREEN)
-
-
-def bytes_of_pairs(problem: Problem) -> int:
-    """Beyond the demand of a large problem, whose header need not show its capacities."""
-    options, (rows, cols) = problem.options, problem.costs.shape
-    if not has_capacities(options):
-        return 0
-    pairs = most_pairs(options.row_capacity, options.col_capacity, (rows, cols))
-    return _PAIR * min(pairs, count_entries(problem.costs))
-
-
-def _has_capacities(header: Header) -> bool:
-    return bool(header.own_capacities) or has_capacities(header.options)
-
-
-def _gathers(header: Header) -> bool:
+def _searches_from_each(header: Header) -> bool:
     options, own = header.options, header.own_capacities
     sides = len(own) + (not is_one(options.row_capacity)) + (not is_one(options.col_capacity))
-    has_a_cutoff = options.cutoff is not None or options.bottleneck
-    return has_a_cutoff or (header.costs.form == "routes" and sides == 2)
-
-
-def _most_gathered(header: Header) -> int:
-    form, (rows, cols) = header.costs.form, header.costs.shape
-    if form == "sparse" or not _gathers(header):
-        return 0
-    if form == "dense":
-        return int(_GATHERED_SHARE * rows * cols)
-    on_roads = _GATHERED_FROM_ROADS * (form == "routes")
-    return min(rows * cols, max(_GATHERED_PER_LINE * max(rows, cols), on_roads))
+    return options.cutoff is not None or options.bottleneck or sides == 2

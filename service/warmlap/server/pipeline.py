@@ -11,14 +11,7 @@ from numpy.typing import NDArray
 from warmlap import _core
 from warmlap.server import metrics
 from warmlap.server.admission import Admission, Reservation
-from warmlap.server.demand import (
-    Demand,
-    Lane,
-    bytes_of_a_screen,
-    bytes_of_pairs,
-    demand_of,
-    reserves_a_copy,
-)
+from warmlap.server.demand import Demand, Lane, demand_of
 from warmlap.server.lanes import LOOP_SECONDS, Climb, Lanes
 from warmlap.server.seeds import GivenSeeds
 from warmlap.server.settings import Settings
@@ -72,13 +65,15 @@ class Pipeline:
             except _core.Cancelled:
                 climb.go_on_from(lane)
                 lane, receive = climb.lane, None
+            except _core.OutOfMemory:
+                demand, receive = demand.grown(self.admission.budget), None
         metrics.record_solve(header.costs.shape, stats, time.perf_counter() - start)
         return outcome
 
     async def _solve_in(
         self, demand: Demand, header: Header, contents: Contents, receive: Receive | None
     ) -> Solved:
-        solve_small = partial(self._solve_small, header, contents)
+        solve_small = partial(self._solve_small, header, contents, demand)
         if demand.lane is Lane.LOOP:
             self.admission.check_size(demand)
             return await self.lanes.run(solve_small, demand.lane)
@@ -89,10 +84,12 @@ class Pipeline:
                 return await self.lanes.run(solve_small, demand.lane)
             return await self._solve_large(header, contents, demand)
 
-    def _solve_small(self, header: Header, contents: Contents, cancel: _core.CancelFlag) -> Solved:
+    def _solve_small(
+        self, header: Header, contents: Contents, demand: Demand, cancel: _core.CancelFlag
+    ) -> Solved:
         problem = decode_problem(header, contents)
         seed = self._seeds.of_small(problem, cancel)
-        return solve_to_outcome(problem, seed, 1, cancel, reserves_a_copy(header))
+        return solve_to_outcome(problem, seed, 1, cancel, demand.limits())
 
     async def _solve_large(self, header: Header, contents: Contents, demand: Demand) -> Solved:
         large = self.lanes.large
@@ -102,9 +99,6 @@ class Pipeline:
             problem = await large.run(lambda _: decode_problem(header, contents))
         seed = await self._seeds.of_large(problem, self.admission)
         threads = max(min(header.threads or large.idle, large.idle), 1)
-        more, screen = bytes_of_pairs(problem), bytes_of_a_screen(header)
-        screen *= self.admission.has_room_for(more + screen)
-        may_copy = screen > 0 or reserves_a_copy(header)
-        solve = partial(solve_to_outcome, problem, seed, threads, may_copy=may_copy)
-        with self.admission.admit_more(demand, more + screen):
-            return await large.run(solve)
+        with self.admission.lend(demand.for_copies) as lent:
+            memory = demand.limits(lent.bytes)
+            return await large.run(partial(solve_to_outcome, problem, seed, threads, memory=memory))

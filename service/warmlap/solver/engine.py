@@ -1,8 +1,9 @@
 """The exact solve: hands problems to the C++ engine, and its outcomes back."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from warmlap.solver.costs import Costs, Table
 from warmlap.solver.entries import entries, find_entry
 from warmlap.solver.errors import InfeasibleError, InvalidCostError, Shortage
 from warmlap.solver.geometry import BOX_METRICS, METRICS, Boxes, Points
+from warmlap.solver.memory import MemoryLimits, default_limits
 from warmlap.solver.metrics import embedded
 from warmlap.solver.options import Options, has_capacities
 from warmlap.solver.problem import COLD, Problem, Seed
@@ -20,11 +22,10 @@ from warmlap.solver.result import Result, Stats
 from warmlap.solver.roads import Routes, prepared
 
 _core.use_result_types(Result, Stats)
+_core.limit_memory(*default_limits())
 
 
 class Method(IntEnum):
-    """The engine's Method. Only tests and benchmarks force one."""
-
     AUTO = 0
     PLAIN = 1
     LISTS = 2
@@ -32,17 +33,24 @@ class Method(IntEnum):
     RUBBISH = 4
 
 
+class Controls(NamedTuple):
+    """Only tests and benchmarks take these choices away from the engine."""
+
+    method: int = Method.AUTO
+    skipped_steps: Sequence[str] = ()
+    memory: MemoryLimits | None = None
+    report: Callable[[int, int], None] | None = None  # Takes the work, and the most bytes held.
+
+
 def solve(
     problem: Problem,
     seed: Seed,
     threads: int,
     cancel: _core.CancelFlag | None = None,
-    method: int = Method.AUTO.value,
-    may_copy: bool = True,
+    controls: Controls | None = None,
 ) -> Result:
-    """Without `may_copy`, a hard part of a matrix is read where it is, which is slower."""
     costs, given = for_engine(problem.costs), None if seed is COLD else seed
-    outcome = _core.solve(costs, problem.options, given, threads, cancel, method, may_copy)
+    outcome = _core.solve(costs, problem.options, given, threads, cancel, controls)
     if isinstance(outcome, Result):
         return (
             outcome if given is None and costs is problem.costs else _noting(outcome, problem, seed)
@@ -50,8 +58,10 @@ def solve(
     raise error_of(outcome, problem)
 
 
-def k_best(problem: Problem, threads: int) -> list[Result]:
-    ranking = _core.k_best(for_engine(problem.costs), problem.options, problem.k_best, threads)
+def k_best(problem: Problem, threads: int, controls: Controls | None = None) -> list[Result]:
+    ranking = _core.k_best(
+        for_engine(problem.costs), problem.options, problem.k_best, threads, controls
+    )
     if isinstance(ranking, list):
         return ranking
     raise error_of(ranking, problem)

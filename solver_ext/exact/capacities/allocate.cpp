@@ -8,23 +8,32 @@
 #include "exact/capacities/exchange.hpp"
 #include "exact/capacities/pricing.hpp"
 #include "exact/capacities/reach.hpp"
-#include "exact/rounding.hpp"
-#include "exact/wide.hpp"
+#include "exact/digits.hpp"
 
 namespace warmlap {
 namespace {
 
-// Unless a guess says otherwise, the first toll is this many times the range of the seats' costs
-// above them. A higher one costs digits, and after a lower one more rows have to come back from the
-// exit.
-constexpr double kTollOverRange = 32;
+// Unless a guess says otherwise, the first dummy column's cost is this many times the range of the
+// slots' costs above them. A higher one costs digits, and after a lower one more rows have to come
+// back from the dummy column.
+constexpr double kDummyCostOverRange = 32;
 // Prices this many times the size of the duals cost them three bits.
 constexpr double kPricesOverDuals = 8;
-// Each rise of the toll is the last one doubled once more often than before, up to this often.
+// Each rise of the dummy column's cost is the last one doubled once more often than before, up to
+// this often.
 constexpr int kMostDoublings = 12;
-// Room for the toll, for sums over paths, and for prices that fall by one of those in each search.
+// Room for the dummy column's cost, for sums over paths, and for prices that fall by one of those
+// in each search.
 constexpr int kSpareBits = 56;
 constexpr Index kSpareInIntegers = 8;
+// Each is another solve from the last one's duals, and wins back about fifty bits.
+constexpr int kMostPolishes = 2;
+
+struct Allocation {
+  Attempt attempt;
+  bool has_lost_digits = false;  // To prices that were far larger than the duals have turned out.
+  bool has_kept_the_guess = false;  // In duals that are larger than any path is long.
+};
 
 template <class Pricing>
 class Allocator {
@@ -36,108 +45,114 @@ class Allocator {
         capacities_(capacities),
         pricing_(pricing),
         price_(pricing.price),
-        seats_(task, pricing),
-        exit_(seats_.exit),
-        top_(exit_ + 1),
+        slots_(task, pricing),
+        dummy_(slots_.dummy),
+        top_(dummy_ + 1),
         limit_(pricing(task.limit)) {}
 
   // No guessed number is taken to be deeper than `deepest`.
-  Attempt solve(const Outlook& outlook, double deepest, Index spare) {
-    take_prices(outlook, deepest);
-    const bool has_a_toll = std::abs(outlook.exit) < deepest;
-    Number toll = has_a_toll ? std::min(limit_, pricing_(outlook.exit)) : limit_;
-    const std::vector<Count> excess = seat_rows(outlook, spare, toll);
-    if (!has_a_toll) toll = std::min(toll, generous_toll());
-    price_[exit_] = price_[top_] - toll;
-    pricing_.guard(price_[exit_]);
+  Allocation solve(const Guess& guess, double deepest, Index spare, Suspicion suspicion) {
+    take_prices(guess, deepest);
+    const bool has_a_dummy_cost = std::abs(guess.dummy_cost) < deepest;
+    Number dummy_cost = has_a_dummy_cost ? std::min(limit_, pricing_(guess.dummy_cost)) : limit_;
+    const Vector<Count> excess = fill_slots(guess, spare, dummy_cost);
+    if (!has_a_dummy_cost) dummy_cost = std::min(dummy_cost, generous_dummy_cost());
+    price_[dummy_] = price_[top_] - dummy_cost;
+    pricing_.guard(price_[dummy_]);
 
     Stopwatch watch(task_.stats.augment_seconds);
-    Exchange exchange(task_, capacities_, pricing_, seats_, excess, toll);
+    Exchange exchange(task_, capacities_, pricing_, slots_, excess, dummy_cost);
     largest_price_ = size_of_prices();
-    const std::vector<Index> sunk = balance_up_to_the_limit(exchange, toll);
+    const Vector<Index> sunk = balance_up_to_the_limit(exchange, dummy_cost);
     largest_price_ = std::max(largest_price_, size_of_prices());
-    Attempt attempt{pairs_and_duals(), {}};
-    judge(attempt);
+    Allocation allocation = judge(pairs_and_duals(), guess, suspicion);
     // That comes first, as a far limit takes digits from the duals, but not from the pairs.
-    if (!sunk.empty() && task_.has_exit()) {
-      for (const Index col : sunk) price_[col] = price_[col] - (limit_ - toll);
-      attempt.allocation = pairs_and_duals();
+    if (!sunk.empty() && task_.has_limit()) {
+      for (const Index col : sunk) price_[col] = price_[col] - (limit_ - dummy_cost);
+      allocation.attempt.solution = pairs_and_duals();
     }
-    return attempt;
+    return allocation;
   }
 
  private:
   // Doubles have the most digits near zero, so the highest price goes there.
-  void take_prices(const Outlook& outlook, double deepest) {
+  void take_prices(const Guess& guess, double deepest) {
     price_.assign(top_ + 1, Number{});
     Number highest = Number{} - pricing_.infinity;
-    for (Index col = 0; col < exit_; ++col) {
-      const double guess = outlook.price.empty() ? 0 : outlook.price[col];
-      if (-deepest < guess && guess < 0) price_[col] = pricing_(guess);
+    for (Index col = 0; col < dummy_; ++col) {
+      const double guessed = guess ? guess.price[col] : 0;
+      if (-deepest < guessed && guessed < 0) price_[col] = pricing_(guessed);
       if (capacities_.cols[col] > 0) highest = std::max(highest, price_[col]);
     }
     if (Number{} - pricing_.infinity < highest) price_[top_] = Number{} - highest;
-    for (Index col = 0; col < exit_; ++col) {
+    for (Index col = 0; col < dummy_; ++col) {
       price_[col] =
           capacities_.cols[col] > 0 ? price_[col] + price_[top_] : Number{} - pricing_.infinity;
     }
   }
 
-  std::vector<Count> seat_rows(const Outlook& outlook, Index spare, const Number& toll) {
+  Vector<Count> fill_slots(const Guess& guess, Index spare, const Number& dummy_cost) {
     Stopwatch watch(task_.stats.scan_seconds);
-    std::vector<Count> excess(top_);
-    for (Index col = 0; col < exit_; ++col) excess[col] = -capacities_.cols[col];
-    const Number exit_level = toll - price_[top_];
+    Vector<Count> excess(top_);
+    for (Index col = 0; col < dummy_; ++col) excess[col] = -capacities_.cols[col];
+    const Number dummy_level = dummy_cost - price_[top_];
     row_minima_.resize(task_.source.rows);
+    const Vector<Pair>& pairs = guess.pairs;
+    const Buckets by_row(pairs.empty() ? 0 : task_.source.rows, Index(pairs.size()),
+                         [&](Index k) { return pairs[k].row; });
+    Vector<Index> meant;
     pricing_.sweep([&](Index row) {
-      seats_.seat(row, Index(capacities_.rows[row]), spare, exit_level, outlook.columns_of(row),
-                  excess);
+      meant.clear();
+      if (!pairs.empty()) {
+        for (const Index k : by_row[row]) meant.push_back(pairs[k].col);
+      }
+      slots_.fill(row, Index(capacities_.rows[row]), spare, dummy_level, meant, excess);
       row_minima_[row] = pricing_.lowest_of_the_last_row();
     });
     return excess;
   }
 
-  // No row would leave a seat for it. Only the costs are multiplied, so chains of warm starts do
+  // No row would leave a slot for it. Only the costs are multiplied, so chains of warm starts do
   // not.
-  Number generous_toll() const {
+  Number generous_dummy_cost() const {
     double lowest = kInfinity, highest = -kInfinity;
-    Number toll = Number{} - pricing_.infinity;
+    Number dummy_cost = Number{} - pricing_.infinity;
     for (Index row = 0; row < task_.source.rows; ++row) {
-      for (Index k = 0; k < seats_[row].held; ++k) {
-        const auto& seat = seats_.candidates(row)[k];
-        lowest = std::min(lowest, seat.cost), highest = std::max(highest, seat.cost);
-        toll = std::max(toll, seats_.reduced(seat) + price_[top_]);
+      for (Index k = 0; k < slots_[row].held; ++k) {
+        const auto& slot = slots_.candidates(row)[k];
+        lowest = std::min(lowest, slot.cost), highest = std::max(highest, slot.cost);
+        dummy_cost = std::max(dummy_cost, slots_.reduced(slot) + price_[top_]);
       }
     }
     if (highest < lowest) return {};
     const double generous =
-        highest + kTollOverRange * (highest > lowest ? highest - lowest : std::abs(highest));
-    return std::max(toll, pricing_(std::min(generous, std::numeric_limits<double>::max())));
+        highest + kDummyCostOverRange * (highest > lowest ? highest - lowest : std::abs(highest));
+    return std::max(dummy_cost, pricing_(std::min(generous, std::numeric_limits<double>::max())));
   }
 
-  // Raises the toll for as long as that could make more pairs. Returns the columns whose prices
-  // would only sink with it from there on, the exit among them.
-  std::vector<Index> balance_up_to_the_limit(Exchange<Pricing>& exchange, Number& toll) {
+  // Raises the dummy column's cost for as long as that could make more pairs. Returns the columns
+  // whose prices would only sink with it from there on, the dummy column among them.
+  Vector<Index> balance_up_to_the_limit(Exchange<Pricing>& exchange, Number& dummy_cost) {
     const auto has_room = [&](Index col) { return exchange.has_room(col); };
-    Number step = size_of(toll) + pricing_(size_of_prices());
+    Number step = size_of(dummy_cost) + pricing_(size_of_prices());
     if (!(Number{} < step)) step = pricing_.one;
     for (int round = 1;; ++round) {
       const Number top = price_[top_];
       exchange.balance();
       largest_price_ = std::max(largest_price_, pricing_.to_double(top - price_[top_]));
-      if (!(toll < limit_) || !exchange.could_make_more_pairs()) return {};
-      if (auto sunk = columns_beyond_relief(task_, pricing_, seats_, has_room))
-        return sunk->push_back(exit_), *sunk;
-      const bool is_last = !(toll + step < limit_);
-      exchange.raise_toll(is_last ? limit_ - toll : step);
-      toll = is_last ? limit_ : toll + step;
+      if (!(dummy_cost < limit_) || !exchange.could_make_more_pairs()) return {};
+      if (auto sunk = columns_beyond_relief(task_, pricing_, slots_, has_room))
+        return sunk->push_back(dummy_), *sunk;
+      const bool is_last = !(dummy_cost + step < limit_);
+      exchange.raise_dummy_cost(is_last ? limit_ - dummy_cost : step);
+      dummy_cost = is_last ? limit_ : dummy_cost + step;
       for (int k = 0; k < std::min(round, kMostDoublings); ++k) step = step + step;
     }
   }
 
   double size_of_prices() const {
     double size = 0;
-    for (Index col = 0; col < exit_; ++col) {
+    for (Index col = 0; col < dummy_; ++col) {
       if (capacities_.cols[col] > 0)
         size = std::max(size, std::abs(pricing_.to_double(price_[col])));
     }
@@ -145,78 +160,100 @@ class Allocator {
   }
 
   // The top comes down to the highest price, and is then the zero.
-  Allocation pairs_and_duals() const {
+  Solution pairs_and_duals() const {
     Number top = Number{} - pricing_.infinity;
-    for (Index col = 0; col < exit_; ++col) top = std::max(top, price_[col]);
+    for (Index col = 0; col < dummy_; ++col) top = std::max(top, price_[col]);
     top = Number{} - pricing_.infinity < top ? std::min(top, price_[top_]) : price_[top_];
-    Allocation allocation{seats_.pairs(), std::vector<double>(task_.source.rows),
-                          std::vector<double>(exit_)};
+    Solution solution{slots_.pairs(), Vector<double>(task_.source.rows), Vector<double>(dummy_)};
     double highest = -kInfinity;
     for (Index row = 0; row < task_.source.rows; ++row) {
       if (capacities_.rows[row] > 0)
-        highest = std::max(highest, allocation.u[row] = pricing_.to_double(seats_.paid(row) + top));
+        highest = std::max(highest, solution.u[row] = pricing_.to_double(slots_.paid(row) + top));
     }
     // Those with no capacity took no part. Their duals need only be low enough.
     const double lowest = std::min(pricing_.lowest_cost(), std::numeric_limits<double>::max());
     if (highest == -kInfinity) highest = std::min({0.0, lowest, task_.limit});
     for (Index row = 0; row < task_.source.rows; ++row) {
-      if (capacities_.rows[row] == 0) allocation.u[row] = std::min(highest, lowest);
+      if (capacities_.rows[row] == 0) solution.u[row] = std::min(highest, lowest);
     }
     const double unwanted = std::nextafter(lowest - highest, std::numeric_limits<double>::lowest());
-    for (Index col = 0; col < exit_; ++col) {
-      allocation.v[col] = std::min(
+    for (Index col = 0; col < dummy_; ++col) {
+      solution.v[col] = std::min(
           0.0, capacities_.cols[col] > 0 ? pricing_.to_double(price_[col] - top) : unwanted);
     }
-    return allocation;
+    return solution;
   }
 
-  void judge(Attempt& attempt) const {
-    const Allocation& allocation = attempt.allocation;
-    double dual = 0, exit = kInfinity;
+  Allocation judge(Solution solution, const Guess& guess, Suspicion suspicion) {
+    double dual = 0, cost = 0, dummy_cost = kInfinity, guessed = 0;
     for (Index row = 0; row < task_.source.rows; ++row) {
-      if (seats_[row].exits > 0) exit = allocation.u[row];
-      if (seats_[row].held > 0) dual = std::max(dual, std::abs(allocation.u[row]));
+      if (slots_[row].unmatched > 0) dummy_cost = solution.u[row];
+      if (slots_[row].held > 0) dual = std::max(dual, std::abs(solution.u[row]));
+      if (row_minima_[row] < kInfinity) cost = std::max(cost, std::abs(row_minima_[row]));
     }
-    for (const Pair& pair : allocation.pairs)
-      dual = std::max({dual, std::abs(pair.cost), -allocation.v[pair.col]});
-    attempt.outlook = {allocation.v, exit};
-    attempt.has_lost_digits = largest_price_ > kPricesOverDuals * dual;
-    attempt.may_be_wrong = rounding_may_have_decided(allocation.pairs, row_minima_, dual);
+    for (const Pair& pair : solution.pairs) {
+      dual = std::max({dual, std::abs(pair.cost), -solution.v[pair.col]});
+      cost = std::max(cost, std::abs(pair.cost));
+    }
+    for (const double price : guess.price) guessed = std::max(guessed, -price);
+    if (guess.dummy_cost < kInfinity) guessed = std::max(guessed, std::abs(guess.dummy_cost));
+    const double longest_path = kPricesOverDuals * (solution.pairs.size() + kLanes) * cost;
+    const bool is_rounded = rounding_may_have_decided(solution.pairs, row_minima_, dual, suspicion);
+    return {{is_rounded ? Attempt::Trust::kRounded : Attempt::Trust::kStands, std::move(solution),
+             std::move(row_minima_), dummy_cost},
+            largest_price_ > kPricesOverDuals * dual,
+            std::min(guessed, dual) > longest_path};
   }
 
   const Task& task_;
   const Capacities& capacities_;
   Pricing& pricing_;
-  std::vector<Number>& price_;
-  Seats<Pricing> seats_;
-  const Index exit_;
+  Vector<Number>& price_;
+  Slots<Pricing> slots_;
+  const Index dummy_;
   const Index top_;
   const Number limit_;
-  std::vector<double> row_minima_;
+  Vector<double> row_minima_;
   double largest_price_ = 0;
 };
 
-}  // namespace
-
-Attempt allocate_in_doubles(const Task& task, const Capacities& capacities, const Outlook& outlook,
-                            Index spare) {
-  try {
-    InDoubles pricing(task, capacities.most_pairs());
-    return Allocator(task, capacities, pricing).solve(outlook, kLargestSafeNumber / 2, spare);
-  } catch (const Overflow&) {
-    return {{}, {}, false, true};
-  }
+Allocation allocate_once(const Task& task, const Capacities& capacities, const Guess& guess,
+                         Index spare, Suspicion suspicion) try {
+  InDoubles pricing(task, capacities.most_pairs());
+  return Allocator(task, capacities, pricing)
+      .solve(guess, kLargestSafeNumber / 2, spare, suspicion);
+} catch (const Overflow&) {
+  return {};
 }
 
-Allocation allocate_in_integers(const Task& task, const Capacities& capacities,
-                                const Outlook& outlook) {
+}  // namespace
+
+Attempt allocate_in_doubles(const Task& task, const Capacities& capacities, const Guess& guess,
+                            Index spare, Suspicion suspicion) {
+  Allocation last = allocate_once(task, capacities, guess, spare, suspicion);
+  // Duals are not unique, so an absurd guess can stay in them, and round the costs away.
+  if (last.has_kept_the_guess) last = allocate_once(task, capacities, {}, spare, suspicion);
+  for (int polishes = 0; last.has_lost_digits && polishes < kMostPolishes; ++polishes)
+    last = allocate_once(task, capacities, last.attempt.as_a_guess(), spare, suspicion);
+  if (last.has_lost_digits || last.has_kept_the_guess)
+    last.attempt.trust = Attempt::Trust::kRounded;
+  return std::move(last.attempt);
+}
+
+Guess allocate_roughly(const Task& task, const Capacities& capacities, const Guess& guess,
+                       Index spare) {
+  return allocate_once(task, capacities, guess, spare, Suspicion::kOrdinary).attempt.as_a_guess();
+}
+
+Solution allocate_in_integers(const Task& task, const Capacities& capacities, const Guess& guess) {
   const Digits digits = digits_of_the_costs(task);
   const int bits = digits.count() + std::ilogb(task.source.cols) + kSpareBits;
+  task.source.expect_rereads(task.interrupt);
   return with_bits(bits, [&](auto zero) {
     InIntegers<decltype(zero)> pricing(task, digits.unit, bits);
     return Allocator(task, capacities, pricing)
-        .solve(outlook, digits.largest * kTollOverRange, kSpareInIntegers)
-        .allocation;
+        .solve(guess, digits.largest * kDummyCostOverRange, kSpareInIntegers, Suspicion::kOrdinary)
+        .attempt.solution;
   });
 }
 

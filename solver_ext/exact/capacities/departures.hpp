@@ -1,13 +1,12 @@
 // The ways out of one column: for each other column, the row that would move there most cheaply.
 //
 // A move's key is a difference of two costs, so it holds at any prices. Most rows are far from
-// indifferent, and their moves are never filed. Each such seat waits under a bound on them all.
+// indifferent, and their moves are never filed. Each such slot waits under a bound on them all.
 // Whatever dates from an earlier version of its row is dead, and is dropped when it is met.
 #pragma once
 
 #include <algorithm>
 #include <cstdint>
-#include <vector>
 
 #include "core/problem.hpp"
 
@@ -21,7 +20,7 @@ class Departures {
     Index row;
     std::uint32_t version;
   };
-  struct Seat : Move {  // Its key is a floor for the moves that are not filed, less its cost here.
+  struct Slot : Move {  // Its key is a floor for the moves that are not filed, less its cost here.
     double cost;
     Index filed;  // How many of the row's candidates have been.
   };
@@ -30,24 +29,24 @@ class Departures {
     Index to;
     Index others;  // Among others_, or kFree.
   };
-  using Versions = std::vector<std::uint32_t>;
+  using Versions = Vector<std::uint32_t>;
 
   static bool is_live(const Move& move, const Versions& now) {
     return move.version == now[move.row];
   }
 
   // Those added so are in no order until `arrange`.
-  void add_unarranged(const Seat& seat) { seats_.push_back(seat); }
-  void reserve(std::size_t seats) { seats_.reserve(seats + seats / 8 + 1); }
-  void arrange() { std::make_heap(seats_.begin(), seats_.end(), Later{}); }
+  void add_unarranged(const Slot& slot) { slots_.push_back(slot); }
+  void reserve(std::size_t slots) { slots_.reserve(slots + slots / 8 + 1); }
+  void arrange() { std::make_heap(slots_.begin(), slots_.end(), Later{}); }
 
-  void add(const Seat& seat, const Versions& now) { push(seats_, seat, now); }
+  void add(const Slot& slot, const Versions& now) { push(slots_, slot, now); }
   // Null if there is none.
-  const Seat* next_seat(const Versions& now) {
-    while (!seats_.empty() && !is_live(seats_.front(), now)) pop(seats_);
-    return seats_.empty() ? nullptr : &seats_.front();
+  const Slot* next_slot(const Versions& now) {
+    while (!slots_.empty() && !is_live(slots_.front(), now)) pop(slots_);
+    return slots_.empty() ? nullptr : &slots_.front();
   }
-  Seat take_next_seat() { return pop(seats_); }
+  Slot take_next_slot() { return pop(slots_); }
 
   void file(Index to, const Move& move, const Versions& now) {
     if (4 * (used_ + 1) > 3 * Index(ways_.size())) rebuild(now);
@@ -84,7 +83,7 @@ class Departures {
 
   // A heap sheds its dead before it grows.
   template <class Entry>
-  static void push(std::vector<Entry>& heap, const Entry& entry, const Versions& now) {
+  static void push(Vector<Entry>& heap, const Entry& entry, const Versions& now) {
     if (heap.size() == heap.capacity()) {
       heap.erase(std::remove_if(heap.begin(), heap.end(),
                                 [&](const Move& each) { return !is_live(each, now); }),
@@ -97,7 +96,7 @@ class Departures {
   }
 
   template <class Entry>
-  static Entry pop(std::vector<Entry>& heap) {
+  static Entry pop(Vector<Entry>& heap) {
     std::pop_heap(heap.begin(), heap.end(), Later{});
     const Entry first = heap.back();
     heap.pop_back();
@@ -121,7 +120,7 @@ class Departures {
   }
 
   void rebuild(const Versions& now) {
-    std::vector<Way> live = std::move(ways_);
+    Vector<Way> live = std::move(ways_);
     live.erase(std::remove_if(live.begin(), live.end(),
                               [&](Way& way) { return way.to == kFree || !refresh(way, now); }),
                live.end());
@@ -129,7 +128,7 @@ class Departures {
     std::size_t size = 16;
     while (size < 2 * live.size()) size *= 2;
     ways_.assign(size, {{}, kFree, kFree});
-    std::vector<std::vector<Move>> others = std::exchange(others_, {});
+    Vector<Vector<Move>> others = std::exchange(others_, {});
     for (Way& way : live) {
       if (way.others != kFree)
         others_.push_back(std::move(others[way.others])), way.others = Index(others_.size()) - 1;
@@ -137,10 +136,10 @@ class Departures {
     }
   }
 
-  std::vector<Seat> seats_;  // A heap.
-  std::vector<Way> ways_;    // A hash table, by the column that they lead to.
+  Vector<Slot> slots_;  // A heap.
+  Vector<Way> ways_;    // A hash table, by the column that they lead to.
   Index used_ = 0;
-  std::vector<std::vector<Move>> others_;  // Heaps.
+  Vector<Vector<Move>> others_;  // Heaps.
 };
 
 }  // namespace warmlap

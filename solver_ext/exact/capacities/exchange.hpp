@@ -6,18 +6,17 @@
 // while.
 //
 // The columns pass what they hold on to one more node, the top, as far as their capacities allow. A
-// column's excess is what it holds beyond that. The exit may pass on any number, at the cost of a
-// toll. Paths may always end at the top, which gives back its own excess last.
+// column's excess is what it holds beyond that. The dummy column may pass on any number, at its
+// own cost. Paths may always end at the top, which gives back its own excess last.
 #pragma once
 
 #include <algorithm>
 #include <cstdint>
 #include <limits>
-#include <vector>
 
 #include "core/heap.hpp"
 #include "exact/capacities/departures.hpp"
-#include "exact/capacities/seats.hpp"
+#include "exact/capacities/slots.hpp"
 
 namespace warmlap {
 
@@ -26,40 +25,40 @@ class Exchange {
  public:
   using Number = typename Pricing::Number;
 
-  // The rows are seated. `excess` is what each column holds, less its capacity.
-  Exchange(const Task& task, const Capacities& capacities, Pricing& pricing, Seats<Pricing>& seats,
-           const std::vector<Count>& excess, Number toll)
+  // The rows have filled their slots. `excess` is what each column holds, less its capacity.
+  Exchange(const Task& task, const Capacities& capacities, Pricing& pricing, Slots<Pricing>& slots,
+           const Vector<Count>& excess, Number dummy_cost)
       : task_(task),
         pricing_(pricing),
         price_(pricing.price),
-        seats_(seats),
-        exit_(seats.exit),
-        top_(exit_ + 1),
-        toll_(toll),
+        slots_(slots),
+        dummy_(slots.dummy),
+        top_(dummy_ + 1),
+        dummy_cost_(dummy_cost),
         accounts_(top_ + 1),
         departures_(top_),
         distance_(top_ + 1, pricing.unreachable),
         came_(top_ + 1) {
-    for (Index col = 0; col < exit_; ++col) {
+    for (Index col = 0; col < dummy_; ++col) {
       const Count capacity = capacities.cols[col], held = capacity + excess[col];
       const Count passed = price_[col] < price_[top_] ? capacity : std::min(held, capacity);
       accounts_[col] = {held - passed, passed, capacity - passed};
       accounts_[top_].excess -= held - passed;
       departures_[col].reserve(held);
     }
-    accounts_[exit_] = {0, excess[exit_], std::numeric_limits<Count>::max() / 2};
+    accounts_[dummy_] = {0, excess[dummy_], std::numeric_limits<Count>::max() / 2};
     for (Index row = 0; row < task.source.rows; ++row) {
       task.interrupt.report("exchanging", row + 1, task.source.rows);
-      for_each_seat(row,
-                    [&](Index col, const Seat& seat) { departures_[col].add_unarranged(seat); });
+      for_each_slot(row,
+                    [&](Index col, const Slot& slot) { departures_[col].add_unarranged(slot); });
     }
     for (Departures<Number>& each : departures_) each.arrange();
   }
 
-  // Leaves the pairs optimal for a limit of the toll.
+  // Leaves the pairs optimal for a limit of the dummy column's cost.
   void balance() {
-    std::vector<Index> crowded;
-    for (Index col = 0; col < exit_; ++col) {
+    Vector<Index> crowded;
+    for (Index col = 0; col < dummy_; ++col) {
       if (accounts_[col].excess > 0) crowded.push_back(col);
     }
     while (!crowded.empty()) {
@@ -74,10 +73,10 @@ class Exchange {
   }
 
   // The top rises with it, so the columns that have room now have too few rows.
-  void raise_toll(const Number& step) {
-    toll_ = toll_ + step, price_[top_] = price_[top_] + step;
+  void raise_dummy_cost(const Number& step) {
+    dummy_cost_ = dummy_cost_ + step, price_[top_] = price_[top_] + step;
     pricing_.guard(price_[top_]);
-    for (Index col = 0; col < exit_; ++col) {
+    for (Index col = 0; col < dummy_; ++col) {
       if (!(price_[col] < price_[top_])) continue;
       accounts_[col].excess -= accounts_[col].room, accounts_[top_].excess += accounts_[col].room;
       pass_on(col, accounts_[col].room);
@@ -87,13 +86,13 @@ class Exchange {
   bool has_room(Index col) const { return accounts_[col].room > 0; }
   bool could_make_more_pairs() const {
     const auto is_roomy = [](const Account& account) { return account.room > 0; };
-    return accounts_[exit_].passed > 0 &&
-           std::any_of(accounts_.begin(), accounts_.begin() + exit_, is_roomy);
+    return accounts_[dummy_].passed > 0 &&
+           std::any_of(accounts_.begin(), accounts_.begin() + dummy_, is_roomy);
   }
 
  private:
   using Move = typename Departures<Number>::Move;
-  using Seat = typename Departures<Number>::Seat;
+  using Slot = typename Departures<Number>::Slot;
 
   struct Account {
     Count excess;
@@ -108,7 +107,7 @@ class Exchange {
   struct Event {
     Number distance;
     std::uint32_t order;  // Among equals the first comes first, which keeps paths short.
-    Index node;           // If negative, the next seat of ~node.
+    Index node;           // If negative, the next slot of ~node.
 
     bool operator<(const Event& other) const {
       return (distance < other.distance) | (!(other.distance < distance) & (order < other.order));
@@ -116,15 +115,15 @@ class Exchange {
   };
 
   template <class Visit>
-  void for_each_seat(Index row, Visit visit) const {
-    const auto& list = seats_[row];
-    const Number next_best = seats_.next_best(row),
-                 or_exit = std::min(next_best, Number{} - price_[exit_]);
+  void for_each_slot(Index row, Visit visit) const {
+    const auto& list = slots_[row];
+    const Number next_best = slots_.next_best(row),
+                 or_dummy = std::min(next_best, Number{} - price_[dummy_]);
     for (Index k = 0; k < list.held; ++k) {
-      const auto [cost, col] = seats_.candidates(row)[k];
-      visit(col, Seat{{or_exit - pricing_(cost), row, seats_.version[row]}, cost, 0});
+      const auto [cost, col] = slots_.candidates(row)[k];
+      visit(col, Slot{{or_dummy - pricing_(cost), row, slots_.version[row]}, cost, 0});
     }
-    if (list.exits > 0) visit(exit_, Seat{{next_best, row, seats_.version[row]}, 0, 0});
+    if (list.unmatched > 0) visit(dummy_, Slot{{next_best, row, slots_.version[row]}, 0, 0});
   }
 
   // Dijkstra's search, which leaves the ends that it found in ends_, and lowers the prices. From
@@ -146,7 +145,7 @@ class Exchange {
       events_.pop();
       now_ = event.distance;
       if (event.node < 0) {
-        file_next_seat(~event.node);
+        file_next_slot(~event.node);
       } else if (!(distance_[event.node] < now_)) {
         if (source == top_ && accounts_[event.node].excess < 0) {
           ends_.push_back(event.node);
@@ -175,48 +174,48 @@ class Exchange {
     const auto is_shorter = [&](Index to, const Number& key) {
       return (level + key) - price_[to] < std::min(distance_[to], bound_) && now_ < distance_[to];
     };
-    departures.for_each_way(seats_.version, is_shorter, [&](Index to, const Move& move) {
+    departures.for_each_way(slots_.version, is_shorter, [&](Index to, const Move& move) {
       reach(to, (level + move.key) - price_[to], {node, move.row, move.version});
     });
-    await_next_seat(node);
+    await_next_slot(node);
   }
 
   void leave_the_top() {
     for (Index col = 0; col < top_; ++col) {
       if (accounts_[col].passed > 0)
-        reach(col, price_[top_] - toll_of(col) - price_[col], {top_, kFree, 0});
+        reach(col, price_[top_] - cost_to_top(col) - price_[col], {top_, kFree, 0});
     }
     task_.interrupt.poll(kLanes * Count{top_});
   }
 
-  void await_next_seat(Index col) {
-    if (const Seat* seat = departures_[col].next_seat(seats_.version)) {
-      schedule(~col, std::max(now_, (distance_[col] + price_[col]) + seat->key));
+  void await_next_slot(Index col) {
+    if (const Slot* slot = departures_[col].next_slot(slots_.version)) {
+      schedule(~col, std::max(now_, (distance_[col] + price_[col]) + slot->key));
     }
   }
 
-  void file_next_seat(Index col) {
+  void file_next_slot(Index col) {
     Departures<Number>& departures = departures_[col];
-    Seat seat = departures.take_next_seat();
-    const auto& list = seats_[seat.row];
-    const Number here = pricing_(seat.cost), level = distance_[col] + price_[col];
+    Slot slot = departures.take_next_slot();
+    const auto& list = slots_[slot.row];
+    const Number here = pricing_(slot.cost), level = distance_[col] + price_[col];
     size_ = std::max(size_, size_of(here) + size_of(price_[col]));
     const auto file = [&](Index to, double cost) {
-      const Move move{pricing_(cost) - here, seat.row, seat.version};
-      departures.file(to, move, seats_.version);
-      reach(to, (level + move.key) - price_[to], {col, seat.row, seat.version});
+      const Move move{pricing_(cost) - here, slot.row, slot.version};
+      departures.file(to, move, slots_.version);
+      reach(to, (level + move.key) - price_[to], {col, slot.row, slot.version});
     };
-    if (seat.filed == 0 && col != exit_) file(exit_, 0);
-    const Index first = std::max(seat.filed, list.held);
+    if (slot.filed == 0 && col != dummy_) file(dummy_, 0);
+    const Index first = std::max(slot.filed, list.held);
     if (first == list.size && list.floor < pricing_.infinity &&
         !(now_ < level + (list.floor - here)))
-      seats_.extend(seat.row);
+      slots_.extend(slot.row);
     for (Index k = first; k < list.size; ++k)
-      file(seats_.candidates(seat.row)[k].col, seats_.candidates(seat.row)[k].cost);
+      file(slots_.candidates(slot.row)[k].col, slots_.candidates(slot.row)[k].cost);
     task_.interrupt.poll(kLanes * (1 + list.size - first));
-    seat.key = list.floor - here, seat.filed = list.size;
-    if (list.floor < pricing_.infinity) departures.add(seat, seats_.version);
-    await_next_seat(col);
+    slot.key = list.floor - here, slot.filed = list.size;
+    if (list.floor < pricing_.infinity) departures.add(slot, slots_.version);
+    await_next_slot(col);
   }
 
   // Rounding may put `distance` below now_.
@@ -230,7 +229,7 @@ class Exchange {
       return ends_.assign(1, node);
     }
     if (source_ != top_ && accounts_[node].room > 0) {
-      reach(top_, distance + std::max(Number{}, price_[node] - (price_[top_] - toll_of(node))),
+      reach(top_, distance + std::max(Number{}, price_[node] - (price_[top_] - cost_to_top(node))),
             {node, kFree, 0});
     }
     schedule(node, distance);
@@ -245,7 +244,7 @@ class Exchange {
     Count amount = std::min(accounts_[source_].excess, end == top_ ? 1 : -accounts_[end].excess);
     for (Index node = end; node != source_ && amount > 0; node = came_[node].from) {
       const auto [from, row, version] = came_[node];
-      if (row != kFree) amount = version == seats_.version[row];
+      if (row != kFree) amount = version == slots_.version[row];
       if (from == top_) amount = std::min(amount, accounts_[node].passed);
     }
     if (amount == 0) return;
@@ -258,10 +257,10 @@ class Exchange {
       else if (from == top_)
         pass_on(node, -amount);
       else {
-        seats_.move(row, from, node);
-        for_each_seat(
-            row, [&](Index col, const Seat& seat) { departures_[col].add(seat, seats_.version); });
-        task_.interrupt.poll(kLanes * Count{seats_[row].size});
+        slots_.move(row, from, node);
+        for_each_slot(
+            row, [&](Index col, const Slot& slot) { departures_[col].add(slot, slots_.version); });
+        task_.interrupt.poll(kLanes * Count{slots_[row].size});
       }
     }
   }
@@ -269,17 +268,17 @@ class Exchange {
   void pass_on(Index col, Count amount) {
     accounts_[col].passed += amount, accounts_[col].room -= amount;
   }
-  Number toll_of(Index col) const { return col == exit_ ? toll_ : Number{}; }
+  Number cost_to_top(Index col) const { return col == dummy_ ? dummy_cost_ : Number{}; }
 
   const Task& task_;
   Pricing& pricing_;
-  std::vector<Number>& price_;
-  Seats<Pricing>& seats_;
-  const Index exit_;
+  Vector<Number>& price_;
+  Slots<Pricing>& slots_;
+  const Index dummy_;
   const Index top_;
-  Number toll_;
-  std::vector<Account> accounts_;
-  std::vector<Departures<Number>> departures_;
+  Number dummy_cost_;
+  Vector<Account> accounts_;
+  Vector<Departures<Number>> departures_;
 
   // The search.
   Index source_ = 0;
@@ -287,10 +286,10 @@ class Exchange {
   Number bound_{};  // The nearest end so far.
   Number size_{};   // Of the numbers that it has compared.
   std::uint32_t order_ = 0;
-  std::vector<Number> distance_;
-  std::vector<Came> came_;
+  Vector<Number> distance_;
+  Vector<Came> came_;
   Heap<Event> events_;
-  std::vector<Index> reached_, settled_, ends_;
+  Vector<Index> reached_, settled_, ends_;
 };
 
 }  // namespace warmlap

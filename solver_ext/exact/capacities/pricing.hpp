@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <vector>
 
 #include "exact/rounding.hpp"
 #include "exact/wide_integer.hpp"
 #include "lists/picker.hpp"
+#include "sources/part_reader.hpp"
 
 namespace warmlap {
 
@@ -22,7 +22,7 @@ class InDoubles {
 
   double operator()(double cost) const { return cost; }
   double to_double(double value) const { return value; }
-  // While prices and seats stay below this, no reduced cost overflows.
+  // While prices and slots stay below this, no reduced cost overflows.
   void guard(double value) const {
     if (!(std::abs(value) < kLargestSafeNumber)) throw Overflow{};
   }
@@ -40,7 +40,7 @@ class InDoubles {
   void catch_up() { picker_.catch_up(); }
   // The best first. Returns a floor for the others.
   double pick(Index row, Index count) { return picker_.pick(row, count); }
-  std::vector<Offer>& offers() { return picker_.offers; }
+  Vector<Offer>& offers() { return picker_.offers; }
   double lowest_cost() const { return picker_.lowest_cost; }
   double lowest_of_the_last_row() const { return picker_.lowest_of_the_last_row; }
 
@@ -48,7 +48,7 @@ class InDoubles {
   static constexpr double least_favour = std::numeric_limits<double>::denorm_min();
   static constexpr double infinity = kInfinity;
   static constexpr double unreachable = kInfinity;
-  std::vector<double> price;
+  Vector<double> price;
 
  private:
   Picker picker_;
@@ -74,32 +74,42 @@ class InIntegers {
 
   template <class Visit>
   void sweep(Visit visit) {
+    note_prices();
     for (Index row = 0; row < task_.source.rows; ++row) visit(row);
   }
-  void note_prices() {}
-  void catch_up() {}
+  // A tree is searched in doubles. No cost is negative there, and no column's price is positive.
+  void note_prices() {
+    if (!task_.source.has_a_tree()) return;
+    rounded_up_.clear(), picks_since_noting_ = 0;
+    for (Index col = 0; col < task_.source.cols; ++col)
+      rounded_up_.push_back(is_hidden(col) ? -kInfinity : to_double(price[col]) * kSurelyBelow);
+    lowest_cost_ = task_.source.lowest_possible_cost();
+    reader_.emplace(task_, rounded_up_);
+  }
+  void catch_up() {
+    if (picks_since_noting_ > task_.source.cols / kLanes) note_prices();
+  }
   Number pick(Index index, Index count) {
+    if (reader_) {
+      ++picks_since_noting_;
+      Number floor = rank(index, reader_->read(index, {-kInfinity, kMostFromAQuery}), count);
+      if (Index(offers_.size()) == count) {
+        // The prices may have fallen since, so columns that were left out may be better by now.
+        const Number& last = ranked_[count - 1].reduced;
+        if (floor_of_the_search() < last) {
+          const double reach =
+              std::nextafter(to_double(last + one + one) / kSurelyBelow, kInfinity);
+          floor = rank(index, reader_->read(index, {reach}), count);
+        }
+        return std::min(floor, std::max(floor_of_the_search(), ranked_[count - 1].reduced));
+      }
+      if (reader_->floor() == kInfinity) return floor;
+    }
     const Row row = task_.source.row(index, buffer_);
     task_.count_read(row);
-    task_.interrupt.poll(sizeof(Number) * row.size);
-    ranked_.clear();
-    for_each_allowed(row, [&](Index col, double cost) {
-      lowest_cost_ = std::min(lowest_cost_, cost);
-      if (Number{} - infinity < price[col])
-        ranked_.push_back({(*this)(cost)-price[col], {0, cost, col}});
-    });
-    const auto is_better = [](const Ranked& a, const Ranked& b) { return a.reduced < b.reduced; };
-    const auto end = ranked_.begin() + std::min<std::size_t>(count + 1, ranked_.size());
-    // Tied rows must pick different columns.
-    if (row.size)
-      std::rotate(ranked_.begin(), ranked_.begin() + index % (ranked_.size() + 1), ranked_.end());
-    std::partial_sort(ranked_.begin(), end, ranked_.end(), is_better);
-    offers_.clear();
-    for (Index k = 0; k < count && k < Index(ranked_.size()); ++k)
-      offers_.push_back(ranked_[k].offer);
-    return count < Index(ranked_.size()) ? ranked_[count].reduced : infinity;
+    return rank(index, row, count);
   }
-  std::vector<Offer>& offers() { return offers_; }
+  Vector<Offer>& offers() { return offers_; }
   double lowest_cost() const { return lowest_cost_; }
   double lowest_of_the_last_row() const { return lowest_cost_; }
 
@@ -107,7 +117,7 @@ class InIntegers {
   const Number least_favour{};
   const Number infinity;
   const Number unreachable;  // Above any true sum, and below any that has `infinity` in it.
-  std::vector<Number> price;
+  Vector<Number> price;
 
  private:
   struct Ranked {
@@ -115,12 +125,43 @@ class InIntegers {
     Offer offer;
   };
 
+  // A factor that outweighs the rounding of a wide integer to a double.
+  static constexpr double kSurelyBelow = 1 - 0x1p-46;
+
+  bool is_hidden(Index col) const { return !(Number{} - infinity < price[col]); }
+  Number floor_of_the_search() const {
+    const double floor = reader_->floor();
+    return floor < kInfinity ? (*this)(std::max(floor * kSurelyBelow, 0.0)) : infinity;
+  }
+
+  // Offers the best of these columns, and returns a floor for the others.
+  Number rank(Index index, const Row& row, Index count) {
+    task_.interrupt.poll(sizeof(Number) * (row.size + 1));
+    ranked_.clear();
+    for_each_allowed(row, [&](Index col, double cost) {
+      lowest_cost_ = std::min(lowest_cost_, cost);
+      if (!is_hidden(col)) ranked_.push_back({(*this)(cost)-price[col], {0, cost, col}});
+    });
+    const auto is_better = [](const Ranked& a, const Ranked& b) { return a.reduced < b.reduced; };
+    const auto end = ranked_.begin() + std::min<std::size_t>(count + 1, ranked_.size());
+    // Tied rows must pick different columns.
+    std::rotate(ranked_.begin(), ranked_.begin() + index % (ranked_.size() + 1), ranked_.end());
+    std::partial_sort(ranked_.begin(), end, ranked_.end(), is_better);
+    offers_.clear();
+    for (Index k = 0; k < count && k < Index(ranked_.size()); ++k)
+      offers_.push_back(ranked_[k].offer);
+    return count < Index(ranked_.size()) ? ranked_[count].reduced : infinity;
+  }
+
   const Task& task_;
   const int unit_;
+  Vector<double> rounded_up_;  // The prices, some time ago.
+  std::optional<PartReader> reader_;
+  Index picks_since_noting_ = 0;
   double lowest_cost_ = kInfinity;
-  std::vector<double> buffer_;
-  std::vector<Ranked> ranked_;
-  std::vector<Offer> offers_;
+  Vector<double> buffer_;
+  Vector<Ranked> ranked_;
+  Vector<Offer> offers_;
 };
 
 }  // namespace warmlap

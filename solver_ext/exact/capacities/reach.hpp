@@ -2,29 +2,28 @@
 #pragma once
 
 #include <optional>
-#include <vector>
 
 #include "core/buckets.hpp"
-#include "exact/capacities/seats.hpp"
+#include "exact/capacities/slots.hpp"
 
 namespace warmlap {
 
-// The columns that a row at the exit could take, those that their rows could take, and so on. Empty
-// as soon as one has room. Those that it has found are hidden meanwhile, so that reads pass them
-// over.
+// The columns that a row at the dummy column could take, those that their rows could take, and so
+// on. Empty as soon as one has room. Those that it has found are hidden meanwhile, so that reads
+// pass them over.
 template <class Pricing, class HasRoom>
-std::optional<std::vector<Index>> columns_beyond_relief(const Task& task, Pricing& pricing,
-                                                        Seats<Pricing>& seats, HasRoom has_room) {
+std::optional<Vector<Index>> columns_beyond_relief(const Task& task, Pricing& pricing,
+                                                   Slots<Pricing>& slots, HasRoom has_room) {
   using Number = typename Pricing::Number;
-  const std::vector<Pair> pairs = seats.pairs();
-  const Buckets by_col(seats.exit, Index(pairs.size()), [&](Index k) { return pairs[k].col; });
-  std::vector<Index> rows, cols;
-  std::vector<char> has_row(task.source.rows);
+  const Vector<Pair> pairs = slots.pairs();
+  const Buckets by_col(slots.dummy, Index(pairs.size()), [&](Index k) { return pairs[k].col; });
+  Vector<Index> rows, cols;
+  Vector<char> has_row(task.source.rows);
   for (Index row = 0; row < task.source.rows; ++row) {
-    if (seats[row].exits > 0) has_row[row] = true, rows.push_back(row);
+    if (slots[row].unmatched > 0) has_row[row] = true, rows.push_back(row);
   }
 
-  const std::vector<Number> true_price = pricing.price;
+  const Vector<Number> true_price = pricing.price;
   const Number hidden = Number{} - pricing.infinity;
   bool has_found_room = false;
   const auto reach = [&](Index col) {
@@ -36,7 +35,7 @@ std::optional<std::vector<Index>> columns_beyond_relief(const Task& task, Pricin
     }
   };
   for (std::size_t next = 0; next < rows.size() && !has_found_room; ++next)
-    seats.for_each_other_column(rows[next], reach);
+    slots.for_each_other_column(rows[next], reach);
   pricing.price = true_price;
   pricing.note_prices();
   if (has_found_room) return {};

@@ -11,7 +11,7 @@ namespace {
 // The rows or the columns at each node, to be served in their order.
 class Queues {
  public:
-  Queues(Index nodes, const Index* node_of, const std::vector<Count>& capacities)
+  Queues(Index nodes, const Index* node_of, const Vector<Count>& capacities)
       : waiting(nodes), left_(capacities), first_(nodes, kFree), next_(capacities.size()) {
     for (Index k = Index(capacities.size()); k-- > 0;) {
       if (capacities[k] > 0) next_[k] = std::exchange(first_[node_of[k]], k);
@@ -26,24 +26,24 @@ class Queues {
     if ((left_[first_[node]] -= amount) == 0) first_[node] = next_[first_[node]];
   }
 
-  std::vector<Count> waiting;
+  Vector<Count> waiting;
 
  private:
-  std::vector<Count> left_;
-  std::vector<Index> first_;
-  std::vector<Index> next_;
+  Vector<Count> left_;
+  Vector<Index> first_;
+  Vector<Index> next_;
 };
 
 }  // namespace
 
-std::vector<Pair> cut_into_paths(const Task& task, const RouteCosts& routes,
-                                 const Capacities& capacities, std::vector<Leg> legs) {
+Vector<Pair> cut_into_paths(const Task& task, const RouteCosts& routes,
+                            const Capacities& capacities, Vector<Leg> legs) {
   const Index root = routes.roads->nodes;
-  std::vector<Index> first(root, kFree), next(legs.size()), path;
+  Vector<Index> first(root, kFree), next(legs.size()), path;
   for (Index k = 0; k < Index(legs.size()); ++k) next[k] = std::exchange(first[legs[k].from], k);
   Queues rows(root, routes.row_nodes, capacities.rows),
       cols(root, routes.col_nodes, capacities.cols);
-  std::vector<Pair> pairs;
+  Vector<Pair> pairs;
   pairs.reserve(std::min(task.source.rows, task.source.cols));
   for (Index start = 0; start < root; ++start) {
     while (rows.waiting[start] > 0) {

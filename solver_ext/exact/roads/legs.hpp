@@ -1,8 +1,6 @@
 // Cuts a flow on the roads into the paths of pairs.
 #pragma once
 
-#include <vector>
-
 #include "core/costs.hpp"
 #include "sources/task.hpp"
 
@@ -18,7 +16,7 @@ struct Leg {
 
 // Rows follow what is left of the flow to the first column with room. If the flow is a cheapest
 // one, each such path is a shortest one.
-std::vector<Pair> cut_into_paths(const Task& task, const RouteCosts& routes,
-                                 const Capacities& capacities, std::vector<Leg> legs);
+Vector<Pair> cut_into_paths(const Task& task, const RouteCosts& routes,
+                            const Capacities& capacities, Vector<Leg> legs);
 
 }  // namespace warmlap

@@ -5,8 +5,6 @@
 // fills the columns' spare room, for nothing.
 #pragma once
 
-#include <vector>
-
 #include "core/costs.hpp"
 #include "sources/task.hpp"
 
@@ -16,7 +14,11 @@ namespace warmlap {
 // makes as many pairs as it can.
 //
 // The first tree is a guess. It joins `anchors` to the root, and then prefers `streets` in order.
-Allocation flow_on_roads(const Task& task, const RouteCosts& routes, const Capacities& capacities,
-                         const std::vector<Index>& anchors, const std::vector<Index>& streets);
+Solution flow_on_roads(const Task& task, const RouteCosts& routes, const Capacities& capacities,
+                       const Vector<Index>& anchors, const Vector<Index>& streets);
+
+// A flow knows no cutoff. Of two paths that are equally short it may also take the one whose sum
+// rounds up, so a pair that is only just beyond gets its cost from a search.
+bool is_within_the_cutoff(const Problem& problem, Interrupt& interrupt, Vector<Pair>& pairs);
 
 }  // namespace warmlap

@@ -5,7 +5,7 @@
 namespace warmlap {
 namespace {
 
-double largest(const std::vector<Banded>& potentials, bool is_high) {
+double largest(const Vector<Banded>& potentials, bool is_high) {
   double found = -kInfinity;
   for (const Banded& each : potentials) {
     if (each.is_high == is_high) found = std::max(found, each.value);
@@ -21,7 +21,7 @@ Digits rough_digits(const Roads& roads, int bits) {
   constexpr std::size_t kSampled = 256;
   constexpr double kOrdinaryShare = 0.9;
   const int count = bits - bits_needed({}, roads.nodes + 1);
-  std::vector<double> lengths;
+  Vector<double> lengths;
   for (std::size_t k = 0; k < roads.streets.size(); k += 1 + roads.streets.size() / kSampled) {
     const double length =
         std::min(roads.streets[k].length_from[0], roads.streets[k].length_from[1]);
@@ -35,20 +35,18 @@ Digits rough_digits(const Roads& roads, int bits) {
   return {largest > 0 ? std::ilogb(largest) + 1 - count : 0, largest};
 }
 
-void set_duals(const std::vector<Banded>& rows, const std::vector<Banded>& cols,
-               Allocation& allocation) {
+void set_duals(const Vector<Banded>& rows, const Vector<Banded>& cols, Solution& solution) {
   const double low_row = largest(rows, false), high_col = largest(cols, true);
   double limit = std::max(low_row, high_col);
   if (std::min(low_row, high_col) > -kInfinity) limit = std::max(limit, low_row + high_col);
-  for (const auto& [row, col, cost] : allocation.pairs) {
+  for (const auto& [row, col, cost] : solution.pairs) {
     if (rows[row].is_high && !cols[col].is_high)
       limit = std::max(limit, cost + cols[col].value + rows[row].value);
   }
   if (limit == -kInfinity) limit = 0;
-  for (const Banded& row : rows)
-    allocation.u.push_back(row.is_high ? limit - row.value : row.value);
+  for (const Banded& row : rows) solution.u.push_back(row.is_high ? limit - row.value : row.value);
   for (const Banded& col : cols)
-    allocation.v.push_back(col.is_high ? col.value - limit : 0 - col.value);
+    solution.v.push_back(col.is_high ? col.value - limit : 0 - col.value);
 }
 
 }  // namespace warmlap

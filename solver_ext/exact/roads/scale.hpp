@@ -6,7 +6,6 @@
 #pragma once
 
 #include <limits>
-#include <vector>
 
 #include "core/problem.hpp"
 #include "exact/wide_integer.hpp"
@@ -21,8 +20,7 @@ struct Banded {
 };
 
 // Makes the duals of rows' and columns' potentials, with the high band as low as it can go.
-void set_duals(const std::vector<Banded>& rows, const std::vector<Banded>& cols,
-               Allocation& allocation);
+void set_duals(const Vector<Banded>& rows, const Vector<Banded>& cols, Solution& solution);
 
 // No path through `nodes` nodes adds up to a quarter of 2 to this power, in the unit of `digits`.
 inline int far_exponent(const Digits& digits, std::size_t nodes) {

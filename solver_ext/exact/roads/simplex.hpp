@@ -1,10 +1,10 @@
 // The network simplex method, for flows with no upper bounds, in exact integers.
 //
-// A spanning tree fixes every flow. It may even send some the wrong way along a link, at a cost so
-// high that no optimum does, so any tree will do as a start. A pivot swaps one link for another.
+// A spanning tree fixes every flow. It may even send some the wrong way along an arc, at a cost so
+// high that no optimum does, so any tree will do as a start. A pivot swaps one arc for another.
 //
 // Unlike the textbook's, a pivot updates no potentials: it finds its own gain on its walk round the
-// cycle. They are made once a round, to choose the links worth trying. And a pivot goes on past a
+// cycle. They are made once a round, to choose the arcs worth trying. And a pivot goes on past a
 // flow that turns round, for as long as that still gains.
 //
 // Every node is taken to need a further, vanishingly small amount from the root. No flow is then
@@ -14,7 +14,6 @@
 #include <algorithm>
 #include <limits>
 #include <numeric>
-#include <vector>
 
 #include "core/ranking.hpp"
 #include "sources/task.hpp"
@@ -22,7 +21,7 @@
 namespace warmlap {
 
 template <class Number>
-struct Link {
+struct Arc {
   Index ends[2];
   Number cost_from[2];  // Each end, for one unit. Together they are not negative.
 };
@@ -30,15 +29,15 @@ struct Link {
 template <class Number>
 class Simplex {
  public:
-  // The root makes up for the others' demands. The first tree takes links from `preferred` while
+  // The root makes up for the others' demands. The first tree takes arcs from `preferred` while
   // they close no cycle. No cycle may cost less than nothing.
-  Simplex(const Task& task, const std::vector<Link<Number>>& links, std::vector<Count> demand,
-          Index root, const std::vector<Index>& preferred)
+  Simplex(const Task& task, const Vector<Arc<Number>>& arcs, Vector<Count> demand, Index root,
+          const Vector<Index>& preferred)
       : task_(task),
-        links_(links),
+        arcs_(arcs),
         nodes_(Index(demand.size())),
         places_(nodes_),
-        link_(nodes_),
+        arc_(nodes_),
         slope_(nodes_),
         flow_(std::move(demand)),
         potential_(nodes_),
@@ -47,37 +46,37 @@ class Simplex {
     hang(root, span(preferred));
   }
 
-  // With only the first `count` links, beside those in the tree.
+  // With only the first `count` arcs, beside those in the tree.
   void solve(Index count) {
     while (true) {
       find_potentials();
-      const std::vector<Index> promising = promising_links(count);
+      const Vector<Index> promising = promising_arcs(count);
       if (promising.empty()) return;
       Count wasted = 0;
-      for (auto link = promising.rbegin(); link != promising.rend() && wasted < kMostWasted * count;
-           ++link) {
-        wasted += try_pivot(*link);
+      for (auto arc = promising.rbegin(); arc != promising.rend() && wasted < kMostWasted * count;
+           ++arc) {
+        wasted += try_pivot(*arc);
       }
     }
   }
 
-  // Once solved, no link costs less than the fall in potential along it, and those with a flow cost
+  // Once solved, no arc costs less than the fall in potential along it, and those with a flow cost
   // just that. The root's is zero.
   const Number& potential(Index node) const { return potential_[node]; }
 
-  // The tree's links, from which another solve may start.
-  std::vector<Index> tree() const {
-    std::vector<Index> links;
-    for_each_flow([&](Index link, Count) { links.push_back(link); });
-    return links;
+  // The tree's arcs, from which another solve may start.
+  Vector<Index> tree() const {
+    Vector<Index> arcs;
+    for_each_flow([&](Index arc, Count) { arcs.push_back(arc); });
+    return arcs;
   }
 
-  // Calls visit(link, flow from its first end) for each link of the tree.
+  // Calls visit(arc, flow from its first end) for each arc of the tree.
   template <class Visit>
   void for_each_flow(Visit visit) const {
     for (Index node = 0; node < nodes_; ++node) {
       if (places_[node].parent == kFree) continue;
-      visit(link_[node], links_[link_[node]].ends[1] == node ? flow_[node] : -flow_[node]);
+      visit(arc_[node], arcs_[arc_[node]].ends[1] == node ? flow_[node] : -flow_[node]);
     }
   }
 
@@ -86,46 +85,46 @@ class Simplex {
     Index parent = kFree;
     Index size = 1;  // Of its subtree.
   };
-  // From one end of the entering link up to the apex, which is left out.
+  // From one end of the entering arc up to the apex, which is left out.
   struct Path {
     Index end;
     const Index* nodes;
     Index size;
   };
-  // After this many steps in vain for each link, new potentials are cheaper than more walks.
+  // After this many steps in vain for each arc, new potentials are cheaper than more walks.
   static constexpr Count kMostWasted = 8;
   static constexpr Count kNever = std::numeric_limits<Count>::max();
 
-  // Leaves the exclusive or of each node's tree links in link_, and returns how many it has.
-  std::vector<Index> span(const std::vector<Index>& preferred) {
-    std::vector<Index> leader(nodes_), degree(nodes_);
+  // Leaves the exclusive or of each node's tree arcs in arc_, and returns how many it has.
+  Vector<Index> span(const Vector<Index>& preferred) {
+    Vector<Index> leader(nodes_), degree(nodes_);
     std::iota(leader.begin(), leader.end(), 0);
     const auto find = [&](Index node) {
       while (leader[node] != node) node = leader[node] = leader[leader[node]];
       return node;
     };
     Index missing = nodes_ - 1;
-    const auto offer = [&](Index link) {
-      const Index a = find(links_[link].ends[0]), b = find(links_[link].ends[1]);
+    const auto offer = [&](Index arc) {
+      const Index a = find(arcs_[arc].ends[0]), b = find(arcs_[arc].ends[1]);
       if (a == b) return;
       leader[std::max(a, b)] = std::min(a, b), --missing;
-      for (const Index end : links_[link].ends) ++degree[end], link_[end] ^= link;
+      for (const Index end : arcs_[arc].ends) ++degree[end], arc_[end] ^= arc;
     };
     for (std::size_t k = 0; missing && k < preferred.size(); ++k) offer(preferred[k]);
-    for (Index link = 0; missing && link < Index(links_.size()); ++link) offer(link);
+    for (Index arc = 0; missing && arc < Index(arcs_.size()); ++arc) offer(arc);
     return degree;
   }
 
-  // Takes the leaves off one by one. A leaf has only the link to its parent left.
-  void hang(Index root, std::vector<Index> degree) {
+  // Takes the leaves off one by one. A leaf has only the arc to its parent left.
+  void hang(Index root, Vector<Index> degree) {
     for (Index start = 0; start < nodes_; ++start) {
       for (Index node = start; degree[node] == 1 && node != root;) {
-        const Index* ends = links_[link_[node]].ends;
+        const Index* ends = arcs_[arc_[node]].ends;
         const Index parent = places_[node].parent = ends[0] ^ ends[1] ^ node;
         set_slope(node);
         places_[parent].size += places_[node].size;
         flow_[parent] += flow_[node];
-        link_[parent] ^= link_[node];
+        arc_[parent] ^= arc_[node];
         --degree[node], --degree[parent];
         node = parent;
       }
@@ -133,10 +132,10 @@ class Simplex {
   }
 
   void set_slope(Index node) {
-    const Link<Number>& link = links_[link_[node]];
-    const bool is_second = link.ends[1] == node;
+    const Arc<Number>& arc = arcs_[arc_[node]];
+    const bool is_second = arc.ends[1] == node;
     slope_[node] =
-        flow_[node] >= 0 ? link.cost_from[!is_second] : Number{} - link.cost_from[is_second];
+        flow_[node] >= 0 ? arc.cost_from[!is_second] : Number{} - arc.cost_from[is_second];
   }
 
   void find_potentials() {
@@ -155,24 +154,24 @@ class Simplex {
   }
 
   // Those that gain the most come last.
-  std::vector<Index> promising_links(Index count) {
+  Vector<Index> promising_arcs(Index count) {
     for (Index k = 0; k < count; ++k) {
-      const Link<Number>& link = links_[k];
-      const Number fall = potential_[link.ends[0]] - potential_[link.ends[1]];
-      if (link.cost_from[0] < fall) {
-        ranking_.add(k, (fall - link.cost_from[0]).magnitude());
-      } else if (fall + link.cost_from[1] < Number{}) {
-        ranking_.add(k, (Number{} - fall - link.cost_from[1]).magnitude());
+      const Arc<Number>& arc = arcs_[k];
+      const Number fall = potential_[arc.ends[0]] - potential_[arc.ends[1]];
+      if (arc.cost_from[0] < fall) {
+        ranking_.add(k, (fall - arc.cost_from[0]).magnitude());
+      } else if (fall + arc.cost_from[1] < Number{}) {
+        ranking_.add(k, (Number{} - fall - arc.cost_from[1]).magnitude());
       }
     }
-    task_.interrupt.poll(sizeof(Number) * links_.size());
+    task_.interrupt.poll(sizeof(Number) * arcs_.size());
     return ranking_.lowest_first();
   }
 
   // Returns the steps that it walked in vain.
   Index try_pivot(Index entering) {
-    const Link<Number>& link = links_[entering];
-    Index a = link.ends[0], b = link.ends[1];
+    const Arc<Number>& arc = arcs_[entering];
+    Index a = arc.ends[0], b = arc.ends[1];
     Index *const above_a = paths_[0].data(), *const above_b = paths_[1].data();
     Index a_steps = 0, b_steps = 0;
     Number fall{};
@@ -189,18 +188,18 @@ class Simplex {
     }
     task_.stats.search_steps += a_steps + b_steps;
     task_.interrupt.poll(sizeof(Number) * (a_steps + b_steps));
-    const Path first{link.ends[0], above_a, a_steps}, second{link.ends[1], above_b, b_steps};
-    if (link.cost_from[0] < fall) {
-      pivot(entering, first, second, fall - link.cost_from[0]);
-    } else if (fall + link.cost_from[1] < Number{}) {
-      pivot(entering, second, first, Number{} - fall - link.cost_from[1]);
+    const Path first{arc.ends[0], above_a, a_steps}, second{arc.ends[1], above_b, b_steps};
+    if (arc.cost_from[0] < fall) {
+      pivot(entering, first, second, fall - arc.cost_from[0]);
+    } else if (fall + arc.cost_from[1] < Number{}) {
+      pivot(entering, second, first, Number{} - fall - arc.cost_from[1]);
     } else {
       return a_steps + b_steps;
     }
     return 0;
   }
 
-  // Flow goes down from the apex to `from`, along the entering link, and up from `to`.
+  // Flow goes down from the apex to `from`, along the entering arc, and up from `to`.
   void pivot(Index entering, const Path& from, const Path& to, Number gain) {
     ++task_.stats.augmentations;
     // After how much each flow turns round. The small amounts break ties in just this order.
@@ -216,7 +215,7 @@ class Simplex {
       if (next == turn) next = std::min_element(turns_.data(), turn), amount = *next;
       const Index at = Index(next - turns_.data());
       const Index node = at < from.size ? from.nodes[from.size - 1 - at] : to.nodes[at - from.size];
-      const Link<Number>& turned = links_[link_[node]];
+      const Arc<Number>& turned = arcs_[arc_[node]];
       gain = gain - (turned.cost_from[0] + turned.cost_from[1]);
       if (Number{} < gain) continue;
       return at < from.size ? rehang(entering, node, from, to, -amount)
@@ -224,16 +223,16 @@ class Simplex {
     }
   }
 
-  // The subtree of `cut`, which is on the path `near`, now hangs from the entering link, and gets
+  // The subtree of `cut`, which is on the path `near`, now hangs from the entering arc, and gets
   // `amount` through it.
   void rehang(Index entering, Index cut, const Path& near, const Path& far, Count amount) {
     const Index moved = places_[cut].size;
     for (Index k = 0; k < far.size; ++k) add(far.nodes[k], amount, moved);
-    Index k = 0, parent = far.end, link = entering, below = 0;
+    Index k = 0, parent = far.end, arc = entering, below = 0;
     for (Count flow = amount; parent != cut; ++k) {
       const Index node = near.nodes[k];
       below = std::exchange(places_[node], {parent, moved - below}).size;
-      link = std::exchange(link_[node], link);
+      arc = std::exchange(arc_[node], arc);
       flow = amount - std::exchange(flow_[node], flow);
       set_slope(node);
       parent = node;
@@ -248,19 +247,19 @@ class Simplex {
   }
 
   const Task& task_;
-  const std::vector<Link<Number>>& links_;
+  const Vector<Arc<Number>>& arcs_;
   const Index nodes_;
 
-  // By node, about the link from its parent.
-  std::vector<Place> places_;
-  std::vector<Index> link_;
-  std::vector<Number> slope_;  // What one more unit down would cost.
-  std::vector<Count> flow_;    // Down.
+  // By node, about the arc from its parent.
+  Vector<Place> places_;
+  Vector<Index> arc_;
+  Vector<Number> slope_;  // What one more unit down would cost.
+  Vector<Count> flow_;    // Down.
 
-  std::vector<Number> potential_;
-  std::vector<char> is_known_;
-  std::vector<Index> paths_[2];
-  std::vector<Count> turns_;
+  Vector<Number> potential_;
+  Vector<char> is_known_;
+  Vector<Index> paths_[2];
+  Vector<Count> turns_;
   Ranking ranking_;
 };
 

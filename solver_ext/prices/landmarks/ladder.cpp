@@ -16,7 +16,7 @@ constexpr float kLeastScaling = 1e-10f;
 constexpr float kLeastHeat = 1e-7f;
 
 // One value for each column of a table, and its padding.
-using Values = std::vector<float>;
+using Values = Vector<float>;
 
 Values shares_of(const Groups& groups) {
   Values shares = groups.sizes;
@@ -126,7 +126,7 @@ Ladder::Ladder(const Landmarks& landmarks, Interrupt& interrupt)
 }
 
 // The Min-Trick over the landmark rows, softened by the rung's temperature.
-std::vector<float> Ladder::prices(int rung) const {
+Vector<float> Ladder::prices(int rung) const {
   const Table& costs = landmarks_.costs;
   const Values shares = shares_of(landmarks_.rows), &duals = row_duals_[rung];
   Values price = rung == 0 ? column_sums(costs, shares) : min_trick(costs, duals);

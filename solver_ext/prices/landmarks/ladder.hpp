@@ -1,10 +1,9 @@
-// Prices from entropic transport between the landmarks, at falling temperatures.
+// Prices from entropic transport between the landmarks, at falling temperatures, by Sinkhorn's
+// method (Cuturi, "Sinkhorn distances", 2013).
 //
 // Hot prices are smooth but biased. Cold ones are nearly exact if the landmarks are dense enough,
 // and noise if they are not.
 #pragma once
-
-#include <vector>
 
 #include "prices/landmarks/landmarks.hpp"
 
@@ -19,7 +18,7 @@ class Ladder {
   Ladder(const Landmarks& landmarks, Interrupt& interrupt);
 
   // Of every column, in the landmarks' normalised costs.
-  std::vector<float> prices(int rung) const;
+  Vector<float> prices(int rung) const;
 
   // Of any rung but the first and the last.
   float temperature(int rung) const;
@@ -28,7 +27,7 @@ class Ladder {
   const Landmarks& landmarks_;
   Interrupt& interrupt_;
   float heat_;
-  std::vector<float> row_duals_[kRungs];
+  Vector<float> row_duals_[kRungs];
 };
 
 }  // namespace warmlap

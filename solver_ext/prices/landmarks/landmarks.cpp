@@ -20,7 +20,7 @@ Index evenly_spaced(Index k, Index parts, Index size) {
 }
 
 // What a whole row or column adds to its costs changes nobody's choice.
-void centre(std::vector<Point>& points) {
+void centre(Vector<Point>& points) {
   Point mean{};
   for (const Point& point : points) {
     for (Index d = 0; d < kProbes; ++d) mean[d] += (point[d] - points[0][d]) / points.size();
@@ -40,15 +40,15 @@ float squared_distance(const Point& a, const Point& b) {
 }
 
 // For each point, the nearest of `count` evenly spaced ones.
-std::vector<Index> nearest_of(const std::vector<Point>& points, Index count, Interrupt& interrupt) {
+Vector<Index> nearest_of(const Vector<Point>& points, Index count, Interrupt& interrupt) {
   const Index size = Index(points.size());
-  std::vector<float> centres, half_norms;
+  Vector<float> centres, half_norms;
   for (Index k = 0; k < count; ++k) {
     const Point& point = points[evenly_spaced(k, count, size)];
     centres.insert(centres.end(), point.begin(), point.end());
     half_norms.push_back(squared_distance(point, {}) / 2);
   }
-  std::vector<Index> nearest(round_up(size, kLanes));
+  Vector<Index> nearest(round_up(size, kLanes));
   float band[kProbes * kLanes] = {};
   for (Index first = 0; first < size; first += kLanes) {
     for (Index k = 0; k < std::min(kLanes, size - first); ++k) {
@@ -61,11 +61,11 @@ std::vector<Index> nearest_of(const std::vector<Point>& points, Index count, Int
 }
 
 // One round of k-means.
-Groups group(std::vector<Point> points, Index most, Interrupt& interrupt) {
+Groups group(Vector<Point> points, Index most, Interrupt& interrupt) {
   const Index size = Index(points.size());
   const Index count = std::min(std::max(std::min(size / kGroupSize, most), kFewestGroups), size);
   centre(points);
-  const std::vector<Index> group_of = nearest_of(points, count, interrupt);
+  const Vector<Index> group_of = nearest_of(points, count, interrupt);
 
   struct Group {
     Point mean{};
@@ -73,7 +73,7 @@ Groups group(std::vector<Point> points, Index most, Interrupt& interrupt) {
     Index landmark = 0;
     double distance = kInfinity;
   };
-  std::vector<Group> groups(count);
+  Vector<Group> groups(count);
   for (Index k = 0; k < size; ++k) {
     Group& own = groups[group_of[k]];
     ++own.size;
@@ -101,14 +101,14 @@ Groups group(std::vector<Point> points, Index most, Interrupt& interrupt) {
 
 Landmarks find_landmarks(const FullRows& source, const Normaliser& normaliser,
                          Interrupt& interrupt) {
-  std::vector<float> values(round_up(source.cols, kLanes));
-  std::vector<double> buffer;
+  Vector<float> values(round_up(source.cols, kLanes));
+  Vector<double> buffer;
   const auto read = [&](Index row) {
     kernels().normalise_row(source.row(row, buffer), normaliser, values.data());
     interrupt.poll(source.cols);
   };
 
-  std::vector<Point> row_points(source.rows), col_points(source.cols);
+  Vector<Point> row_points(source.rows), col_points(source.cols);
   Index probes[kProbes];
   for (Index d = 0; d < kProbes; ++d) {
     probes[d] = evenly_spaced(d, kProbes, source.cols);

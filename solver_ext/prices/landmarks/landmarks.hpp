@@ -1,16 +1,14 @@
 // Sums a problem up by a few hundred rows and columns, each standing for those that are like it.
 #pragma once
 
-#include <vector>
-
 #include "core/interrupt.hpp"
 #include "prices/landmarks/table.hpp"
 
 namespace warmlap {
 
 struct Groups {
-  std::vector<Index> landmarks;  // Each group's most central member.
-  std::vector<float> sizes;
+  Vector<Index> landmarks;  // Each group's most central member.
+  Vector<float> sizes;
   float blur;  // The share of the variance between members that the groups lose.
 };
 

@@ -12,7 +12,7 @@ namespace {
 
 // The coldest that is still soft. It suits more kinds of costs than any other.
 constexpr int kRung = Ladder::kRungs - 2;
-// Costs are clamped at this many times the sample's range, which keeps stand-ins out.
+// Costs are clamped at this many times the sample's range, which keeps big-M costs out.
 constexpr double kClamp = 16;
 
 }  // namespace
@@ -38,7 +38,7 @@ LandmarkPrices::LandmarkPrices(const Task& task, const Sample& sample) {
 }
 
 // Prices matter only up to a constant, so this is the deviation of the differences.
-double LandmarkPrices::errors_from(const std::vector<double>& other) const {
+double LandmarkPrices::errors_from(const Vector<double>& other) const {
   double sum = 0, squares = 0;
   for (std::size_t k = 0; k < price.size(); ++k) {
     const double difference = (price[k] - other[k] - (price[0] - other[0])) / expected_error;

@@ -1,8 +1,6 @@
 // Prices to start from without a seed: one rung of the ladder.
 #pragma once
 
-#include <vector>
-
 #include "prices/sample.hpp"
 
 namespace warmlap {
@@ -12,9 +10,9 @@ struct LandmarkPrices {
   LandmarkPrices(const Task& task, const Sample& sample);
 
   // How many times their own expected error these are away from `other`.
-  double errors_from(const std::vector<double>& other) const;
+  double errors_from(const Vector<double>& other) const;
 
-  std::vector<double> price;  // Empty if the sample has odd costs, or they fail the gate.
+  Vector<double> price;  // Empty if the sample has odd costs, or they fail the gate.
   double expected_error = 0;
 };
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <vector>
 
 #include "core/slab.hpp"
 #include "sources/row_source.hpp"
@@ -27,7 +26,7 @@ class Table {
   const float* band(Index first_col) const { return values_.data() + offset(0, first_col); }
 
   // `values` is padded.
-  void set_row(Index row, const std::vector<float>& values) {
+  void set_row(Index row, const Vector<float>& values) {
     for (Index col = 0; col < cols; col += kLanes) std::copy_n(&values[col], kLanes, &at(row, col));
   }
 

@@ -69,25 +69,21 @@ class Splitter {
   const double* const points_;
   const Index dimensions_;
   Interrupt& interrupt_;
-  std::vector<double> keys_;
-  std::vector<Index> spare_;
+  Vector<double> keys_;
+  Vector<Index> spare_;
 };
 
 }  // namespace
 
-Arranged::Arranged(const double* given, Index count, Index dimensions, Interrupt& interrupt)
-    : points(std::size_t(count) * dimensions), origins(count) {
-  std::iota(origins.begin(), origins.end(), 0);
-  Splitter(given, count, dimensions, interrupt).split(origins.data(), count);
-  double* out = points.data();
-  for (const Index origin : origins) {
-    interrupt.poll(kEntriesPerMove);
-    for (Index d = 0; d < dimensions; ++d) *out++ = given[std::size_t(origin) * dimensions + d];
-  }
+Vector<Index> tree_order(const double* points, Index count, Index dimensions,
+                         Interrupt& interrupt) {
+  Vector<Index> order = counting_to(count);
+  Splitter(points, count, dimensions, interrupt).split(order.data(), count);
+  return order;
 }
 
-std::vector<double> centres_of_cells(const double* arranged, Index count, Index dimensions) {
-  std::vector<double> centres;
+Vector<double> centres_of_cells(const double* arranged, Index count, Index dimensions) {
+  Vector<double> centres;
   for (std::size_t first = 0; first < std::size_t(count); first += kSmallestCell) {
     const Index members = std::min<Index>(kSmallestCell, count - first);
     for (Index d = 0; d < dimensions; ++d) {

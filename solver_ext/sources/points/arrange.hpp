@@ -3,8 +3,6 @@
 // cache.
 #pragma once
 
-#include <vector>
-
 #include "core/costs.hpp"
 #include "core/interrupt.hpp"
 
@@ -12,15 +10,9 @@ namespace warmlap {
 
 inline constexpr Index kSmallestCell = 4;
 
-struct Arranged {
-  Arranged() = default;
-  Arranged(const double* points, Index count, Index dimensions, Interrupt& interrupt);
-
-  std::vector<double> points;
-  std::vector<Index> origins;  // Where each was.
-};
+Vector<Index> tree_order(const double* points, Index count, Index dimensions, Interrupt& interrupt);
 
 // The centre of each smallest cell. They are arranged too.
-std::vector<double> centres_of_cells(const double* arranged, Index count, Index dimensions);
+Vector<double> centres_of_cells(const double* arranged, Index count, Index dimensions);
 
 }  // namespace warmlap

@@ -123,7 +123,7 @@ void Slopes::fit(const Slopes& parents) {
 // One step of least squares.
 void Slopes::correct(Index cell) {
   const std::size_t first = std::size_t(cell) * dimensions_;
-  const auto times = [&](const std::vector<double>& matrices, Index a, const double* by) {
+  const auto times = [&](const Vector<double>& matrices, Index a, const double* by) {
     return std::inner_product(by, by + dimensions_, &matrices[(first + a) * dimensions_], 0.0);
   };
   double misfit[kMostTreeDimensions];

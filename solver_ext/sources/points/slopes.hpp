@@ -1,8 +1,6 @@
 // Fits a slope to the prices in each cell of a tree. Any slope is safe, and a close one is quick.
 #pragma once
 
-#include <vector>
-
 #include "core/costs.hpp"
 
 namespace warmlap {
@@ -34,13 +32,13 @@ class Slopes {
 
   const Index dimensions_;
   // By cell.
-  std::vector<double> weights_;
-  std::vector<double> centres_;
-  std::vector<double> scatters_;  // The sum of (point - centre)(point - centre)'.
-  std::vector<double> inverses_;  // Of those, with a ridge.
-  std::vector<double> sums_;      // Of the prices,
-  std::vector<double> moments_;   // and of price * (point - centre).
-  std::vector<double> slopes_;
+  Vector<double> weights_;
+  Vector<double> centres_;
+  Vector<double> scatters_;  // The sum of (point - centre)(point - centre)'.
+  Vector<double> inverses_;  // Of those, with a ridge.
+  Vector<double> sums_;      // Of the prices,
+  Vector<double> moments_;   // and of price * (point - centre).
+  Vector<double> slopes_;
 };
 
 }  // namespace warmlap

@@ -47,7 +47,7 @@ PointTree::PointTree(const double* points, Index count, PointColumns chunks, dou
   }
 }
 
-void PointTree::bound(const std::vector<double>& price, Interrupt& interrupt) {
+void PointTree::bound(const Vector<double>& price, Interrupt& interrupt) {
   interrupt.poll(kPadding * price.size());
   const auto differs = [&](double each) { return each != price[0]; };
   if (!is_between_boxes(view_.columns.metric) &&
@@ -65,7 +65,7 @@ double* PointTree::node_at(Index level, Index index) {
                 [std::size_t(index / kFanOut) * (kAxes + dimensions_ * kAxis) + index % kFanOut];
 }
 
-void PointTree::fit_slopes(const std::vector<double>& price, Interrupt& interrupt) {
+void PointTree::fit_slopes(const Vector<double>& price, Interrupt& interrupt) {
   if (slopes_.empty()) slopes_.emplace_back(points_, view_.size, dimensions_);
   interrupt.poll(price.size());
   slopes_[0].gather(points_, price.data(), view_.size);
@@ -85,7 +85,7 @@ void PointTree::fit_slopes(const std::vector<double>& price, Interrupt& interrup
   }
 }
 
-void PointTree::bound_leaf(Index leaf, const std::vector<double>& price) {
+void PointTree::bound_leaf(Index leaf, const Vector<double>& price) {
   double* const node = node_at(0, leaf);
   double highest = -kInfinity, offset = -kInfinity;
   for (Index col = leaf * kLeaf; col < std::min(leaf * kLeaf + kLeaf, view_.size); ++col) {

@@ -11,9 +11,9 @@ namespace {
 // The centre is the median of this many vectors of each side. One outlier would drag a mean away.
 constexpr Index kCentringSample = 16;
 
-std::vector<double> centre_of(Index rows, Index cols, const MetricCosts& costs, Index padded_size) {
+Vector<double> centre_of(Index rows, Index cols, const MetricCosts& costs, Index padded_size) {
   const std::size_t size = costs.dimensions;
-  std::vector<double> sample(2 * kCentringSample * size), centre(padded_size);
+  Vector<double> sample(2 * kCentringSample * size), centre(padded_size);
   for (Count k = 0; k < kCentringSample; ++k) {
     kernels().widen(costs.row_points, Index(k * rows / kCentringSample), size,
                     &sample[2 * k * size]);
@@ -37,13 +37,12 @@ Screen::Screen(Index rows, Index cols, double sign, const MetricCosts& costs, In
       duos_(round_up(costs.dimensions, kPadding) / 2) {
   const double r = std::sqrt(costs.dimensions) / (2 * kRoundedLength);
   const double error = r * (2 + r) + 8 * (costs.dimensions + 8.0) * kRounding;
-  const std::vector<double> centre = centre_of(rows, cols, costs, 2 * duos_);
-  std::vector<double> widened(2 * duos_);
-  std::vector<Duo> rounded(duos_);
+  const Vector<double> centre = centre_of(rows, cols, costs, 2 * duos_);
+  Vector<double> widened(2 * duos_);
+  Vector<Duo> rounded(duos_);
   const auto prepare = [&](Side& side, const Coordinates& points, Index count, Index padded,
                            std::size_t chunk) {
-    side = {Slab<Duo>(std::size_t(padded) * duos_), std::vector<double>(padded),
-            std::vector<double>(padded)};
+    side = {Slab<Duo>(std::size_t(padded) * duos_), Vector<double>(padded), Vector<double>(padded)};
     for (Index k = 0; k < padded; ++k) {
       kernels().widen(points, std::min(k, count - 1), costs.dimensions, widened.data());
       const auto [square, unit] =

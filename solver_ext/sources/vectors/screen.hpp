@@ -15,8 +15,6 @@
 // last step of a cost, a root or a halving, keeps the order.
 #pragma once
 
-#include <vector>
-
 #include "core/interrupt.hpp"
 #include "core/slab.hpp"
 #include "kernels/kernels.hpp"
@@ -39,8 +37,8 @@ class Screen {
  private:
   struct Side {
     Slab<Duo> rounded;
-    std::vector<double> terms;
-    std::vector<double> factors;
+    Vector<double> terms;
+    Vector<double> factors;
   };
 
   const Metric metric_;

@@ -22,7 +22,7 @@ class Shortlists::Rows final : public RowSource {
       : RowSource(Index(lists.lists_.size()), Index(lists.group_of_.size()), lists.sign_),
         lists_(lists) {}
 
-  void read(Index first, Index count, std::vector<double>&, Row* out) const override {
+  void read(Index first, Index count, Vector<double>&, Row* out) const override {
     for (Index k = 0; k < count; ++k) out[k] = lists_[first + k];
   }
   Index row_size(Index row) const override { return lists_[row].size; }
@@ -40,8 +40,8 @@ Shortlists::Shortlists(const RowSource& whole, const Screen& screen, Index size,
       group_of_(whole.cols),
       lists_(whole.rows) {
   const std::size_t width = screen.padded_cols;
-  std::vector<std::int32_t> products(kProductRows * width);
-  std::vector<double> bounds(width), nearest(width, kInfinity);
+  Vector<std::int32_t> products(kProductRows * width);
+  Vector<double> bounds(width), nearest(width, kInfinity);
   for (Index group = 0; group < groups_; ++group) {
     const Index tile =
         Index(Count{group / kProductRows} * (whole.rows / kProductRows) * kProductRows / groups_);
@@ -57,7 +57,7 @@ Shortlists::Shortlists(const RowSource& whole, const Screen& screen, Index size,
 }
 
 // No reduced cost has fallen by more than the greatest rise in a price.
-void Shortlists::note_prices(const std::vector<double>& price) {
+void Shortlists::note_prices(const Vector<double>& price) {
   double rise = -kInfinity, size = 0;
   for (std::size_t col = 0; col < noted_.size(); ++col) {
     if (price[col] == -kInfinity) continue;
@@ -76,7 +76,7 @@ void Shortlists::make(Index row, const Row& bounds) {
   const auto reduced = [stored, sign = sign_, noted = noted_.data()](Index col) {
     return sign * stored[col] - noted[col];
   };
-  std::vector<double> sample;
+  Vector<double> sample;
   for (Index col = 0; col < bounds.size; col += Index(kFill * most_best_ / kSampledBelow) + 1)
     sample.push_back(reduced(col));
   List& list = lists_[row];
@@ -85,8 +85,8 @@ void Shortlists::make(Index row, const Row& bounds) {
                    ? select(first, first + kSampledBelow, first + sample.size())
                    : kInfinity;
 
-  std::vector<Index> best, leaders(groups_, kFree);
-  std::vector<double> leading(groups_, kInfinity);
+  Vector<Index> best, leaders(groups_, kFree);
+  Vector<double> leading(groups_, kInfinity);
   const Index* const group_of = group_of_.data();
   for (Index col = 0; col < bounds.size; ++col) {
     const double value = reduced(col);

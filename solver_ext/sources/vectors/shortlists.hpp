@@ -4,7 +4,6 @@
 #pragma once
 
 #include <memory>
-#include <vector>
 
 #include "sources/row_source.hpp"
 #include "sources/vectors/screen.hpp"
@@ -17,7 +16,7 @@ class Shortlists {
   Shortlists(const RowSource& whole, const Screen& screen, Index size, Interrupt& interrupt);
 
   // They are made at these prices. Until the next, none may rise.
-  void note_prices(const std::vector<double>& price);
+  void note_prices(const Vector<double>& price);
   // Threads may make different rows at once.
   void make(Index row, const Row& bounds);
 
@@ -33,8 +32,8 @@ class Shortlists {
 
  private:
   struct List {
-    std::vector<double> bounds;
-    std::vector<Index> cols;
+    Vector<double> bounds;
+    Vector<Index> cols;
     double floor = -kInfinity;
   };
   class Rows;
@@ -42,9 +41,9 @@ class Shortlists {
   const double sign_;
   const Index groups_;
   const Index most_best_;
-  std::vector<Index> group_of_;  // By column.
-  std::vector<List> lists_;
-  std::vector<double> noted_;
+  Vector<Index> group_of_;  // By column.
+  Vector<List> lists_;
+  Vector<double> noted_;
 };
 
 }  // namespace warmlap

@@ -12,39 +12,60 @@ constexpr Index kFewestScreenedColumns = 128;
 constexpr Index kFewestScreenedRows = 16;
 // With fewer coordinates in all the columns, computing a row is as quick as screening it.
 constexpr double kFewestScreenedCoordinates = 28000;
-// For the products, or else the shortlists. Those have no fewer entries than this, and no more.
-constexpr double kMostBytes = 768 << 20;
-constexpr double kBytesAnyway = 1 << 20;
+// Shortlists have no fewer entries than this, and no more.
 constexpr double kFewestShortlisted = 64;
 constexpr double kMostShortlisted = 1024;
-// In the time of reading one entry, this many coordinates are multiplied, or this many subtracted.
+// In the time of reading one entry, this many coordinates are multiplied.
 constexpr Index kMultipliedPerEntry = 32;
-constexpr Index kSubtractedPerEntry = 2;
+// A strip of rows meets this many coordinates of the columns at a time, which fit the cache.
+constexpr Index kCoordinatesInATile = 1 << 14;
+
+Index shortlist_size(double rows) {
+  const double bytes_per_entry = rows * (sizeof(double) + sizeof(Index));
+  double size = kMostShortlisted;
+  while (size > kFewestShortlisted && !MemoryBudget::has_room_to_copy(size * bytes_per_entry))
+    size /= 2;
+  return Index(std::clamp(kMostScreenBytes / bytes_per_entry, kFewestShortlisted, size));
+}
+
+bool has_room_for_products(const Costs& costs) {
+  const double bytes = costs.entries() * sizeof(std::int32_t);
+  return bytes <= kMostScreenBytes && MemoryBudget::has_room_to_copy(bytes);
+}
 
 }  // namespace
 
-bool suits_a_screen(Index rows, Index cols, const MetricCosts& costs) {
-  return costs.dimensions > kMostTreeDimensions && costs.metric != Metric::kCityblock &&
-         cols >= kFewestScreenedColumns && rows >= kFewestScreenedRows &&
-         double(cols) * costs.dimensions >= kFewestScreenedCoordinates;
+bool suits_a_screen(const Costs& costs) {
+  return costs.points()->are_vectors() && costs.cols >= kFewestScreenedColumns &&
+         costs.rows >= kFewestScreenedRows &&
+         double(costs.cols) * costs.points()->dimensions >= kFewestScreenedCoordinates;
 }
 
-VectorRows::VectorRows(Index rows, Index cols, double sign, MetricCosts costs, double cutoff,
-                       bool may_copy)
-    : FullRows(rows, cols, sign),
-      costs_(costs),
+VectorRows::VectorRows(const Costs& costs, double sign, double cutoff)
+    : FullRows(costs.rows, costs.cols, sign),
+      costs_(*costs.points()),
       cutoff_(cutoff),
-      keeps_products_(double(rows) * cols * sizeof(std::int32_t) <=
-                      (may_copy ? kMostBytes : kBytesAnyway)),
-      shortlisted_(Index(std::clamp(may_copy * kMostBytes / rows / (sizeof(double) + sizeof(Index)),
-                                    kFewestShortlisted, kMostShortlisted))) {}
+      is_screened_(suits_a_screen(costs)),
+      keeps_products_(has_room_for_products(costs)),
+      shortlisted_(shortlist_size(rows)),
+      all_cols_(counting_to(cols)) {}
 
-void VectorRows::read(Index row, Index, std::vector<double>& buffer, Row* out) const {
-  std::vector<Index> all(cols);
-  std::iota(all.begin(), all.end(), 0);
-  buffer.resize(std::max<std::size_t>(buffer.size(), cols));
-  compute(row, all.data(), cols, buffer.data());
-  *out = {buffer.data(), nullptr, cols, false, sign};
+void VectorRows::read(Index first, Index count, Vector<double>& buffer, Row* out) const {
+  const std::size_t size = cols, dimensions = costs_.dimensions;
+  buffer.resize(std::max(buffer.size(), count * (size + dimensions)));
+  double* const widened = &buffer[count * size];
+  for (Index k = 0; k < count; ++k) {
+    kernels().widen(costs_.row_points, first + k, costs_.dimensions, widened + k * dimensions);
+    out[k] = {&buffer[k * size], nullptr, cols, false, sign};
+  }
+  for (Index col = 0, tile = kCoordinatesInATile / costs_.dimensions + 1; col < cols; col += tile) {
+    for (Index k = 0; k < count; ++k) {
+      kernels().vector_costs(widened + k * dimensions, costs_.col_points, costs_.dimensions,
+                             costs_.metric, &all_cols_[col], std::min(tile, cols - col),
+                             &buffer[k * size + col]);
+    }
+  }
+  if (cutoff_ < kInfinity) kernels().forbid_above(buffer.data(), count * size, sign, cutoff_);
 }
 
 void VectorRows::pick(Index row, const Index* wanted, Index count, double* out) const {
@@ -52,8 +73,8 @@ void VectorRows::pick(Index row, const Index* wanted, Index count, double* out) 
   for (Index k = 0; k < count; ++k) out[k] *= sign;
 }
 
-void VectorRows::note_prices(const std::vector<double>& price, Interrupt& interrupt) {
-  if (!screen_) {
+void VectorRows::note_prices(const Vector<double>& price, Interrupt& interrupt) {
+  if (is_screened_ && !screen_) {
     screen_.emplace(rows, cols, sign, costs_, interrupt);
     if (keeps_products_) {
       products_ =
@@ -67,28 +88,28 @@ void VectorRows::note_prices(const std::vector<double>& price, Interrupt& interr
   if (shortlists_) shortlists_->note_prices(price);
 }
 
-Row VectorRows::excerpt(Index row, const std::vector<double>& price, Excerpt& out) const {
+Row VectorRows::search(Index row, const Vector<double>& price, Search& out) const {
   if (!out.surveyor) out.surveyor.emplace(cols);
   out.entries_read = 0;
-  keeps_products_ ? grant_from_products(row, price, out) : grant_from_a_shortlist(row, price, out);
+  keeps_products_ ? answer_from_products(row, price, out)
+                  : answer_from_a_shortlist(row, price, out);
   // Null would stand for a full row.
   out.cols.reserve(1);
   return {out.costs.data(), out.cols.data(), Index(out.cols.size()), false, sign};
 }
 
-void VectorRows::grant_from_products(Index row, const std::vector<double>& price,
-                                     Excerpt& out) const {
+void VectorRows::answer_from_products(Index row, const Vector<double>& price, Search& out) const {
   const std::size_t width = screen_->padded_cols;
   if (const Index run = row / kRowsPerRun; !std::exchange(is_multiplied_[run], true)) {
     multiply(run * kRowsPerRun, kRowsPerRun, products_.data() + run * kRowsPerRun * width, out);
   }
-  grant(row, bounds_of(row, products_.data() + row * width, out), kInfinity, price, out);
+  answer(row, bounds_of(row, products_.data() + row * width, out), kInfinity, price, out);
 }
 
-void VectorRows::grant_from_a_shortlist(Index row, const std::vector<double>& price,
-                                        Excerpt& out) const {
+void VectorRows::answer_from_a_shortlist(Index row, const Vector<double>& price,
+                                         Search& out) const {
   const double floor = shortlists_->floor(row);
-  if (floor > -kInfinity && grant(row, (*shortlists_)[row], floor, price, out)) return;
+  if (floor > -kInfinity && answer(row, (*shortlists_)[row], floor, price, out)) return;
   const bool renews = !outgrows_a_shortlist_[row];
   const Index count = renews ? kRowsPerRun : kProductRows, first = row - row % count;
   const std::size_t width = screen_->padded_cols;
@@ -99,17 +120,17 @@ void VectorRows::grant_from_a_shortlist(Index row, const std::vector<double>& pr
   };
   for (Index each = first; renews && each < std::min(first + count, rows); ++each)
     shortlists_->make(each, bounds(each));
-  grant(row, bounds(row), kInfinity, price, out);
+  answer(row, bounds(row), kInfinity, price, out);
   if (renews) outgrows_a_shortlist_[row] = out.floor > shortlists_->floor(row);
 }
 
-void VectorRows::multiply(Index first, Index count, std::int32_t* products, Excerpt& out) const {
+void VectorRows::multiply(Index first, Index count, std::int32_t* products, Search& out) const {
   count = std::min(count, rows - first);
   screen_->multiply(first, count, products);
   out.entries_read += std::int64_t{count} * cols * (1 + costs_.dimensions / kMultipliedPerEntry);
 }
 
-Row VectorRows::bounds_of(Index row, const std::int32_t* products, Excerpt& out) const {
+Row VectorRows::bounds_of(Index row, const std::int32_t* products, Search& out) const {
   out.bounds.resize(screen_->padded_cols);
   screen_->bound(row, products, out.bounds.data());
   if (cutoff_ < kInfinity) {
@@ -118,18 +139,18 @@ Row VectorRows::bounds_of(Index row, const std::int32_t* products, Excerpt& out)
   return {out.bounds.data(), nullptr, cols, false, sign};
 }
 
-// Computes each cost whose bound is within the wish. Returns false if that takes it past `floor`,
+// Computes each cost whose bound is within the query. Returns false if that takes it past `floor`,
 // which is that of the columns which `bounds` leaves out.
-bool VectorRows::grant(Index row, const Row& bounds, double floor, const std::vector<double>& price,
-                       Excerpt& out) const {
-  const Wish& wish = out.wish;
+bool VectorRows::answer(Index row, const Row& bounds, double floor, const Vector<double>& price,
+                        Search& out) const {
+  const Query& query = out.query;
   Surveyor& surveyor = *out.surveyor;
   const Survey& survey = surveyor.survey(bounds, price, Pass::kLater);
   out.entries_read += bounds.size;
   out.cols.clear();
   double done_below = -kInfinity;
   const auto compute_up_to = [&](double level) {
-    out.floor = std::min(level, wish.cap);
+    out.floor = std::min(level, query.cap);
     if (out.floor > floor) return false;
     const Index before = Index(out.cols.size());
     const double threshold = std::nextafter(out.floor, kInfinity);
@@ -145,20 +166,20 @@ bool VectorRows::grant(Index row, const Row& bounds, double floor, const std::ve
     out.entries_read += std::int64_t{added} * costs_.dimensions / kSubtractedPerEntry;
     return true;
   };
-  if (wish.reach > -kInfinity || !wish.beyond) return compute_up_to(wish.reach);
-  if (!compute_up_to(kernels().ranked(survey.lane_minima, wish.beyond - 1))) return false;
+  if (query.reach > -kInfinity || !query.beyond) return compute_up_to(query.reach);
+  if (!compute_up_to(kernels().ranked(survey.lane_minima, query.beyond - 1))) return false;
 
   // Where the bounds are loose, too few of the true costs may be that low.
-  std::vector<double> reduced(out.cols.size());
+  Vector<double> reduced(out.cols.size());
   for (std::size_t k = 0; k < reduced.size(); ++k)
     reduced[k] = sign * out.costs[k] - price[out.cols[k]];
-  if (Index(reduced.size()) < wish.beyond) return true;
-  std::nth_element(reduced.begin(), reduced.begin() + wish.beyond - 1, reduced.end());
-  return reduced[wish.beyond - 1] <= out.floor || compute_up_to(reduced[wish.beyond - 1]);
+  if (Index(reduced.size()) < query.beyond) return true;
+  std::nth_element(reduced.begin(), reduced.begin() + query.beyond - 1, reduced.end());
+  return reduced[query.beyond - 1] <= out.floor || compute_up_to(reduced[query.beyond - 1]);
 }
 
 void VectorRows::compute(Index row, const Index* wanted, Index count, double* out) const {
-  std::vector<double> own(costs_.dimensions);
+  Vector<double> own(costs_.dimensions);
   kernels().widen(costs_.row_points, row, costs_.dimensions, own.data());
   kernels().vector_costs(own.data(), costs_.col_points, costs_.dimensions, costs_.metric, wanted,
                          count, out);

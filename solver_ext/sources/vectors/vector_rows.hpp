@@ -6,52 +6,57 @@
 #pragma once
 
 #include <optional>
-#include <vector>
 
 #include "sources/row_source.hpp"
 #include "sources/vectors/shortlists.hpp"
 
 namespace warmlap {
 
-bool suits_a_screen(Index rows, Index cols, const MetricCosts& costs);
+bool suits_a_screen(const Costs& costs);
 
-// Threads may ask for excerpts at once, from different runs of rows.
+// The products are kept if they fit this many bytes. So must the shortlists.
+inline constexpr double kMostScreenBytes = 768 << 20;
+
+// Threads may ask for searches at once, from different runs of rows.
 class VectorRows final : public FullRows {
  public:
-  VectorRows(Index rows, Index cols, double sign, MetricCosts costs, double cutoff, bool may_copy);
+  VectorRows(const Costs& costs, double sign, double cutoff);
 
-  void read(Index first, Index count, std::vector<double>& buffer, Row* out) const override;
-  Index strip_rows() const override { return 1; }
-  void pick(Index row, const Index* wanted, Index count, double* out) const override;
-  std::optional<MetricCosts> points() const override {
-    return cutoff_ == kInfinity ? std::optional(costs_) : std::nullopt;
+  void read(Index first, Index count, Vector<double>& buffer, Row* out) const override;
+  std::int64_t hidden_work() const override {
+    return std::int64_t{cols} * costs_.dimensions / kSubtractedPerEntry;
   }
+  void pick(Index row, const Index* wanted, Index count, double* out) const override;
+  std::optional<MetricCosts> points() const override { return costs_; }
+  double cutoff() const override { return cutoff_; }
 
-  bool has_excerpts() const override { return true; }
-  bool has_shortlists() const override { return !keeps_products_; }
+  bool is_searchable() const override { return is_screened_; }
+  bool has_shortlists() const override { return is_screened_ && !keeps_products_; }
   std::unique_ptr<RowSource> open_shortlists() const override { return shortlists_->open(); }
   double lowest_possible_cost() const override { return sign > 0 ? 0 : -screen_->highest_cost(); }
-  void note_prices(const std::vector<double>& price, Interrupt& interrupt) override;
-  Row excerpt(Index row, const std::vector<double>& price, Excerpt& out) const override;
+  void note_prices(const Vector<double>& price, Interrupt& interrupt) override;
+  Row search(Index row, const Vector<double>& price, Search& out) const override;
 
  private:
-  void grant_from_products(Index row, const std::vector<double>& price, Excerpt& out) const;
-  void grant_from_a_shortlist(Index row, const std::vector<double>& price, Excerpt& out) const;
-  void multiply(Index first, Index count, std::int32_t* products, Excerpt& out) const;
-  Row bounds_of(Index row, const std::int32_t* products, Excerpt& out) const;
-  bool grant(Index row, const Row& bounds, double floor, const std::vector<double>& price,
-             Excerpt& out) const;
+  void answer_from_products(Index row, const Vector<double>& price, Search& out) const;
+  void answer_from_a_shortlist(Index row, const Vector<double>& price, Search& out) const;
+  void multiply(Index first, Index count, std::int32_t* products, Search& out) const;
+  Row bounds_of(Index row, const std::int32_t* products, Search& out) const;
+  bool answer(Index row, const Row& bounds, double floor, const Vector<double>& price,
+              Search& out) const;
   void compute(Index row, const Index* wanted, Index count, double* out) const;
 
   const MetricCosts costs_;
   const double cutoff_;
+  const bool is_screened_;
   const bool keeps_products_;
   const Index shortlisted_;
+  const Vector<Index> all_cols_;
   std::optional<Screen> screen_;  // From the first prices on, like all below.
   Slab<std::int32_t> products_;
-  mutable std::vector<char> is_multiplied_;  // By run.
+  mutable Vector<char> is_multiplied_;  // By run.
   mutable std::optional<Shortlists> shortlists_;
-  mutable std::vector<char> outgrows_a_shortlist_;  // Even a fresh one, so renewing it is no use.
+  mutable Vector<char> outgrows_a_shortlist_;  // Even a fresh one, so renewing it is no use.
 };
 
 }  // namespace warmlap

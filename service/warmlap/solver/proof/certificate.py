@@ -112,7 +112,7 @@ def _check_the_bottleneck(claim: Claim, evidence: _Evidence, result: Result) -> 
         room = col_room[np.unique(evidence.columns_open_to(shut_in, better))]
     else:
         made = claim.cols[is_shut_in[claim.rows] & (evidence.pair_costs <= better)]
-        others = [np.unique(evidence.columns_open_to(row, better)) for row in shut_in[:, None]]
+        others = evidence.columns_open_to_each(shut_in, better)
         room = np.minimum(col_room, np.bincount(np.concatenate([made, *others]), minlength=cols))
     most = sum(room.tolist()) + sum(each_of(options.row_capacity, rows)[~is_shut_in].tolist())
     if most >= len(claim.rows):

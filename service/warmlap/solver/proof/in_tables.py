@@ -67,8 +67,11 @@ class TableEvidence:
             found.append(col[is_open.any(axis=0)] if is_shared else np.unique(col[is_open]))
         return np.concatenate(found)
 
+    def columns_open_to_each(self, rows: Indices, cutoff: float) -> Iterator[Indices]:
+        return (np.unique(self.columns_open_to(row, cutoff)) for row in rows[:, None])
+
     def just_below(self, cost: float) -> float:
-        return math.nextafter(cost, -math.inf)
+        return math.nextafter(self._surely_within(cost), -math.inf)
 
     def _doubt(self, cutoff: float) -> float:
         return ROUNDINGS * math.ulp(cutoff) if self._may_differ and cutoff < math.inf else 0

@@ -6,8 +6,7 @@ leads there along edges that fall by their whole length. Only the other rows nee
 """
 
 import math
-from collections.abc import Iterable, Iterator
-from heapq import heapify, heappop, heappush
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -15,11 +14,9 @@ from warmlap.solver.arrays import Floats, Indices, spans
 from warmlap.solver.errors import VerificationError
 from warmlap.solver.proof.claim import ROUNDINGS, Claim
 from warmlap.solver.proof.reach import Graph, can_reach
+from warmlap.solver.proof.searches import search, search_from_each
 from warmlap.solver.result import Result
 from warmlap.solver.roads import Routes
-
-# Several times what the engine adds to a bottleneck, for the order in which a path is added up.
-_ROUNDING_OF_A_PATH = 2**-38
 
 
 class RoadEvidence:
@@ -36,9 +33,7 @@ class RoadEvidence:
         starts = zip(routes.b.tolist(), (-claim.v).tolist(), strict=True)
         found: dict[int, float] = {}
         self._heights = [math.inf] * roads.nodes
-        for node in _search(
-            Graph(roads.nodes, roads.head, roads.tail, roads.length), starts, found
-        ):
+        for node in search(Graph(roads.nodes, roads.head, roads.tail, roads.length), starts, found):
             self._heights[node] = found[node]
         self._forward = Graph(roads.nodes, roads.tail, roads.head, roads.length)
         self._cols_by_node = np.argsort(routes.b, kind="stable")
@@ -55,19 +50,21 @@ class RoadEvidence:
 
     def columns_open_to(self, rows: Indices, cutoff: float) -> Indices:
         """It may leave out those that an earlier call with that cutoff gave."""
-        claim, nodes = self._claim, self._routes.a[rows].tolist()
+        claim, origins = self._claim, self._routes.a[rows]
         if claim.has_a_side_of_singles:
-            starts = [(node, 0.0) for node in nodes]
-            covered = self._covered.setdefault(cutoff, {})
-            return self._columns_at(_search(self._forward, starts, covered, cutoff))
-        found = []
-        for row, node in zip(rows, nodes, strict=True):
-            cols = self._columns_at(_search(self._forward, [(node, 0.0)], {}, cutoff))
-            found.append(cols[claim.others(np.ones(len(cols), bool), row, cols)])
-        return np.concatenate(found)
+            starts = [(node, 0.0) for node in origins.tolist()]
+            nodes = search(self._forward, starts, self._covered.setdefault(cutoff, {}), cutoff)
+            return self._columns_at(np.fromiter(nodes, np.int64))
+        return np.concatenate([np.zeros(0, np.int64), *self.columns_open_to_each(rows, cutoff)])
+
+    def columns_open_to_each(self, rows: Indices, cutoff: float) -> Iterator[Indices]:
+        searches = search_from_each(self._forward, self._routes.a[rows], cutoff)
+        for row, (nodes, _) in zip(rows, searches, strict=True):
+            cols = self._columns_at(nodes)
+            yield cols[self._claim.others(np.ones(len(cols), bool), row, cols)]
 
     def just_below(self, cost: float) -> float:
-        return math.nextafter(cost * (1 - _ROUNDING_OF_A_PATH), -math.inf)
+        return math.nextafter(cost, -math.inf)
 
     def _rows_in_doubt(self) -> Indices:
         claim, routes, roads = self._claim, self._routes, self._routes.roads
@@ -87,22 +84,24 @@ class RoadEvidence:
         """Finds each pair of theirs that costs no more than u + v. One search does for a node."""
         claim, routes = self._claim, self._routes
         first_pair = np.searchsorted(claim.rows, np.arange(claim.shape[0] + 1))
-        origin = None
-        for row in rows[np.lexsort((-claim.u[rows], routes.a[rows]))]:
-            if origin != routes.a[row]:
-                origin, level = int(routes.a[row]), float(claim.u[row]) + 2 * self.rounding
-                found: dict[int, float] = {}
-                search = _search(
-                    self._forward, [(origin, 0.0)], found, claim.cutoff, (self._heights, level)
+        rows = rows[np.lexsort((-claim.u[rows], routes.a[rows]))]
+        is_first = np.diff(routes.a[rows], prepend=-1) > 0
+        ceilings = self._heights, claim.u[rows[is_first]] + 2 * self.rounding
+        searches = search_from_each(self._forward, routes.a[rows[is_first]], claim.cutoff, ceilings)
+        for row, has_a_new_origin in zip(rows, is_first, strict=True):
+            if has_a_new_origin:
+                nodes, distances = next(searches)
+                cols = self._columns_at(nodes)
+                costs = np.repeat(
+                    distances, self._node_starts[nodes + 1] - self._node_starts[nodes]
                 )
-                cols = self._columns_at(search)
-                costs = np.array([found[node] for node in routes.b[cols].tolist()])
+                found = dict(zip(cols.tolist(), costs.tolist(), strict=True))
             for position in range(first_pair[row], first_pair[row + 1]):
-                if (target := int(routes.b[claim.cols[position]])) not in found:
+                if (col := int(claim.cols[position])) not in found:
                     raise VerificationError(
                         f"{claim.pair(position)} is not allowed, or is worse than u + v"
                     )
-                self.pair_costs[position] = found[target]
+                self.pair_costs[position] = found[col]
             better = claim.others(
                 costs - (claim.u[row] + claim.v[cols]) < -self.rounding, row, cols
             )
@@ -110,46 +109,11 @@ class RoadEvidence:
                 self._better = int(row), int(cols[better.argmax()]), float(costs[better.argmax()])
                 return
 
-    def _columns_at(self, nodes: Iterable[int]) -> Indices:
-        return self._cols_by_node[spans(self._node_starts, np.fromiter(nodes, np.int64))]
+    def _columns_at(self, nodes: Indices) -> Indices:
+        return self._cols_by_node[spans(self._node_starts, nodes)]
 
 
 def trip_lengths(routes: Routes, result: Result) -> Floats:
     """The cost of each pair of an optimal result."""
     with np.errstate(invalid="ignore"):
         return RoadEvidence(routes, Claim(result, routes.shape)).pair_costs
-
-
-def _search(
-    graph: Graph,
-    starts: Iterable[tuple[int, float]],
-    found: dict[int, float],
-    cutoff: float = math.inf,
-    ceiling: tuple[list[float], float] | None = None,
-) -> Iterator[int]:
-    """Dijkstra's search. It gives each node whose distance in `found` it lowers.
-
-    A ceiling is heights and a level. It keeps out the nodes whose distance and height pass that.
-    """
-    heights, level = ceiling or ([], math.inf)
-    heap = []
-    for node, distance in starts:
-        if distance < found.get(node, math.inf) and distance <= cutoff:
-            found[node] = distance
-            heap.append((distance, node))
-    heapify(heap)
-    edge_starts, heads, lengths = graph.starts, graph.heads, graph.lengths
-    while heap:
-        distance, node = heappop(heap)
-        if distance > found[node]:
-            continue
-        yield node
-        for edge in range(edge_starts[node], edge_starts[node + 1]):
-            head, further = heads[edge], distance + lengths[edge]
-            if (
-                further < found.get(head, math.inf)
-                and further <= cutoff
-                and (not heights or further + heights[head] <= level)
-            ):
-                found[head] = further
-                heappush(heap, (further, head))

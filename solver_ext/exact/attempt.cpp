@@ -1,0 +1,42 @@
+#include "exact/attempt.hpp"
+
+#include "exact/finish.hpp"
+
+namespace warmlap {
+namespace {
+
+// Solves once more from the same prices, moved to where doubles have the most digits.
+void polish(const Task& task, Matching& matching) {
+  task.stats.steps.push_back("polish");
+  matching.put_top_at_zero();
+  Candidates lists(task, matching);
+  Finish finish(task, lists, matching);
+  finish.scan(matching.price);
+  finish.keep_tight_pairs();
+  finish.augment(kInfinity);
+}
+
+}  // namespace
+
+Solution solution_of(const Matching& matching, double limit) {
+  Solution solution{{}, Vector<double>(matching.rows(), limit), matching.price};
+  for (double& dual : solution.v) dual -= matching.top;
+  solution.pairs.reserve(std::min(matching.rows(), matching.cols()));
+  for (Index row = 0; row < matching.rows(); ++row) {
+    const Index col = matching.col_of_row[row];
+    if (col < 0) continue;
+    solution.pairs.push_back({row, col, matching.pair_cost[row]});
+    solution.u[row] = matching.pair_cost[row] - solution.v[col];
+  }
+  return solution;
+}
+
+Attempt judge(const Task& task, Matching& matching, Vector<double> row_minima,
+              Suspicion suspicion) {
+  if (fall_dwarfs_the_duals(matching)) polish(task, matching);
+  const bool is_rounded = rounding_may_have_decided(matching, row_minima, suspicion);
+  return {is_rounded ? Attempt::Trust::kRounded : Attempt::Trust::kStands,
+          solution_of(matching, task.limit), std::move(row_minima)};
+}
+
+}  // namespace warmlap

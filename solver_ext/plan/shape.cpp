@@ -1,0 +1,70 @@
+#include "plan/shape.hpp"
+
+#include <cmath>
+
+namespace warmlap {
+namespace {
+
+bool runs_down_the_columns(const Costs& costs) {
+  return costs.dense() && costs.dense()->runs_down_the_columns();
+}
+
+// With no limit, the rows must be the smaller side. With one they need only not be far more than
+// the columns, or they would all fight over a few. Otherwise follow the order in memory.
+bool transposes_one_to_one(const Problem& problem) {
+  const auto [fewer, more] = std::minmax({problem.rows(), problem.cols()});
+  const bool is_tall = problem.rows() > problem.cols();
+  if (problem.seed.first_scan) return fewer == more ? problem.seed.is_scan_transposed : is_tall;
+  if (fewer != more && (!problem.has_limit() || problem.costs.points())) return is_tall;
+  if (more / kLopsided > fewer && more > kLongestPlainSide) return is_tall;
+  return runs_down_the_columns(problem.costs);
+}
+
+bool transposes_with_capacities(const Problem& problem) {
+  const double rows = double(problem.row_total()) / problem.rows(),
+               cols = double(problem.col_total()) / problem.cols();
+  if (std::max(rows, cols) < kHeavier * std::min(rows, cols) &&
+      problem.row_total() != problem.col_total())
+    return problem.fills_columns();
+  return rows == cols ? runs_down_the_columns(problem.costs) : rows > cols;
+}
+
+}  // namespace
+
+bool is_small(const Problem& problem, Method method) {
+  if (!is_one_to_one(problem)) return false;
+  if (method != Method::kAuto) return method == Method::kPlain;
+  return double(problem.rows()) * problem.cols() <= kLargestPlainProblem;
+}
+
+bool has_few_slots(const Problem& problem) {
+  if (!problem.capacities.has_a_side_of_singles() || problem.pairs_due() == 0) return false;
+  const Capacities usable = problem.usable_capacities();
+  const Count most = kMostSlots * (Count{problem.rows()} + problem.cols());
+  return Capacities::total(usable.rows) + Capacities::total(usable.cols) <=
+         std::min<Count>(most, kLongestSide);
+}
+
+bool suits_a_tree(const Problem& problem, Method method) {
+  const MetricCosts* const points = problem.costs.points();
+  if (!points || points->is_arranged || problem.sign < 0 ||
+      points->dimensions > kMostTreeDimensions)
+    return false;
+  if (method != Method::kAuto) return method != Method::kPlain;
+  // Sorting takes time for each point, and saves some for each pair.
+  const double rows = problem.rows(), cols = problem.cols(), side = 2 * rows * cols / (rows + cols);
+  if (side < kFewestWhereATreeGainsMost) return false;
+  const double bound = std::min(problem.cost_limit, problem.cutoff);
+  // The tree knows only that a box which shares nothing costs at least 1.
+  if (points->metric > Metric::kBoxes) return bound <= 1;
+  if (points->metric == Metric::kBoxes || points->metric == Metric::kHaversine) return true;
+  return side >= (bound < kInfinity ? kFewestWhereATreeGainsMost : kFewestForATree) *
+                     std::pow(kMorePerDimension, points->dimensions - 2);
+}
+
+bool is_better_transposed(const Problem& problem) {
+  return is_one_to_one(problem) ? transposes_one_to_one(problem)
+                                : transposes_with_capacities(problem);
+}
+
+}  // namespace warmlap

@@ -1,0 +1,107 @@
+#include "presolve/normal_form.hpp"
+
+#include "core/buckets.hpp"
+
+namespace warmlap {
+namespace {
+
+// No sum of a few squares, or its root, has rounded up by as much as this.
+constexpr double kSurelyAbove = 1 + 0x1p-40;
+
+void spell_out(Capacities& capacities, Index rows, Index cols) {
+  const auto is_plain = [](const Vector<Count>& side) {
+    return std::all_of(side.begin(), side.end(), [](Count each) { return each == 1; });
+  };
+  if (is_plain(capacities.rows) && is_plain(capacities.cols)) return void(capacities = {});
+  capacities.rows.resize(rows, capacities.rows.empty() ? 1 : Count{capacities.rows[0]});
+  capacities.cols.resize(cols, capacities.cols.empty() ? 1 : Count{capacities.cols[0]});
+}
+
+bool knows_a_dual(const Seed& seed) {
+  const auto is_known = [](double dual) { return std::isfinite(dual); };
+  return std::any_of(seed.u.begin(), seed.u.end(), is_known) ||
+         std::any_of(seed.v.begin(), seed.v.end(), is_known);
+}
+
+// Infinity if there is no quick bound.
+double highest_possible_cost(const Problem& problem) {
+  const MetricCosts* const points = problem.costs.points();
+  if (!points || problem.sign < 0 || problem.forbid_nan || points->are_vectors()) return kInfinity;
+  if (is_between_boxes(points->metric)) return points->metric == Metric::kBoxes ? 1 : 2;
+  if (points->metric == Metric::kHaversine) return 4 * kEarthRadiusMetres;
+  const std::size_t dimensions = points->dimensions;
+  double sum = 0;
+  for (std::size_t d = 0; d < dimensions; ++d) {
+    double low = kInfinity, high = -kInfinity;
+    for (const auto& [side, count] : {std::pair{points->row_points, problem.rows()},
+                                      std::pair{points->col_points, problem.cols()}}) {
+      for (Index k = 0; k < count; ++k) {
+        const double value = side.doubles()[k * dimensions + d];
+        low = std::min(low, value), high = std::max(high, value);
+      }
+    }
+    sum += points->metric == Metric::kCityblock ? high - low : (high - low) * (high - low);
+  }
+  return kSurelyAbove * (points->metric == Metric::kEuclidean ? std::sqrt(sum) : sum);
+}
+
+void negate(Vector<double>& duals) {
+  for (double& dual : duals) dual = 0 - dual;
+}
+
+}  // namespace
+
+void normalise(Problem& problem, Stats& stats) {
+  spell_out(problem.capacities, problem.rows(), problem.cols());
+  if (problem.is_empty()) problem.capacities = {};
+  if (problem.cutoff >= problem.cost_limit) problem.cutoff = kInfinity;
+  if (problem.has_limit()) problem.partial = false;
+  if (problem.seed && !problem.is_empty() && !knows_a_dual(problem.seed))
+    problem.seed = {}, stats.fallback = Fallback::kInvalidSeed;
+}
+
+std::optional<Problem> without_idle_options(const Problem& problem) {
+  if (problem.must_fill() && !problem.has_cutoff()) return {};
+  const double highest = highest_possible_cost(problem);
+  if (!(highest < kInfinity) || problem.cutoff < highest) return {};
+  Problem simpler = problem;
+  simpler.cutoff = kInfinity;
+  // Where a pair could be wanted twice, a side may not be filled even so.
+  if (highest < problem.cost_limit && problem.capacities.has_a_side_of_singles())
+    simpler.cost_limit = kInfinity, simpler.partial = false;
+  if (!problem.has_cutoff() && !simpler.must_fill()) return {};
+  return simpler;
+}
+
+Solution solve_empty(const Problem& problem) {
+  return {{}, Vector<double>(problem.rows()), Vector<double>(problem.cols())};
+}
+
+void tidy_pairs(const Problem& problem, Vector<Pair>& pairs) {
+  if (problem.has_limit()) {
+    const auto is_at_limit = [&](const Pair& pair) { return pair.cost >= problem.cost_limit; };
+    pairs.erase(std::remove_if(pairs.begin(), pairs.end(), is_at_limit), pairs.end());
+  }
+  const auto comes_first = [](const Pair& a, const Pair& b) {
+    return a.row < b.row || (a.row == b.row && a.col < b.col);
+  };
+  if (std::is_sorted(pairs.begin(), pairs.end(), comes_first)) return;
+  Vector<Pair> sorted;
+  sorted.reserve(pairs.size());
+  const Buckets by_row(problem.rows(), Index(pairs.size()), [&](Index k) { return pairs[k].row; });
+  for (Index row = 0; row < problem.rows(); ++row) {
+    for (const Index k : by_row[row]) sorted.push_back(pairs[k]);
+    if (by_row[row].size() > 1)
+      std::sort(sorted.end() - by_row[row].size(), sorted.end(), comes_first);
+  }
+  pairs.swap(sorted);
+}
+
+void negate(Solution& solution) {
+  negate(solution.u), negate(solution.v);
+  for (Pair& pair : solution.pairs) pair.cost = 0 - pair.cost;
+  if (solution.bottleneck) solution.bottleneck->cost *= -1;
+  for (RunnerUp& each : solution.runners_up) each.total = 0 - each.total;
+}
+
+}  // namespace warmlap

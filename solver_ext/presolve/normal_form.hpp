@@ -1,0 +1,24 @@
+// Options in the one form that the plan knows, with those that bind nothing taken out.
+#pragma once
+
+#include "presolve/solver.hpp"
+
+namespace warmlap {
+
+// Afterwards both sides have a capacity for each line, or neither has any. A cutoff is below the
+// limit, a problem with a limit is not partial, and a seed knows at least one dual.
+void normalise(Problem& problem, Stats& stats);
+
+// For a problem that is normal so far. It bounds the costs of points by the box around them. With
+// every pair allowed and worth making, a side can be filled, which is the simplest case.
+std::optional<Problem> without_idle_options(const Problem& problem);
+
+Solution solve_empty(const Problem& problem);
+
+// Puts the pairs in order, by row and then column. One at the limit gains nothing, and is dropped.
+void tidy_pairs(const Problem& problem, Vector<Pair>& pairs);
+
+// To the costs as the caller gave them, if those are to be maximised.
+void negate(Solution& solution);
+
+}  // namespace warmlap
