@@ -72,18 +72,19 @@ class Interrupt {
   std::int64_t work_ = 0, since_asked_ = 0;
 };
 
-// Sets how much more work may be done, for as long as it lives.
+// Sets how much more work may be done, for as long as it lives. That work counts against no other.
 class WorkBudget {
  public:
   WorkBudget(Interrupt& interrupt, double entries)
       : interrupt_(interrupt),
-        outer_(std::exchange(interrupt.work_limit, interrupt.work() + entries)) {}
+        outer_(std::exchange(interrupt.work_limit, interrupt.work() + entries) - interrupt.work()) {
+  }
   WorkBudget(const WorkBudget&) = delete;
-  ~WorkBudget() { interrupt_.work_limit = outer_; }
+  ~WorkBudget() { interrupt_.work_limit = interrupt_.work() + outer_; }
 
  private:
   Interrupt& interrupt_;
-  const double outer_;
+  const double outer_;  // What was left of the last.
 };
 
 }  // namespace warmlap

@@ -9,7 +9,8 @@
 
 #include "core/stopwatch.hpp"
 #include "exact/max_flow.hpp"
-#include "sources/road_search.hpp"
+#include "exact/threshold_in_bits.hpp"
+#include "sources/roads.hpp"
 #include "sources/sieve.hpp"
 
 namespace warmlap {
@@ -24,23 +25,33 @@ constexpr std::size_t kFirstDepth = 28;
 // While the side cannot be filled, a round looks this many times as many pairs deep as the last.
 constexpr std::size_t kDeeper = 4;
 constexpr Index kSampledRows = 12;
+// After as much work as this many reads of the costs, the search goes on in bits if it can.
+constexpr double kReadsBeforeBits = 3;
 
-// Gives a pair that was read backwards its true cost, if the difference could matter.
-using Remeasure = std::function<void(Pair&)>;
+// A route's cost is its sum from the start, and one from the end may round otherwise.
+bool is_read_transposed(const Costs& costs) {
+  return reads_transposed(costs) && !(costs.routes() && costs.routes()->roads->may_round());
+}
 
 class ThresholdSearch {
  public:
-  ThresholdSearch(const Problem& problem, const Context& context, Remeasure remeasure = {})
+  ThresholdSearch(const Problem& problem, const Context& context)
       : problem_(problem),
         context_(context),
-        remeasure_(std::move(remeasure)),
-        is_transposed_(reads_transposed(problem.costs)),
+        is_transposed_(is_read_transposed(problem.costs)),
         capacities_(problem.usable_capacities(is_transposed_)),
         listed_(capacities_, context.interrupt),
-        complete_to_(capacities_.rows.size(), -kInfinity) {}
+        complete_to_(capacities_.rows.size(), -kInfinity) {
+    const Costs& costs = problem.costs;
+    const bool has_full_rows = costs.dense() || (costs.points() && !costs.points()->are_vectors());
+    if (has_full_rows && !problem.has_capacities() && context.allows("bits") &&
+        MemoryBudget::has_room_to_copy(costs.entries() / 64 * sizeof(Graph::Word)))
+      work_before_bits_ = context.interrupt.work() + kReadsBeforeBits * costs.entries();
+  }
 
   std::optional<Threshold> run() {
-    const Count wanted = fill();
+    const Vector<double> sample = sampled_costs();
+    const Count wanted = fill(sample);
     const bool fills_a_side = wanted == problem_.pairs_due();
     if (wanted == 0 || !(fills_a_side || problem_.partial)) return {};
     for (double low = -kInfinity, worst = listed_.worst_saturated();;) {
@@ -50,6 +61,8 @@ class ThresholdSearch {
       const double ceiling = open.empty() ? worst : std::nextafter(*middle, kInfinity);
       if (can_fill(wanted, ceiling, worst)) {
         worst = listed_.worst_saturated();
+      } else if (is_time_for_bits()) {
+        return Threshold{finish_in_bits(Index(wanted), {low, worst}, sample), fills_a_side};
       } else if ((low = ceiling) == worst) {
         return Threshold{{worst, shut_in()}, fills_a_side};
       }
@@ -75,13 +88,27 @@ class ThresholdSearch {
     return rows;
   }
 
+  // Once it holds, it always does.
+  bool is_time_for_bits() const { return context_.interrupt.work() > work_before_bits_; }
+
+  Bottleneck finish_in_bits(Index wanted, Bracket bracket, const Vector<double>& sample) const {
+    context_.stats.steps.push_back("bits");
+    const Opened opened(problem_, context_, is_transposed_, kInfinity);
+    const auto [worst, below] = threshold_in_bits(opened.task, wanted, bracket, sample);
+    Bottleneck found{worst, {}};
+    for (Index row = 0; row < problem_.rows(); ++row) {
+      if (is_transposed_ ? !below.is_scarce[row] : below.is_crowded[row])
+        found.shut_in.push_back(row);
+    }
+    return found;
+  }
+
   std::size_t first_depth() const {
     return kFirstDepth + 2 * (capacities_.most_pairs() / capacities_.rows.size()) - 2;
   }
 
   // Returns the most pairs that can be made at all.
-  Count fill() {
-    const Vector<double> sample = sampled_costs();
+  Count fill(const Vector<double>& sample) {
     const std::size_t sampled = std::min<std::size_t>(kSampledRows, capacities_.rows.size());
     Count made = 0;
     listed_.list({}, kInfinity), listed_.fill_below(kInfinity);
@@ -98,7 +125,8 @@ class ThresholdSearch {
 
   bool can_fill(Count wanted, double ceiling, double worst) {
     while (listed_.fill_below(ceiling) < wanted) {
-      if (!list_ways_out(std::nextafter(ceiling, -kInfinity), worst)) return false;
+      if (is_time_for_bits() || !list_ways_out(std::nextafter(ceiling, -kInfinity), worst))
+        return false;
     }
     return true;
   }
@@ -137,7 +165,6 @@ class ThresholdSearch {
       if (!are_few) keep_some(unlisted, kSome + more);
       found.insert(found.end(), unlisted.begin(), unlisted.end());
     });
-    if (remeasure_) std::for_each(found.begin(), found.end(), remeasure_);
     if (!found.empty()) listed_.list(found, useless);
     return !found.empty();
   }
@@ -170,11 +197,11 @@ class ThresholdSearch {
 
   const Problem& problem_;
   const Context& context_;
-  const Remeasure remeasure_;
   const bool is_transposed_;
   const Capacities capacities_;
   MaxFlow listed_;
   Vector<double> complete_to_;  // A row has listed every pair that costs up to this.
+  double work_before_bits_ = kInfinity;
   std::mt19937_64 random_;
 };
 
@@ -182,22 +209,7 @@ class ThresholdSearch {
 
 std::optional<Threshold> find_the_threshold(const Problem& problem, const Context& context) {
   Stopwatch watch(context.stats.seed_seconds);
-  const std::optional<Threshold> found = ThresholdSearch(problem, context).run();
-  const RouteCosts* const routes = problem.costs.routes();
-  if (!found || !routes || !reads_transposed(problem.costs)) return found;
-
-  // A route's cost is its sum from the start. Sums from the end have only shown about where to
-  // look.
-  const double about = found->bottleneck.cost, doubt = routes->roads->rounding_of_a_path(about);
-  if (doubt == 0) return found;
-  RoadSearch forward(*routes->roads, false, context.interrupt);
-  return ThresholdSearch(problem, context,
-                         [&](Pair& pair) {
-                           if (std::abs(pair.cost - about) <= 4 * doubt)
-                             pair.cost = forward.distance(routes->row_nodes[pair.col],
-                                                          routes->col_nodes[pair.row]);
-                         })
-      .run();
+  return ThresholdSearch(problem, context).run();
 }
 
 }  // namespace warmlap

@@ -31,8 +31,11 @@ class Matcher {
         free_(round_up(source_.cols, 64) / 64, ~0ull),
         words_with_no_free_column_(source_.rows) {}
 
-  LargestMatching run() {
-    if (source_.full()) match_without_reading(*source_.full());
+  LargestMatching run(const Vector<Index>& start) {
+    for (Index row = 0; row < Index(start.size()); ++row) {
+      if (start[row] != kFree) pair(row, start[row]);
+    }
+    if (start.empty() && source_.full()) match_without_reading(*source_.full());
     Vector<Index> roots;
     for (Index row = 0; row < source_.rows; ++row) {
       if (col_of_row_[row] == kFree && !take_free_column(row)) roots.push_back(row);
@@ -45,8 +48,8 @@ class Matcher {
     }
 
     // The last round found no path, so it saw all that the free rows can reach.
-    LargestMatching found{source_.rows - Index(roots.size()), Vector<char>(source_.rows),
-                          Vector<char>(source_.cols)};
+    LargestMatching found{source_.rows - Index(roots.size()), std::move(col_of_row_),
+                          Vector<char>(source_.rows), Vector<char>(source_.cols)};
     for (const Index root : roots) found.is_crowded[root] = true;
     for (Index col = 0; col < source_.cols; ++col) {
       if (unseen_[col / 64] >> col % 64 & 1) continue;
@@ -157,14 +160,20 @@ void Graph::read_all() {
   }
 }
 
-void Graph::add(Index index, const Row& row) {
+void Graph::read_in_full() {
+  words_.reserve(std::size_t(task.source.rows) * (task.source.cols / 64 + 1));
+  task.source.for_each_row(0, task.source.rows, buffer_,
+                           [&](Index index, const Row& row) { add(index, row, true); });
+}
+
+void Graph::add(Index index, const Row& row, bool keeps_empty_words) {
   const std::int64_t begin = words_.size();
   RowSummary summary{kInfinity, true};
   if (!row.cols) {
     marks_.resize(round_up(row.size, 64) / 64);
     summary = kernels().mark_below(row, ceiling, marks_.data());
     for (Index at = 0; at < Index(marks_.size()); ++at) {
-      if (marks_[at]) words_.push_back({marks_[at], at});
+      if (marks_[at] || keeps_empty_words) words_.push_back({marks_[at], at});
     }
   } else {
     for (Index k = 0; k < row.size; ++k) {
@@ -181,7 +190,9 @@ void Graph::add(Index index, const Row& row) {
   spans_[index] = {begin, std::int64_t(words_.size())};
 }
 
-LargestMatching largest_matching(Graph& graph) { return Matcher(graph).run(); }
+LargestMatching largest_matching(Graph& graph, const Vector<Index>& col_of_row) {
+  return Matcher(graph).run(col_of_row);
+}
 
 Parts parts_of(Graph& graph) {
   const Task& task = graph.task;

@@ -35,6 +35,10 @@ class Graph {
   }
   const Word& word(std::int64_t position) const { return words_[position]; }
 
+  // Reads every full row, and keeps even its empty words. Pairs may then come and go.
+  void read_in_full();
+  void flip(Index row, Index col) { words_[spans_[row].begin + col / 64].bits ^= 1ull << col % 64; }
+
   // Those of a tree are no quicker that way, and are left for when they are asked for.
   void read_all();
   // No cost of the rows read so far is below it.
@@ -44,7 +48,7 @@ class Graph {
   const double ceiling;
 
  private:
-  void add(Index index, const Row& row);
+  void add(Index index, const Row& row, bool keeps_empty_words = false);
 
   Vector<Span> spans_;
   Vector<Word> words_;
@@ -59,11 +63,13 @@ class Graph {
 // Mendelsohn, 1958).
 struct LargestMatching {
   Index size;
+  Vector<Index> col_of_row;
   Vector<char> is_crowded;
   Vector<char> is_scarce;
 };
 
-LargestMatching largest_matching(Graph& graph);
+// It may start from some of the graph's pairs.
+LargestMatching largest_matching(Graph& graph, const Vector<Index>& col_of_row = {});
 
 // The same, as two blocks.
 struct Parts {

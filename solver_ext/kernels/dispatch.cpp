@@ -13,15 +13,16 @@ extern const Kernels avx512_kernels;
 
 namespace {
 
-std::vector<const Kernels*> widest_first() {
+std::vector<const Kernels*> best_first() {
   std::vector<const Kernels*> tables;
 #ifdef WARMLAP_X86
+  // It comes first, since AVX-512 has been no quicker on any CPU that we have measured.
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi")) {
+    tables.push_back(&avx2_kernels);
+  }
   if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
       __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw")) {
     tables.push_back(&avx512_kernels);
-  }
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi")) {
-    tables.push_back(&avx2_kernels);
   }
 #endif
   tables.push_back(&baseline_kernels);
@@ -31,7 +32,7 @@ std::vector<const Kernels*> widest_first() {
 const Kernels& choose() {
   const char* forced = std::getenv("WARMLAP_KERNELS");
   std::string names;
-  for (const Kernels* table : widest_first()) {
+  for (const Kernels* table : best_first()) {
     if (!forced || !*forced || std::string(forced) == table->name) return *table;
     names += (names.empty() ? "" : ", ") + std::string(table->name);
   }
@@ -48,7 +49,7 @@ const Kernels& kernels() {
 
 std::vector<std::string> supported_kernels() {
   std::vector<std::string> names;
-  for (const Kernels* table : widest_first()) names.emplace_back(table->name);
+  for (const Kernels* table : best_first()) names.emplace_back(table->name);
   return names;
 }
 

@@ -201,6 +201,9 @@ struct RowMoments {
 };
 
 // `prices` runs beside the row's entries: prices[k] belongs to entry k.
+// Long vectors are compared this many coordinates at a time.
+inline constexpr Index kPiece = 192;
+
 struct Kernels {
   const char* name;
 
@@ -240,6 +243,9 @@ struct Kernels {
   // From a widened vector to some others.
   void (*vector_costs)(const double* own, const Coordinates& others, Index dimensions, Metric,
                        const Index* which, Index count, double* out);
+  // The same for all of them, from up to 16 widened vectors that are `stride` apart.
+  void (*vector_strip)(const double* own, std::int64_t stride, const Coordinates& others,
+                       Index dimensions, Metric metric, const Strip& out);
   // `widened` and `centre` are padded with zeros to a multiple of kPadding. It overwrites the
   // first.
   Rounding (*round_vector)(double* widened, const double* centre, Index padded_size, Duo* out);

@@ -13,13 +13,17 @@ namespace warmlap {
 
 extern const Kernels WARMLAP_TABLE;
 const Kernels WARMLAP_TABLE = {
-    WARMLAP_TABLE_NAME,  survey,       ranked,          collect_below, collect_equal,
-    mark_below,          lower_to_row, best_two_of_row, best_two,      candidates_below,
-    metric_rows,         metric_picks, search_tree,     widen,         vector_costs,
-    round_vector,        products,     screen_row,      copy_row,      copy_rows,
-    forbid_above,        plain_greedy, plain_augment,   normalise_row, row_moments,
-    lower_column_minima, count_below,  nearest_centres, band_minima,   band_weights,
-    band_sums,
+    WARMLAP_TABLE_NAME, survey,          ranked,
+    collect_below,      collect_equal,   mark_below,
+    lower_to_row,       best_two_of_row, best_two,
+    candidates_below,   metric_rows,     metric_picks,
+    search_tree,        widen,           vector_costs,
+    vector_strip,       round_vector,    products,
+    screen_row,         copy_row,        copy_rows,
+    forbid_above,       plain_greedy,    plain_augment,
+    normalise_row,      row_moments,     lower_column_minima,
+    count_below,        nearest_centres, band_minima,
+    band_weights,       band_sums,
 };
 
 }  // namespace warmlap

@@ -7,7 +7,7 @@ namespace warmlap {
 namespace {
 
 // Every instruction set keeps this many partial sums, so that all round alike.
-constexpr Index kPartialSums = 16;
+constexpr Index kPartialSums = 16, kSumVectors = kPartialSums / kWidth;
 
 using Ints = std::int32_t __attribute__((vector_size(8 * kWidth)));
 using HalfInts = std::int32_t __attribute__((vector_size(4 * kWidth)));
@@ -40,19 +40,10 @@ void widen(const Coordinates& points, Index index, Index dimensions, double* out
   });
 }
 
+// Of the partial sums, and of the coordinates from `d` on.
 template <class Stored>
-inline double squared_distance(const double* own, const Stored* other, double scale,
-                               Index dimensions, const Stored* next) {
-  Vec sums[kPartialSums / kWidth] = {};
-  Index d = 0;
-  for (; d + kPartialSums <= dimensions && dimensions >= kFewestWithPartialSums;
-       d += kPartialSums) {
-    __builtin_prefetch(next + d);
-    for (Index w = 0; w < kPartialSums; w += kWidth) {
-      const Vec delta = load(own + d + w) - load(other + d + w) * scale;
-      sums[w / kWidth] += delta * delta;
-    }
-  }
+inline double finish_cost(const Vec* sums, const double* own, const Stored* other, double scale,
+                          Index d, Index dimensions, Metric metric) {
   double partial[kPartialSums];
   for (Index w = 0; w < kPartialSums; w += kWidth) store(partial + w, sums[w / kWidth]);
   for (Index half = kPartialSums / 2; half > 0; half /= 2) {
@@ -60,20 +51,92 @@ inline double squared_distance(const double* own, const Stored* other, double sc
   }
   for (; d < dimensions; ++d)
     partial[0] += (own[d] - other[d] * scale) * (own[d] - other[d] * scale);
-  return partial[0];
+  return metric == Metric::kEuclidean ? __builtin_sqrt(partial[0])
+         : metric == Metric::kCosine  ? partial[0] / 2
+                                      : partial[0];
+}
+
+inline Index summed_in_parts(Index dimensions) {
+  return dimensions < kFewestWithPartialSums ? 0 : dimensions / kPartialSums * kPartialSums;
 }
 
 void vector_costs(const double* own, const Coordinates& others, Index dimensions, Metric metric,
                   const Index* which, Index count, double* out) {
   with_coordinates(others, [&](const auto* all) {
     const auto at = [&](Index k) { return all + std::int64_t{which[k]} * dimensions; };
+    const Index end = summed_in_parts(dimensions);
     for (Index k = 0; k < count; ++k) {
-      const double square =
-          squared_distance(own, at(k), others.scales ? others.scales[which[k]] : 1, dimensions,
-                           at(k + (k + 1 < count)));
-      out[k] = metric == Metric::kEuclidean ? __builtin_sqrt(square)
-               : metric == Metric::kCosine  ? square / 2
-                                            : square;
+      const auto *const other = at(k), *const next = at(k + (k + 1 < count));
+      const double scale = others.scales ? others.scales[which[k]] : 1;
+      Vec sums[kSumVectors] = {};
+      for (Index d = 0; d < end; d += kPartialSums) {
+        __builtin_prefetch(next + d);
+        for (Index w = 0; w < kPartialSums; w += kWidth) {
+          const Vec delta = load(own + d + w) - load(other + d + w) * scale;
+          sums[w / kWidth] += delta * delta;
+        }
+      }
+      out[k] = finish_cost(sums, own, other, scale, end, dimensions, metric);
+    }
+  });
+}
+
+// To the partial sums of `rows` neighbouring rows, which share each load of the column's piece.
+template <Index rows>
+inline void add_squares(const double* own, std::int64_t stride, const double* piece, Index size,
+                        Vec (*kept)[kSumVectors]) {
+  Vec sums[rows][kSumVectors];
+  __builtin_memcpy(sums, kept, sizeof sums);
+  for (Index d = 0; d < size; d += kPartialSums) {
+#pragma GCC unroll 8
+    for (Index w = 0; w < kSumVectors; ++w) {
+      const Vec other = load(piece + d + w * kWidth);
+#pragma GCC unroll 4
+      for (Index row = 0; row < rows; ++row) {
+        const Vec delta = other - load(own + row * stride + d + w * kWidth);
+        sums[row][w] += delta * delta;
+      }
+    }
+  }
+  __builtin_memcpy(kept, sums, sizeof sums);
+}
+
+// A piece of each of the strip's rows stays in the nearest cache while a few columns go by.
+void vector_strip(const double* own, std::int64_t stride, const Coordinates& others,
+                  Index dimensions, Metric metric, const Strip& out) {
+  constexpr Index kColumns = 8, kRows = 16, kTogether = kWidth > 2 ? 2 : 1;
+  const Index end = summed_in_parts(dimensions);
+  with_coordinates(others, [&](const auto* all) {
+    const auto at = [&](Index col) { return all + std::int64_t{col} * dimensions; };
+    const auto scale_of = [&](Index col) { return others.scales ? others.scales[col] : 1; };
+    for (Index first = 0; first < out.cols; first += kColumns) {
+      const Index cols = out.cols - first < kColumns ? out.cols - first : kColumns;
+      Vec sums[kColumns][kRows][kSumVectors];
+      for (Index k = 0; k < cols; ++k) __builtin_memset(sums[k], 0, out.rows * sizeof sums[k][0]);
+      for (Index d = 0; d < end; d += kPiece) {
+        const Index size = end - d < kPiece ? end - d : kPiece;
+        for (Index k = 0; k < cols; ++k) {
+          alignas(64) double piece[kPiece];
+          const auto* const other = at(first + k) + d;
+          const double scale = scale_of(first + k);
+          for (Index w = 0; w < size; w += kWidth) {
+            __builtin_prefetch(other + w + kPiece, 0, 2);
+            store(piece + w, load(other + w) * scale);
+          }
+          Index row = 0;
+          for (; row + kTogether <= out.rows; row += kTogether)
+            add_squares<kTogether>(own + row * stride + d, stride, piece, size, sums[k] + row);
+          for (; row < out.rows; ++row)
+            add_squares<1>(own + row * stride + d, stride, piece, size, sums[k] + row);
+        }
+      }
+      for (Index k = 0; k < cols; ++k) {
+        for (Index row = 0; row < out.rows; ++row) {
+          out.data[row * out.stride + first + k] =
+              finish_cost(sums[k][row], own + row * stride, at(first + k), scale_of(first + k), end,
+                          dimensions, metric);
+        }
+      }
     }
   });
 }

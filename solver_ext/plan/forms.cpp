@@ -35,14 +35,6 @@ bool has_room_for_a_matrix(const Problem& problem) {
   return MemoryBudget::has_room_to_copy(problem.costs.entries() * sizeof(double));
 }
 
-// A tall one would be read from the routes' ends, whose sums must not decide a bottleneck.
-bool has_a_true_matrix(const Problem& problem) {
-  const RouteCosts* const routes = problem.costs.routes();
-  if (!routes || !problem.bottleneck || problem.rows() <= problem.cols()) return true;
-  const Roads& roads = *routes->roads;
-  return roads.rounding_of_a_path(roads.digits.largest * roads.nodes) == 0;
-}
-
 double work_of_the_matrix(const Problem& problem) {
   const Costs& costs = problem.costs;
   const double to_compute = costs.points()
@@ -163,6 +155,7 @@ bool is_quicker_as_a_matrix(Job& job) {
 }
 
 std::optional<Solution> solve_as_a_matrix(Job& job) {
+  const WorkBudget unlimited(job.context.interrupt, kInfinity);
   return job.anew()(gather_matrix(job.problem, job.context));
 }
 
@@ -170,8 +163,7 @@ bool could_become_a_matrix(Job& job) {
   const Problem& problem = job.problem;
   return problem.costs.are_computed() && job.method() == Method::kAuto &&
          !job.lineage.has_a_work_budget && !is_small(problem, job.method()) &&
-         job.context.allows("matrix") && has_room_for_a_matrix(problem) &&
-         has_a_true_matrix(problem);
+         job.context.allows("matrix") && has_room_for_a_matrix(problem);
 }
 
 std::optional<Solution> solve_within_a_work_budget(Job& job) {
@@ -219,7 +211,9 @@ std::optional<Solution> arrange_in_a_tree(Job& job) {
 bool wants_the_bottleneck(Job& job) { return job.problem.bottleneck; }
 
 std::optional<Solution> find_the_bottleneck(Job& job) {
-  return solve_within_the_threshold(job.problem, job.context, job.anew());
+  Lineage known = job.lineage;
+  known.has_a_work_budget = false;  // Or one that ran out would search for the threshold again.
+  return solve_within_the_threshold(job.problem, job.context, job.anew(known));
 }
 
 // Routes that are no flow are gathered even with no cutoff.

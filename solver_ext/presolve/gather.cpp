@@ -3,6 +3,8 @@
 #include "core/parallel.hpp"
 #include "core/slab.hpp"
 #include "core/stopwatch.hpp"
+#include "exact/bottleneck.hpp"
+#include "sources/road_search.hpp"
 #include "sources/sieve.hpp"
 #include "sources/sparse.hpp"
 
@@ -12,6 +14,24 @@ namespace {
 constexpr Index kEstimatedRows = 16;
 
 double bound_of(const Problem& problem) { return std::min(problem.cutoff, problem.cost_limit); }
+
+// These routes were added up from their ends. That shows about where the bottleneck is, and only
+// the costs near it must be the true ones, which are added up from the start.
+void measure_the_threshold_forwards(const RouteCosts& routes, const Problem& stored,
+                                    const Context& context) {
+  const std::optional<Threshold> found = find_the_threshold(stored, context);
+  if (!found) return;
+  const double about = found->bottleneck.cost, doubt = 4 * routes.roads->rounding_of_a_path(about);
+  RoadSearch forward(*routes.roads, false, context.interrupt);
+  auto* cost = static_cast<double*>(const_cast<void*>(stored.costs.dense()->data));
+  for (Index col = 0; col < stored.cols(); ++col) {
+    for (Index row = 0; row < stored.rows(); ++row, ++cost) {
+      if (std::abs(*cost - about) <= doubt)
+        *cost = forward.distance(routes.row_nodes[row], routes.col_nodes[col]);
+    }
+    context.interrupt.poll(stored.rows());
+  }
+}
 
 }  // namespace
 
@@ -101,7 +121,12 @@ Problem gather_matrix(const Problem& problem, const Context& context) {
   // The rows are then the smaller side, which is how they will be read.
   const bool is_transposed = problem.rows() > problem.cols();
   const Costs costs = copy_to_a_matrix(Opened(problem, context, is_transposed).task);
-  return on_a_copy(problem, is_transposed ? transposed(costs, context.interrupt) : costs);
+  const Problem stored =
+      on_a_copy(problem, is_transposed ? transposed(costs, context.interrupt) : costs);
+  const RouteCosts* const routes = problem.costs.routes();
+  if (routes && is_transposed && problem.bottleneck && routes->roads->may_round())
+    measure_the_threshold_forwards(*routes, stored, context);
+  return stored;
 }
 
 }  // namespace warmlap

@@ -158,10 +158,12 @@ double CapacityAuction::cost() const {
 
 double CapacityAuction::share_of_tied_rows() const {
   const auto is_tied = [&](const Bidder& bidder) {
-    const auto is_at_the_floor = [&](const Candidate& held) {
-      return held.cost - price_[held.col] > bidder.floor - epsilon_;
-    };
-    return std::any_of(bidder.list.begin(), bidder.list.begin() + bidder.held, is_at_the_floor);
+    const auto others = bidder.list.begin() + bidder.held;
+    return std::any_of(bidder.list.begin(), others, [&](const Candidate& held) {
+      const auto costs_the_same = [&](const Candidate& other) { return other.cost == held.cost; };
+      return held.cost - price_[held.col] > bidder.floor - epsilon_ ||
+             std::any_of(others, bidder.list.end(), costs_the_same);
+    });
   };
   return double(std::count_if(bidders_.begin(), bidders_.end(), is_tied)) / bidders_.size();
 }

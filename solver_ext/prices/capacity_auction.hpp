@@ -19,8 +19,8 @@ class CapacityAuction final : public Bidding {
   bool has_settled(double change) const override;
   double resolution() const override;
 
-  // Those that like their whole list as much as what they hold. The prices stay uneven by epsilon,
-  // so left to themselves these would all choose the same few columns.
+  // Those that like their whole list as much as what they hold, or list an equal cost. The prices
+  // stay uneven by epsilon, so left to themselves these would all choose the same few columns.
   double share_of_tied_rows() const;
   // The cure. Returns false if it gives up.
   bool tighten();

@@ -48,8 +48,13 @@ constexpr Budget kFirstPhaseFromACopy{50, 8};
 
 double fine_epsilon(const Bidding& auction) { return kFineStart * auction.scales.gap; }
 
+bool is_sparse(const Bidding& auction) {
+  const RowSource& source = auction.task.source;
+  return source.row_size(source.rows / 2) < source.cols;
+}
+
 double coarse_epsilon(const Bidding& auction) {
-  return (auction.task.source.full() ? kCoarseStart : kSparseCoarseStart) * auction.scales.spread;
+  return (is_sparse(auction) ? kSparseCoarseStart : kCoarseStart) * auction.scales.spread;
 }
 
 // Returns whether the prices settled.
@@ -80,7 +85,7 @@ bool scale(Bidding& auction, double epsilon, int phases_ended, double end = 0) {
 
 // A sparse graph's last few rows go much further, and are worth finishing at the trial's epsilon.
 bool scale_after_a_trial(Bidding& auction) {
-  return scale(auction, auction.epsilon() / (auction.task.source.full() ? kScaling : 1), 1);
+  return scale(auction, auction.epsilon() / (is_sparse(auction) ? 1 : kScaling), 1);
 }
 
 }  // namespace

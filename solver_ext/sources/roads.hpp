@@ -41,6 +41,8 @@ class Roads {
     return is_exact ? 0 : 2 * kRounding * nodes * length;
   }
 
+  bool may_round() const { return rounding_of_a_path(digits.largest * nodes) > 0; }
+
   const Index nodes;
   Vector<Street> streets;
   Vector<Index> shortest_first;  // The streets, by the length there and back.

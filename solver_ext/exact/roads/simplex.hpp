@@ -1,4 +1,4 @@
-// The network simplex method, for flows with no upper bounds, in exact integers.
+// The network simplex method (Dantzig, 1951), for flows with no upper bounds, in exact integers.
 //
 // A spanning tree fixes every flow. It may even send some the wrong way along an arc, at a cost so
 // high that no optimum does, so any tree will do as a start. A pivot swaps one arc for another.
@@ -93,6 +93,8 @@ class Simplex {
   };
   // After this many steps in vain for each arc, new potentials are cheaper than more walks.
   static constexpr Count kMostWasted = 8;
+  // A pivot that has looked for the next turn this often sorts them.
+  static constexpr int kMostLooks = 8;
   static constexpr Count kNever = std::numeric_limits<Count>::max();
 
   // Leaves the exclusive or of each node's tree arcs in arc_, and returns how many it has.
@@ -105,6 +107,7 @@ class Simplex {
     };
     Index missing = nodes_ - 1;
     const auto offer = [&](Index arc) {
+      task_.interrupt.poll(kPadding);
       const Index a = find(arcs_[arc].ends[0]), b = find(arcs_[arc].ends[1]);
       if (a == b) return;
       leader[std::max(a, b)] = std::min(a, b), --missing;
@@ -210,16 +213,31 @@ class Simplex {
     for (Index k = 0; k < to.size; ++k)
       *turn++ = flow_[to.nodes[k]] >= 0 ? flow_[to.nodes[k]] : kNever;
     Count amount = 0;
-    for (Count* next = turns_.data();; *next = kNever) {
-      next = std::find(next, turn, amount);
-      if (next == turn) next = std::min_element(turns_.data(), turn), amount = *next;
-      const Index at = Index(next - turns_.data());
+    // Returns whether the gain has run out there.
+    const auto pass = [&](Index at) {
       const Index node = at < from.size ? from.nodes[from.size - 1 - at] : to.nodes[at - from.size];
       const Arc<Number>& turned = arcs_[arc_[node]];
       gain = gain - (turned.cost_from[0] + turned.cost_from[1]);
-      if (Number{} < gain) continue;
-      return at < from.size ? rehang(entering, node, from, to, -amount)
-                            : rehang(entering, node, to, from, amount);
+      if (Number{} < gain) return false;
+      at < from.size ? rehang(entering, node, from, to, -amount)
+                     : rehang(entering, node, to, from, amount);
+      return true;
+    };
+    Count* next = turns_.data();
+    for (int looks = 0; looks < kMostLooks; *next = kNever) {
+      next = std::find(next, turn, amount);
+      if (next == turn) next = std::min_element(turns_.data(), turn), amount = *next, ++looks;
+      if (pass(Index(next - turns_.data()))) return;
+    }
+    Vector<std::pair<Count, Index>> later;
+    for (next = turns_.data(); next < turn; ++next) {
+      if (*next != kNever) later.push_back({*next, Index(next - turns_.data())});
+    }
+    task_.interrupt.poll(kLanes * later.size());
+    std::sort(later.begin(), later.end());
+    for (const auto& [turning_amount, at] : later) {
+      amount = turning_amount;
+      if (pass(at)) return;
     }
   }
 

@@ -10,6 +10,8 @@ namespace {
 // With fewer columns, most would be candidates. With fewer rows, rounding them is most of the work.
 constexpr Index kFewestScreenedColumns = 128;
 constexpr Index kFewestScreenedRows = 16;
+// Longer vectors have looser bounds, and need one more column for this many dimensions.
+constexpr Index kDimensionsPerColumn = 8, kMostMoreColumns = 1024;
 // With fewer coordinates in all the columns, computing a row is as quick as screening it.
 constexpr double kFewestScreenedCoordinates = 28000;
 // Shortlists have no fewer entries than this, and no more.
@@ -17,8 +19,11 @@ constexpr double kFewestShortlisted = 64;
 constexpr double kMostShortlisted = 1024;
 // In the time of reading one entry, this many coordinates are multiplied.
 constexpr Index kMultipliedPerEntry = 32;
-// A strip of rows meets this many coordinates of the columns at a time, which fit the cache.
-constexpr Index kCoordinatesInATile = 1 << 14;
+// The kernel's pieces of long rows must not all fall on the same lines of the cache.
+std::size_t stride_of_a_strip(Index dimensions) {
+  constexpr Index kPage = 4096 / sizeof(double);
+  return dimensions > kPage ? round_up(dimensions, kPage) + kPiece : round_up(dimensions, kPadding);
+}
 
 Index shortlist_size(double rows) {
   const double bytes_per_entry = rows * (sizeof(double) + sizeof(Index));
@@ -36,7 +41,8 @@ bool has_room_for_products(const Costs& costs) {
 }  // namespace
 
 bool suits_a_screen(const Costs& costs) {
-  return costs.points()->are_vectors() && costs.cols >= kFewestScreenedColumns &&
+  const Index more = std::min(costs.points()->dimensions / kDimensionsPerColumn, kMostMoreColumns);
+  return costs.points()->are_vectors() && costs.cols >= kFewestScreenedColumns + more &&
          costs.rows >= kFewestScreenedRows &&
          double(costs.cols) * costs.points()->dimensions >= kFewestScreenedCoordinates;
 }
@@ -47,24 +53,20 @@ VectorRows::VectorRows(const Costs& costs, double sign, double cutoff)
       cutoff_(cutoff),
       is_screened_(suits_a_screen(costs)),
       keeps_products_(has_room_for_products(costs)),
-      shortlisted_(shortlist_size(rows)),
-      all_cols_(counting_to(cols)) {}
+      shortlisted_(shortlist_size(rows)) {}
 
 void VectorRows::read(Index first, Index count, Vector<double>& buffer, Row* out) const {
-  const std::size_t size = cols, dimensions = costs_.dimensions;
-  buffer.resize(std::max(buffer.size(), count * (size + dimensions)));
-  double* const widened = &buffer[count * size];
+  const std::size_t size = cols;
+  const std::size_t stride = stride_of_a_strip(costs_.dimensions);
+  buffer.resize(std::max(buffer.size(), count * (size + stride) + kPadding));
+  double* widened = &buffer[count * size];
+  widened += -reinterpret_cast<std::uintptr_t>(widened) / sizeof(double) % kPadding;
   for (Index k = 0; k < count; ++k) {
-    kernels().widen(costs_.row_points, first + k, costs_.dimensions, widened + k * dimensions);
+    kernels().widen(costs_.row_points, first + k, costs_.dimensions, widened + k * stride);
     out[k] = {&buffer[k * size], nullptr, cols, false, sign};
   }
-  for (Index col = 0, tile = kCoordinatesInATile / costs_.dimensions + 1; col < cols; col += tile) {
-    for (Index k = 0; k < count; ++k) {
-      kernels().vector_costs(widened + k * dimensions, costs_.col_points, costs_.dimensions,
-                             costs_.metric, &all_cols_[col], std::min(tile, cols - col),
-                             &buffer[k * size + col]);
-    }
-  }
+  kernels().vector_strip(widened, stride, costs_.col_points, costs_.dimensions, costs_.metric,
+                         {buffer.data(), count, cols, cols});
   if (cutoff_ < kInfinity) kernels().forbid_above(buffer.data(), count * size, sign, cutoff_);
 }
 

@@ -51,7 +51,6 @@ class VectorRows final : public FullRows {
   const bool is_screened_;
   const bool keeps_products_;
   const Index shortlisted_;
-  const Vector<Index> all_cols_;
   std::optional<Screen> screen_;  // From the first prices on, like all below.
   Slab<std::int32_t> products_;
   mutable Vector<char> is_multiplied_;  // By run.
