@@ -59,6 +59,10 @@ def at_the_origin(count: int, share: float, rng: Generator) -> Case:
     return Case(warmlap.Points(*(sides + 0.0)), {})
 
 
+def on_a_lattice(count: int, rng: Generator) -> Case:
+    return Case(warmlap.Points(*rng.integers(40, size=(2, count, 2)), "cityblock"), {})
+
+
 def vectors(rows: int, cols: int, dimensions: int, rng: Generator, **options: Any) -> Case:
     a, b = (rng.standard_normal((count, dimensions)) for count in (rows, cols))
     return Case(warmlap.Points(a, b), options)
@@ -94,6 +98,7 @@ CASES: dict[str, Callable[[Generator], Case]] = {
     "shifted": partial(shifted, 4096),
     "far-vectors": partial(far_points, 1500, 64),
     "origin": partial(at_the_origin, 16_000, 0.07),
+    "lattice": partial(on_a_lattice, 16_000),
     "long-vectors": partial(vectors, 128, 128, 3072),
     "longer-vectors": partial(vectors, 256, 256, 16_384),
     "centres": partial(vectors, 9000, 20, 384, col_capacity=450),

@@ -5,7 +5,6 @@
 #include <cstdint>
 #include <exception>
 #include <functional>
-#include <limits>
 #include <utility>
 
 namespace warmlap {
@@ -50,7 +49,7 @@ class Interrupt {
   void check() {
     work_ += std::exchange(since_asked_, 0);
     ask();
-    if (work_ > work_limit) throw OverBudget{};
+    if (is_over_budget_ && is_over_budget_()) throw OverBudget{};
   }
 
   // Throws Interrupted.
@@ -61,30 +60,28 @@ class Interrupt {
   std::int64_t work() const { return work_ + since_asked_; }
   Progress* progress() const { return progress_; }
 
-  double work_limit = std::numeric_limits<double>::infinity();
-
  private:
+  friend class WorkBudget;
+
   // Often enough to keep a budget of a millisecond.
   static constexpr std::int64_t kEntriesPerAsk = 1 << 14;
 
-  std::function<bool()> should_stop_;
+  std::function<bool()> should_stop_, is_over_budget_;
   Progress* progress_ = nullptr;
   std::int64_t work_ = 0, since_asked_ = 0;
 };
 
-// Sets how much more work may be done, for as long as it lives. That work counts against no other.
+// While it lives, a poll throws OverBudget once `is_spent`. It ends any budget before it.
 class WorkBudget {
  public:
-  WorkBudget(Interrupt& interrupt, double entries)
-      : interrupt_(interrupt),
-        outer_(std::exchange(interrupt.work_limit, interrupt.work() + entries) - interrupt.work()) {
+  WorkBudget(Interrupt& interrupt, std::function<bool()> is_spent) : interrupt_(interrupt) {
+    interrupt.is_over_budget_ = std::move(is_spent);
   }
   WorkBudget(const WorkBudget&) = delete;
-  ~WorkBudget() { interrupt_.work_limit = interrupt_.work() + outer_; }
+  ~WorkBudget() { interrupt_.is_over_budget_ = nullptr; }
 
  private:
   Interrupt& interrupt_;
-  const double outer_;  // What was left of the last.
 };
 
 }  // namespace warmlap

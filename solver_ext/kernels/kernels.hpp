@@ -240,7 +240,7 @@ struct Kernels {
 
   // One vector, as doubles, with its scale applied.
   void (*widen)(const Coordinates&, Index index, Index dimensions, double* out);
-  // From a widened vector to some others.
+  // From a widened vector to some others, or if `which` is null to the first.
   void (*vector_costs)(const double* own, const Coordinates& others, Index dimensions, Metric,
                        const Index* which, Index count, double* out);
   // The same for all of them, from up to 16 widened vectors that are `stride` apart.

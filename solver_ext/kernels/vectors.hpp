@@ -63,11 +63,12 @@ inline Index summed_in_parts(Index dimensions) {
 void vector_costs(const double* own, const Coordinates& others, Index dimensions, Metric metric,
                   const Index* which, Index count, double* out) {
   with_coordinates(others, [&](const auto* all) {
-    const auto at = [&](Index k) { return all + std::int64_t{which[k]} * dimensions; };
+    const auto col_at = [&](Index k) { return which ? which[k] : k; };
+    const auto at = [&](Index k) { return all + std::int64_t{col_at(k)} * dimensions; };
     const Index end = summed_in_parts(dimensions);
     for (Index k = 0; k < count; ++k) {
       const auto *const other = at(k), *const next = at(k + (k + 1 < count));
-      const double scale = others.scales ? others.scales[which[k]] : 1;
+      const double scale = others.scales ? others.scales[col_at(k)] : 1;
       Vec sums[kSumVectors] = {};
       for (Index d = 0; d < end; d += kPartialSums) {
         __builtin_prefetch(next + d);

@@ -7,6 +7,7 @@
 #include "exact/murty.hpp"
 #include "exact/roads/on_roads.hpp"
 #include "plan/shape.hpp"
+#include "presolve/coincident.hpp"
 #include "presolve/drop_nan.hpp"
 #include "presolve/gather.hpp"
 #include "presolve/lines.hpp"
@@ -37,11 +38,24 @@ bool has_room_for_a_matrix(const Problem& problem) {
 
 double work_of_the_matrix(const Problem& problem) {
   const Costs& costs = problem.costs;
-  const double to_compute = costs.points()
-                                ? costs.entries() * costs.points()->dimensions / kSubtractedPerEntry
-                                : kWorkPerStreet * costs.routes()->roads->streets.size() *
-                                      std::min(costs.rows, costs.cols);
+  const double to_compute =
+      costs.points() ? costs.entries() * costs.points()->dimensions / kCoordinatesPerStoredEntry
+                     : kWorkPerStreet * costs.routes()->roads->streets.size() *
+                           std::min(costs.rows, costs.cols);
   return to_compute + kWorkPerStoredEntry * costs.entries();
+}
+
+// So far, and as far as a matrix would have saved it. Bids and paths take as long on either, and
+// would have to be made again.
+double work_of_the_form(const Job& job) {
+  const Costs& costs = job.problem.costs;
+  const double work = job.context.interrupt.work();
+  if (costs.routes()) return work;
+  // A screen counts its own arithmetic.
+  const Index per_read =
+      suits_a_screen(costs) ? 0 : costs.points()->dimensions / kSubtractedPerEntry;
+  const double reading = job.context.stats.entries_read * (1.0 + per_read);
+  return std::max(reading - std::max(work - reading, 0.0), kSavedShareOfOtherWork * work);
 }
 
 double fewest_duplicates(const Job& job) {
@@ -148,14 +162,14 @@ bool is_quicker_as_a_matrix(Job& job) {
   const Problem& problem = job.problem;
   if (!could_become_a_matrix(job)) return false;
   if (const MetricCosts* points = problem.costs.points())
-    return points->are_vectors() && !suits_a_screen(problem.costs);
+    return points->dimensions >= kDimensionsWorthStoring && !suits_a_screen(problem.costs);
   const bool is_a_flow = !problem.bottleneck && problem.capacities.has_a_side_of_singles();
   return std::min(problem.rows(), problem.cols()) <=
          (is_a_flow ? kSearchesPerFlow : kSearchesPerGuessedFlow);
 }
 
 std::optional<Solution> solve_as_a_matrix(Job& job) {
-  const WorkBudget unlimited(job.context.interrupt, kInfinity);
+  const WorkBudget unlimited(job.context.interrupt, nullptr);
   return job.anew()(gather_matrix(job.problem, job.context));
 }
 
@@ -168,7 +182,8 @@ bool could_become_a_matrix(Job& job) {
 
 std::optional<Solution> solve_within_a_work_budget(Job& job) {
   try {
-    const WorkBudget budget(job.context.interrupt, work_of_the_matrix(job.problem));
+    const double most = work_of_the_form(job) + work_of_the_matrix(job.problem);
+    const WorkBudget budget(job.context.interrupt, [&] { return work_of_the_form(job) > most; });
     Lineage known = job.lineage;
     known.has_a_work_budget = true;
     return job.onward(known)(job.problem);
@@ -176,6 +191,20 @@ std::optional<Solution> solve_within_a_work_budget(Job& job) {
   }
   job.context.stats.steps.push_back("matrix");
   return solve_as_a_matrix(job);
+}
+
+bool may_have_coincident_pairs(Job& job) {
+  return obeys_the_triangle_inequality(job.problem) && suits_a_tree(job) &&
+         has_duplicate_points(job);
+}
+
+std::optional<Solution> pair_off_coincident_points(Job& job) {
+  const Index fewest = 1 + Index(kCoincidentShare * job.problem.pairs_due());
+  return solve_without_coincident_pairs(job.problem, job.context, fewest, job.onward());
+}
+
+bool is_tall_and_may_coincide(Job& job) {
+  return job.problem.rows() > job.problem.cols() && may_have_coincident_pairs(job);
 }
 
 bool has_duplicate_points(Job& job) {

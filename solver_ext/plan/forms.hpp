@@ -33,6 +33,9 @@ std::optional<Solution> solve_as_a_matrix(Job& job);
 bool could_become_a_matrix(Job& job);
 std::optional<Solution> solve_within_a_work_budget(Job& job);
 
+bool may_have_coincident_pairs(Job& job);
+std::optional<Solution> pair_off_coincident_points(Job& job);
+
 bool has_duplicate_points(Job& job);
 std::optional<Solution> merge_points(Job& job);
 
@@ -53,6 +56,7 @@ bool is_on_roads(Job& job);
 std::optional<Solution> solve_as_a_flow(Job& job);
 
 bool is_tall_on_a_line(Job& job);
+bool is_tall_and_may_coincide(Job& job);
 bool is_better_transposed(Job& job);
 std::optional<Solution> transpose_the_problem(Job& job);
 

@@ -29,6 +29,8 @@ constexpr PlanStep kPlan[] = {
     // The form of the costs.
     {"matrix", is_quicker_as_a_matrix, solve_as_a_matrix},
     {nullptr, could_become_a_matrix, solve_within_a_work_budget},
+    {nullptr, is_tall_and_may_coincide, transpose_the_problem},
+    {"coincident", may_have_coincident_pairs, pair_off_coincident_points},
     {"merge", has_duplicate_points, merge_points},
     {"tree", suits_a_tree, arrange_in_a_tree},
     {"bottleneck", wants_the_bottleneck, find_the_bottleneck, kNeeded},

@@ -18,7 +18,13 @@ inline constexpr int kMostAsksAtOnce = 4;
 // Forms against their matrix. Work is counted in the time of reading one entry.
 
 // To store a matrix and solve it, for each entry.
-inline constexpr double kWorkPerStoredEntry = 24;
+inline constexpr double kWorkPerStoredEntry = 20;
+// To compute them all, one more for this many coordinates.
+inline constexpr double kCoordinatesPerStoredEntry = 8;
+// A matrix also shows duplicates and big M, so it may save some of the work that is not reading.
+inline constexpr double kSavedShareOfOtherWork = 1.0 / 12;
+// Longer points that no screen suits are stored at once, as each is read more than once.
+inline constexpr Index kDimensionsWorthStoring = 100;
 // To search all of the roads from one node, for each street.
 inline constexpr double kWorkPerStreet = 64;
 // A flow on the roads takes about as long as this many such searches. One that can be no more than
@@ -31,6 +37,8 @@ inline constexpr Index kSearchesPerFlow = 16, kSearchesPerGuessedFlow = 64;
 inline constexpr Count kMostSlots = 16;
 // Merging pays if a line is the same as this many others, on average.
 inline constexpr double kManyDuplicates = 8;
+// Coincident points are paired off if they make this share of the pairs.
+inline constexpr double kCoincidentShare = 0.002;
 // In the plane a tree pays from this many points a side, or this many if few pairs matter or each
 // cost is slow. Every further dimension takes this many times more.
 inline constexpr double kFewestForATree = 800, kFewestWhereATreeGainsMost = 350;

@@ -50,7 +50,9 @@ def _table(rng, shape):
 
 def _habit(rng, shape):
     families = FAMILIES | HABITS
-    family, side = choose(rng, sorted(families)), max(int(np.sqrt(np.prod(shape))), 16)
+    # These are the only ways to their steps.
+    family = choose(rng, [*sorted(families), *["padded", "likelihood", "penalty", "decades"] * 3])
+    side = max(int(np.sqrt(np.prod(shape))), 64)
     matrix = np.asarray(families[family](side, rng), float)
     return family, matrix[: shape[0], : shape[1]] if rng.random() < 0.5 else matrix, True
 

@@ -18,10 +18,10 @@ from warmlap.solver.memory import MemoryLimits
 OPTIONAL_STEPS = {"slots", "split", "sort", "matrix", "merge", "tree", "gather", "roads", "plain"}
 OPTIONAL_STEPS |= {"padding", "big_m", "penalty", "peel", "line", "seed", "landmarks", "sample"}
 OPTIONAL_STEPS |= {"multiscale", "tighten", "long_paths", "shortlists", "column_minima", "trial"}
-OPTIONAL_STEPS |= {"auction", "refine", "bits"}
+OPTIONAL_STEPS |= {"auction", "refine", "bits", "coincident"}
 LARGEST_LINEAR_PROGRAM = 3000
-# Work is in the time of reading one entry. The engine's own budget for a form is about 25 of them.
-MOST_WORK_OVER_THE_MATRIX, WORK_PER_ENTRY, WORK_PER_LINE = 4, 60, 20_000
+# Work is in the time of reading one entry. A form may do 240 for each before it is stored.
+MOST_WORK_OVER_THE_MATRIX, WORK_PER_ENTRY, WORK_PER_LINE = 3, 260, 20_000
 BYTES_PER_ENTRY, BYTES_PER_LINE, BYTES_ANYWAY = 40, 5000, 4 << 20
 
 

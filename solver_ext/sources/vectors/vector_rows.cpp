@@ -14,6 +14,8 @@ constexpr Index kFewestScreenedRows = 16;
 constexpr Index kDimensionsPerColumn = 8, kMostMoreColumns = 1024;
 // With fewer coordinates in all the columns, computing a row is as quick as screening it.
 constexpr double kFewestScreenedCoordinates = 28000;
+// Shorter vectors gain nothing from being compared a strip at a time.
+constexpr Index kFewestInPieces = 100;
 // Shortlists have no fewer entries than this, and no more.
 constexpr double kFewestShortlisted = 64;
 constexpr double kMostShortlisted = 1024;
@@ -65,8 +67,15 @@ void VectorRows::read(Index first, Index count, Vector<double>& buffer, Row* out
     kernels().widen(costs_.row_points, first + k, costs_.dimensions, widened + k * stride);
     out[k] = {&buffer[k * size], nullptr, cols, false, sign};
   }
-  kernels().vector_strip(widened, stride, costs_.col_points, costs_.dimensions, costs_.metric,
-                         {buffer.data(), count, cols, cols});
+  if (count > 1 && costs_.dimensions >= kFewestInPieces) {
+    kernels().vector_strip(widened, stride, costs_.col_points, costs_.dimensions, costs_.metric,
+                           {buffer.data(), count, cols, cols});
+  } else {
+    for (Index k = 0; k < count; ++k) {
+      kernels().vector_costs(widened + k * stride, costs_.col_points, costs_.dimensions,
+                             costs_.metric, nullptr, cols, &buffer[k * size]);
+    }
+  }
   if (cutoff_ < kInfinity) kernels().forbid_above(buffer.data(), count * size, sign, cutoff_);
 }
 
