@@ -1,6 +1,16 @@
 """`python -m benchmarks [PART ...]` measures, and rewrites those parts of docs/benchmarks.md."""
 
-from benchmarks import dense, dispatch, frames, peers, points, small, sparse, special
+from benchmarks import (
+    against_matrix,
+    dense,
+    dispatch,
+    frames,
+    peers,
+    points,
+    small,
+    sparse,
+    special,
+)
 from benchmarks.report import run_parts
 
 PARTS = {
@@ -13,6 +23,7 @@ PARTS = {
     "points": points.publish_table,
     "growth": points.publish_growth,
     "vectors": points.publish_vectors,
+    "combinations": against_matrix.publish_table,
     "frames": frames.publish_table,
     "small": small.publish_table,
     "special": special.publish_table,

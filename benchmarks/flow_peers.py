@@ -54,6 +54,21 @@ def or_tools(loads: Loads) -> float:
     return float(solver.optimal_cost() * unit) if status == solver.OPTIMAL else np.nan
 
 
+def or_tools_on_a_graph(cost: csr_array, row_capacity: int, col_capacity: int) -> float:
+    """As many pairs as it can, for costs that are whole numbers."""
+    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+
+    (rows, cols), pairs, solver = cost.shape, cost.tocoo(), SimpleMinCostFlow()
+    whole = pairs.data.astype(np.int64)
+    solver.add_arcs_with_capacity_and_unit_cost(
+        pairs.row, rows + pairs.col, np.ones_like(whole), whole
+    )
+    supplies = np.repeat([row_capacity, -col_capacity], [rows, cols])
+    solver.set_nodes_supplies(np.arange(rows + cols, dtype=np.int32), supplies)
+    is_solved = solver.solve_max_flow_with_min_cost() == solver.OPTIMAL
+    return float(solver.optimal_cost()) if is_solved else np.nan
+
+
 def lemon(trips: Trips) -> float:
     import pylmcf
 

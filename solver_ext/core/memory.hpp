@@ -45,7 +45,10 @@ class MemoryBudget {
     MemoryBudget* const own = current_;
     if (!own) return;
     const std::int64_t used = own->used_ += bytes;
-    if (used > own->limits_.most) throw own->used_ -= bytes, OutOfMemory{};
+    if (used > own->limits_.most) {
+      own->used_ -= bytes;
+      throw OutOfMemory{};
+    }
     if (used > own->peak_.load(std::memory_order_relaxed))
       own->peak_.store(used, std::memory_order_relaxed);
   }

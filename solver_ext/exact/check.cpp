@@ -23,14 +23,14 @@ struct Side {
       const Count capacity = capacity_of(capacities, line);
       require(loads[line] <= capacity, "a line has more partners than capacity");
       if (capacity == 0) continue;
-      highest = std::max(highest, duals[line]), size = std::max(size, std::abs(duals[line]));
+      highest = std::max(highest, duals[line]);
       if (loads[line] < capacity) lowest_with_room = std::min(lowest_with_room, duals[line]);
     }
   }
 
   bool has_room() const { return lowest_with_room < kInfinity; }
 
-  double highest = -kInfinity, lowest_with_room = kInfinity, size = 0;
+  double highest = -kInfinity, lowest_with_room = kInfinity;
 };
 
 Loads check_the_pairs(const Problem& problem, const Vector<Pair>& pairs) {
@@ -53,6 +53,14 @@ Loads check_the_pairs(const Problem& problem, const Vector<Pair>& pairs) {
 
 }  // namespace
 
+double tolerance_of(const Problem& problem, const Solution& solution) {
+  double size = problem.has_limit() ? std::abs(problem.cost_limit) : 0;
+  for (const double dual : solution.u) size = std::max(size, std::abs(dual));
+  for (const double dual : solution.v) size = std::max(size, std::abs(dual));
+  for (const Pair& pair : solution.pairs) size = std::max(size, std::abs(pair.cost));
+  return kTolerance * size + std::numeric_limits<double>::min();
+}
+
 // Duals that have overflowed make each comparison false, and so prove nothing either way.
 Loads check(const Problem& problem, const Solution& solution) {
   require(Index(solution.u.size()) == problem.rows() && Index(solution.v.size()) == problem.cols(),
@@ -60,10 +68,7 @@ Loads check(const Problem& problem, const Solution& solution) {
   Loads loads = check_the_pairs(problem, solution.pairs);
   const Side rows(solution.u, loads.rows, problem.capacities.rows);
   const Side cols(solution.v, loads.cols, problem.capacities.cols);
-  double size =
-      std::max({rows.size, cols.size, problem.has_limit() ? std::abs(problem.cost_limit) : 0});
-  for (const Pair& pair : solution.pairs) size = std::max(size, std::abs(pair.cost));
-  const double tolerance = kTolerance * size + std::numeric_limits<double>::min();
+  const double tolerance = tolerance_of(problem, solution);
 
   for (const Pair& pair : solution.pairs) {
     const double slack = pair.cost - solution.u[pair.row] - solution.v[pair.col];

@@ -6,6 +6,9 @@
 
 namespace warmlap {
 
+// By how much duals may miss. It is relative to the largest of the numbers.
+double tolerance_of(const Problem& problem, const Solution& solution);
+
 // The pairs are in order, by row and then column. Throws EngineFault.
 Loads check(const Problem& problem, const Solution& solution);
 

@@ -1,6 +1,7 @@
 #include "exact/max_flow.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <numeric>
 #include <utility>
 
@@ -53,7 +54,9 @@ Count MaxFlow::fill_below(double ceiling) {
       while (residual_[row] > 0 && augment_from(row, ceiling)) --residual_[row];
     }
   }
-  return std::accumulate(filled_.begin(), filled_.end(), Count{0});
+  const Count made = std::accumulate(filled_.begin(), filled_.end(), Count{0});
+  assert(made + Capacities::total(residual_) == Capacities::total(capacities_.rows));
+  return made;
 }
 
 double MaxFlow::worst_saturated() const {

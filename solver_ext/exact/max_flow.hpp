@@ -1,4 +1,5 @@
-// As many pairs as some listed ones allow, by Dinic's method, below a ceiling that may move.
+// As many pairs as some listed ones allow, by the method of Dinic (1970), below a ceiling that may
+// move.
 #pragma once
 
 #include "core/interrupt.hpp"

@@ -1,7 +1,7 @@
 #include "plan/need.hpp"
 
-#include "lists/candidates.hpp"
 #include "plan/tuning.hpp"
+#include "sources/row_source.hpp"
 
 namespace warmlap {
 namespace {
@@ -9,6 +9,7 @@ namespace {
 constexpr double kPerSolve = 1 << 14;
 // Prices, the state of a search, and the answer.
 constexpr double kPerLine = 200;
+constexpr double kPerList = 800;
 // Strips of rows that are built as they are read, for each column.
 constexpr double kPerBuiltColumn = 2 * kStripRows * sizeof(double);
 constexpr double kPerConstrainedLine = 600;
@@ -31,7 +32,7 @@ MemoryNeed memory_need(const Outline& outline) {
     need.usual += 2 * outline.size * sizeof(Pair);
     return need;
   }
-  need.usual += listed * sizeof(List);
+  need.usual += listed * kPerList;
   if (outline.form == Form::kDense) {
     need.usual += more * kPerBuiltColumn;
     need.copies = outline.rows > outline.cols || outline.is_constrained ? matrix : 0;

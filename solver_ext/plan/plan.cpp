@@ -1,5 +1,8 @@
 // What is tried on a problem, and in what order. Each step has a test that chooses it, and ends the
 // solve if it returns a solution. docs/engine.md explains them.
+#include <cassert>
+
+#include "exact/invariants.hpp"
 #include "plan/by_exchange.hpp"
 #include "plan/by_lists.hpp"
 #include "plan/forms.hpp"
@@ -71,7 +74,10 @@ Solution follow_the_plan(Job& job) {
   for (;;) {
     const PlanStep& step = kPlan[job.next_step++];
     if (std::count(failed.begin(), failed.end(), step.run) || !step.is_due(job)) continue;
-    if (std::optional<Solution> solution = step.run(job)) return std::move(*solution);
+    if (std::optional<Solution> solution = step.run(job)) {
+      assert(duals_hold(job.problem, *solution));
+      return std::move(*solution);
+    }
     if (step.name) failed.push_back(step.run);
   }
 }

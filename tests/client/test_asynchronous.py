@@ -3,6 +3,7 @@ import socket
 
 import numpy as np
 import pytest
+from scipy.sparse import csr_array
 
 import warmlap
 from examples.local_server import LocalServer
@@ -35,6 +36,36 @@ def test_calls_streams_and_batches(server):
 
     for results in run(server.address, scenario):
         assert [result.total for result in results] == TOTALS
+
+
+@pytest.mark.parametrize("size", [8, 200, 700])
+@pytest.mark.parametrize("form", ["matrix", "read-only view", "sparse"])
+def test_tasks_may_share_a_buffer(server, size, form):
+    frames = np.random.default_rng(0).random((4, size, size))
+    cost = csr_array(frames[0]) if form == "sparse" else np.empty((size, size))
+    buffer = cost.data.reshape(size, size) if form == "sparse" else cost
+    if form == "read-only view":
+        cost = np.broadcast_to(buffer, buffer.shape)
+
+    async def scenario(client):
+        async def fill_and_call(call, frame):
+            buffer[:] = frame
+            return await call(cost)
+
+        async def first(results):
+            return (await results)[0]
+
+        async with client.stream() as stream:
+            calls = [client.solve, stream.solve, lambda cost: first(client.solve_batch([cost]))]
+            calls.append(lambda cost: first(client.k_best(cost, 1)))
+            return [
+                await asyncio.gather(*(fill_and_call(call, frame) for frame in frames))
+                for call in calls
+            ]
+
+    expected = [warmlap.solve(frame).total for frame in frames]
+    for results in run(server.address, scenario):
+        assert [result.total for result in results] == expected
 
 
 def test_a_bad_item_fails_alone(server):

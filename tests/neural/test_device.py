@@ -76,7 +76,7 @@ def forbid_a_third(cost):
 )
 def test_a_refined_seed_leaves_the_engine_a_fraction_of_its_work(model, cost, options):
     problem = Problem(cost, Options(**options), "neural")
-    cold = engine.solve(problem, COLD, 1, method=engine.Method.LISTS).stats
+    cold = engine.solve(problem, COLD, 1, controls=engine.Controls(engine.Method.LISTS)).stats
     seeded = assert_solves(partial(solve_with, model), cost, **options).stats
     assert seeded.fallback is None
     assert seeded.entries_read < cost.size / 4

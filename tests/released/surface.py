@@ -1,6 +1,6 @@
 """Everything that a program can rely on, one fact to a line.
 
-`python -m tests.released.surface > tests/released/surface.txt` records a release.
+`python -m tests.released.surface > tests/released/COMMIT/surface.txt` records a release.
 """
 
 import inspect

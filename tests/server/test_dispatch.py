@@ -162,7 +162,7 @@ def test_a_client_that_leaves_stops_its_solve(server, form):
     [([[1]], {"cutoff": 0}), ([[1]], {"col_capacity": 2}), (town(2, 1, 1), {})],
 )
 def test_a_released_server_finds_no_costs_and_the_client_says_why(cost, options):
-    released = Path(__file__).parents[1] / "released/proto.binpb"
+    released = Path(__file__).parents[1] / "released/86faa18/proto.binpb"
     files = descriptor_pb2.FileDescriptorSet.FromString(released.read_bytes()).file
     old_request = message_factory.GetMessages(files)["warmlap.v1.SolveRequest"]
 

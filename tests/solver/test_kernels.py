@@ -7,13 +7,14 @@ import pytest
 
 from warmlap import _core
 
+FILES = [f"solver/test_{name}" for name in ("engine", "geometry", "vectors", "tree", "capacities")]
+FILES += ["neural/test_features", "neural/test_ladder"]
 
+
+@pytest.mark.parametrize("file", FILES)
 @pytest.mark.parametrize("name", sorted(set(_core.SUPPORTED_KERNELS) - {_core.KERNELS}))
-def test_the_engine_passes_on_every_other_instruction_set_of_this_cpu(name):
-    tests = Path(__file__).parents[1]
-    files = ["solver/test_engine.py", "solver/test_geometry.py", "neural/test_features.py"]
-    files += ["neural/test_ladder.py"]
-    command = [sys.executable, "-m", "pytest", "-qx", *(tests / file for file in files)]
+def test_the_engine_passes_on_every_other_instruction_set_of_this_cpu(name, file):
+    command = [sys.executable, "-m", "pytest", "-qx", Path(__file__).parents[1] / f"{file}.py"]
     child = subprocess.run(command, env=os.environ | {"WARMLAP_KERNELS": name}, capture_output=True)
     assert child.returncode == 0, child.stdout.decode()
 

@@ -77,7 +77,17 @@ def _cloud(rng, kind, count, dimensions):
 
 
 def _clouds(rng, shape, dimensions):
-    kinds = ["even", "even", "ties", "duplicates", "outliers", "line", "clusters", "origin", "skewed"]
+    kinds = [
+        "even",
+        "even",
+        "ties",
+        "duplicates",
+        "outliers",
+        "line",
+        "clusters",
+        "origin",
+        "skewed",
+    ]
     first = choose(rng, kinds)
     both = first, choose(rng, [first, first, choose(rng, kinds)])
     sides = [_cloud(rng, kind, count, dimensions) for kind, count in zip(both, shape, strict=True)]

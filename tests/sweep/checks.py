@@ -52,7 +52,9 @@ def check(seed, largest):
         _assert_alike(case, again, by_matrix.result)
     except Exception as error:
         raise AssertionError(f"seed {seed}, largest {largest}: {describe(case)}") from error
-    return Report(describe(case), steps | set(again.stats.steps if again else ()), by_form, by_matrix)
+    return Report(
+        describe(case), steps | set(again.stats.steps if again else ()), by_form, by_matrix
+    )
 
 
 def describe(case):

@@ -16,6 +16,7 @@ from tests.reference import assert_solves
 from warmlap import _core
 from warmlap.solver.errors import InfeasibleError, InvalidCostError
 from warmlap.solver.keywords import prepare
+from warmlap.solver.memory import default_limits
 from warmlap.solver.problem import Seed
 from warmlap.solver.result import Fallback
 from warmlap.wire import arrays
@@ -38,7 +39,9 @@ VALID = [
 def the_long_way(message):
     header = decode_header(pb.SolveRequest.FromString(message).problem)
     problem = decode_problem(header, [arrays.read(each) for each in header.arrays])
-    return problem, solve_to_outcome(problem, problem.given_seed, 1, _core.CancelFlag(), True)[0]
+    return problem, solve_to_outcome(
+        problem, problem.given_seed, 1, _core.CancelFlag(), default_limits()
+    )[0]
 
 
 def assert_both_ways_agree(message):
@@ -94,7 +97,7 @@ def test_under_a_limit_only_the_pairs_within_it_are_sent(sign):
 def test_an_outcome_reads_alike_here_and_in_protobuf(failure):
     problem, _ = prepare(RNG.random((200, 230)), {})
     seed = Seed("neural", inference_seconds=0.5, failure=failure)
-    outcome, stats = solve_to_outcome(problem, seed, 1, _core.CancelFlag(), True)
+    outcome, stats = solve_to_outcome(problem, seed, 1, _core.CancelFlag(), default_limits())
     theirs = pb.Outcome.FromString(outcome)
     assert pb.Fallback.Name(theirs.result.stats.fallback) == f"FALLBACK_{failure.upper()}"
     for name, value in asdict(stats).items():

@@ -1,16 +1,15 @@
 """Everything that an operator can set. `warmlap serve --help` explains each."""
 
 import math
-import os
 import re
 import socket
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
 from warmlap.neural.store import NO_MODEL
 from warmlap.solver.cores import CGROUP
+from warmlap.solver.memory import usable_memory
 from warmlap.solver.problem import Mode
 from warmlap.wire import DEFAULT_ADDRESS
 
@@ -83,8 +82,4 @@ def parse_bytes(text: str) -> int:
 
 def default_budget(cgroup: Path = CGROUP) -> int:
     """A share of the container's memory limit, or of the machine's memory."""
-    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    for name in ("memory.max", "memory/memory.limit_in_bytes"):
-        with suppress(OSError, ValueError):
-            memory = min(memory, int((cgroup / name).read_text()))
-    return int(memory * _BUDGET_SHARE)
+    return int(usable_memory(cgroup) * _BUDGET_SHARE)

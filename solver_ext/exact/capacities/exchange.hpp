@@ -1,4 +1,5 @@
-// Shortest paths between columns. Every row always sits at its best, so the pairs are optimal once
+// Successive shortest paths (Edmonds and Karp, 1972), between the columns alone, as Tokuyama and
+// Nakano (1995) do for many rows. Every row always sits at its best, so the pairs are optimal once
 // no column has too many rows, and all that have room are at the top price.
 //
 // A column with too many sends one on to another column, which sends on another, until the path
@@ -11,6 +12,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cassert>
 #include <cstdint>
 #include <limits>
 
@@ -70,6 +72,9 @@ class Exchange {
       search(top_);
       for (const Index end : ends_) follow_path_to(end);
     }
+    assert(std::all_of(accounts_.begin(), accounts_.end(), [](const Account& account) {
+      return account.excess == 0 && account.passed >= 0 && account.room >= 0;
+    }));
   }
 
   // The top rises with it, so the columns that have room now have too few rows.

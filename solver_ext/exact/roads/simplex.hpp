@@ -12,6 +12,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cassert>
 #include <limits>
 #include <numeric>
 
@@ -51,6 +52,7 @@ class Simplex {
     while (true) {
       find_potentials();
       const Vector<Index> promising = promising_arcs(count);
+      assert(sizes_add_up());
       if (promising.empty()) return;
       Count wasted = 0;
       for (auto arc = promising.rbegin(); arc != promising.rend() && wasted < kMostWasted * count;
@@ -132,6 +134,15 @@ class Simplex {
         node = parent;
       }
     }
+  }
+
+  bool sizes_add_up() const {
+    Vector<Index> sizes(nodes_, 1);
+    for (const Place& place : places_) {
+      if (place.parent != kFree) sizes[place.parent] += place.size;
+    }
+    return std::equal(sizes.begin(), sizes.end(), places_.begin(),
+                      [](Index size, const Place& place) { return size == place.size; });
   }
 
   void set_slope(Index node) {

@@ -103,10 +103,8 @@ def _check_the_bottleneck(claim: Claim, evidence: _Evidence, result: Result) -> 
     (rows, cols), options = claim.shape, result.options
     if result._bottleneck is None:
         raise VerificationError("it has no proof that its worst pair is as good as it can be")
-    is_shut_in, better = (
-        np.isin(np.arange(rows), result._bottleneck[1]),
-        evidence.just_below(claim.cutoff),
-    )
+    is_shut_in = np.isin(np.arange(rows), result._bottleneck[1])
+    better = evidence.just_below(min(claim.cutoff, float(evidence.pair_costs.max())))
     shut_in, col_room = np.flatnonzero(is_shut_in), each_of(options.col_capacity, cols)
     if claim.has_a_side_of_singles:
         room = col_room[np.unique(evidence.columns_open_to(shut_in, better))]

@@ -18,6 +18,9 @@ from warmlap.solver.proof.searches import search, search_from_each
 from warmlap.solver.result import Result
 from warmlap.solver.roads import Routes
 
+# A worst pair must be measured, and stored results may have a bottleneck this share above it.
+_NEAR_THE_CUTOFF = 2**-38
+
 
 class RoadEvidence:
     def __init__(self, routes: Routes, claim: Claim) -> None:
@@ -72,7 +75,8 @@ class RoadEvidence:
         in_doubt = claim.u > heights[routes.a] + self.rounding
         sources, targets = routes.a[claim.rows], routes.b[claim.cols]
         is_sure = abs(heights[sources] - heights[targets] - self.pair_costs) <= self.rounding
-        is_sure &= self.pair_costs + self.rounding * roads.nodes < min(claim.limit, claim.cutoff)
+        bound = min(claim.limit, claim.cutoff * (1 - _NEAR_THE_CUTOFF))
+        is_sure &= self.pair_costs + self.rounding * roads.nodes < bound
         is_sure &= ~in_doubt[claim.rows]
         falls = roads.length - (heights[roads.tail] - heights[roads.head]) <= self.rounding
         downhill = Graph(roads.nodes, roads.tail[falls], roads.head[falls], roads.length[falls])
