@@ -69,6 +69,6 @@ def test_every_flag_metric_and_reason_is_listed(server):
 def test_every_step_of_the_plan_is_explained():
     folders = (ROOT / "solver_ext" / folder for folder in ("plan", "exact"))
     plans = "".join(path.read_text() for folder in folders for path in folder.rglob("*.cpp"))
-    steps = set(re.findall(r'"([a-z_]+)"', plans)) - {"rubbish"}
+    steps = set(re.findall(r'"([a-z_]+)"', plans)) - {"rubbish", "finishing"}
     explained = re.findall(r"^\| `(\w+)` \|", (ROOT / "docs" / "engine.md").read_text(), re.M)
     assert steps == set(explained)

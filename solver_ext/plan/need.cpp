@@ -15,6 +15,7 @@ constexpr double kPerBuiltColumn = 2 * kStripRows * sizeof(double);
 constexpr double kPerConstrainedLine = 600;
 constexpr double kPerNodeOrEdge = 120;
 constexpr double kPerLineOfARunnerUp = 48;
+constexpr double kPerPair = 64;
 // A larger matrix is not worth setting aside for a form that will hardly ever want it.
 constexpr double kLargestSpareMatrix = 768 << 20;
 
@@ -44,6 +45,11 @@ MemoryNeed memory_need(const Outline& outline) {
   need.copies = std::max(std::min(matrix, kLargestSpareMatrix),
                          outline.is_constrained ? std::min(gathered, 4 * matrix) : 0);
   return need;
+}
+
+double bytes_of_the_pairs(const Problem& problem) {
+  if (!problem.has_capacities() || !problem.must_fill()) return 0;
+  return kPerPair * std::min<double>(problem.pairs_due(), problem.costs.entries());
 }
 
 }  // namespace warmlap

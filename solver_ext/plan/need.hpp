@@ -2,7 +2,7 @@
 // that needs more than it was given throws OutOfMemory.
 #pragma once
 
-#include "core/types.hpp"
+#include "core/problem.hpp"
 
 namespace warmlap {
 
@@ -25,5 +25,8 @@ struct MemoryNeed {
 };
 
 MemoryNeed memory_need(const Outline& outline);
+
+// Far fewer bytes than a problem with capacities will take for the pairs that it must make.
+double bytes_of_the_pairs(const Problem& problem);
 
 }  // namespace warmlap

@@ -4,6 +4,7 @@
 #include "exact/check.hpp"
 #include "exact/hall.hpp"
 #include "plan/job.hpp"
+#include "plan/need.hpp"
 #include "presolve/normal_form.hpp"
 
 namespace warmlap {
@@ -17,6 +18,7 @@ Outcome solve(Problem problem, const Settings& settings, Interrupt& interrupt) {
   try {
     normalise(problem, outcome.stats);
     refuse_a_line_with_too_much_capacity(problem, context);
+    if (bytes_of_the_pairs(problem) > settings.memory.most) throw OutOfMemory{};
     Job job(problem, context, {});
     solution = follow_the_plan(job);
     tidy_pairs(problem, solution.pairs);

@@ -38,7 +38,7 @@ class Sieve {
   // Bit k % 64 of word k / 64 says whether the row's entry k is within. Checks the costs.
   std::uint64_t* mark(const Row& row) {
     task_.check(row, kernels().mark_below(row, above_, marks_.data()));
-    task_.count_read(row);
+    if (!is_searched_) task_.count_read(row);
     return marks_.data();
   }
 

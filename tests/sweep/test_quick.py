@@ -3,8 +3,8 @@ from tests.sweep.checks import OPTIONAL_STEPS, check
 CASES = [
     (seed, largest) for largest, count in ((12, 60), (60, 100), (300, 150)) for seed in range(count)
 ]
-# These reach the steps that only large problems, or rare ones, take.
-CASES += []
+# Only large problems take some steps.
+CASES += [(seed, 1400) for seed in range(40, 50)]
 
 
 def test_every_form_behaves_as_its_matrix_at_sizes_that_reach_every_step():

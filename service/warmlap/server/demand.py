@@ -45,10 +45,10 @@ class Demand(NamedTuple):
         return MemoryLimits(self.for_the_engine + more, self.for_the_engine / 2 + more)
 
     def grown(self, budget: int) -> "Demand":
-        """The last try gets the whole budget, and the one after that is too large."""
+        """The last try gets all but room for its message, and the one after that is too large."""
+        spare = budget - self.bytes - (self.bytes - self.for_the_engine)
         more = (_GROWTH - 1) * self.for_the_engine
-        if self.bytes < budget:
-            more = min(more, budget - self.bytes)
+        more = min(more, spare) if spare > 0 else max(more, budget)
         return self._replace(bytes=self.bytes + more, for_the_engine=self.for_the_engine + more)
 
 
