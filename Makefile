@@ -48,7 +48,7 @@ test-engine: build/engine/engine_tests
 
 build/engine/engine_tests: CMakeLists.txt $(CXX_FILES) $(CXX_TESTS) $(VENV)/cmake
 	$(VENV)/cmake/bin/cmake -S . -B $(@D) -DWARMLAP_ENGINE_TESTS=ON -DWARMLAP_SANITIZE=thread -DWARMLAP_WERROR=ON
-	$(VENV)/cmake/bin/cmake --build $(@D) --parallel 2
+	$(VENV)/cmake/bin/cmake --build $(@D) --parallel 2 -- --no-print-directory --silent
 
 # Needs Debian's prometheus package.
 test-deploy: $(VENV)/built $(VENV)/programs

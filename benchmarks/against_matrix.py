@@ -68,9 +68,9 @@ def _matrix_of(costs: warmlap.Points | Trips) -> Matrix:
         return flow_peers.matrix_of(backwards).T
     a, b = costs.a, costs.b
     if a.shape[1] < 100:
-        return cdist(a, b, costs.metric)
+        return cdist(a, b, "cityblock" if costs.metric == "cityblock" else "euclidean")
     squares = np.einsum("ij,ij->i", a, a)[:, None] + np.einsum("ij,ij->i", b, b) - 2 * a @ b.T
-    return np.sqrt(squares)
+    return np.asarray(np.sqrt(squares))
 
 
 def _relative_of(name: str, case: Case) -> tuple[str, Call] | None:

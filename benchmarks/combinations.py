@@ -60,7 +60,8 @@ def at_the_origin(count: int, share: float, rng: Generator) -> Case:
 
 
 def on_a_lattice(count: int, rng: Generator) -> Case:
-    return Case(warmlap.Points(*rng.integers(40, size=(2, count, 2)), "cityblock"), {})
+    a, b = rng.integers(40, size=(2, count, 2))
+    return Case(warmlap.Points(a, b, "cityblock"), {})
 
 
 def vectors(rows: int, cols: int, dimensions: int, rng: Generator, **options: Any) -> Case:

@@ -104,7 +104,7 @@ def timed_solve(
     problem, results = Problem(cost, Options(), "none"), []
 
     def solve() -> float:
-        results.append(engine.solve(problem, seed(), 1, method=method))
+        results.append(engine.solve(problem, seed(), 1, controls=engine.Controls(method)))
         return results[-1].total
 
     seconds, total = best_time(solve, repeat_seconds)

@@ -97,8 +97,12 @@ def detached(problem: Problem) -> Problem:
     if isinstance(costs, np.ndarray):
         problem.costs = _unchanging(costs)
     elif isinstance(costs, Sparse):
-        arrays = map(_unchanging, (costs.row_starts, costs.cols, costs.values))
-        problem.costs = Sparse(costs.shape, *arrays)
+        problem.costs = Sparse(
+            costs.shape,
+            _unchanging(costs.row_starts),
+            _unchanging(costs.cols),
+            _unchanging(costs.values),
+        )
     return problem
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from warmlap.solver.arrays import Floats, Indices, spans
 from warmlap.solver.proof.reach import Graph
+from warmlap.solver.roads import Nodes
 
 # From this many origins on, NumPy's steps for all at once beat Python's for each.
 FEWEST_TOGETHER = 16
@@ -54,7 +55,7 @@ def search(
 
 def search_from_each(
     graph: Graph,
-    origins: Indices,
+    origins: Nodes,
     cutoff: float,
     ceilings: tuple[list[float], Floats] | None = None,
 ) -> Iterator[tuple[Indices, Floats]]:
@@ -84,7 +85,7 @@ class _Stepping:
         self._distances = np.full(together * self._nodes, math.inf)
         self._is_open = np.zeros(together * self._nodes, bool)
 
-    def run(self, origins: Indices, levels: Floats) -> Iterator[tuple[Indices, Floats]]:
+    def run(self, origins: Nodes, levels: Floats) -> Iterator[tuple[Indices, Floats]]:
         distances, firsts = self._distances, np.arange(len(origins) + 1) * self._nodes
         keys = firsts[:-1] + origins
         distances[keys], reached = 0, [keys]
