@@ -150,7 +150,8 @@ class ListSolve : ListState {
   // would drag all the other prices down to their own level, one small bid at a time.
   bool has_dear_columns() const {
     const RowSource& source = task_.source;
-    if (task_.has_limit() || !source.full() || source.is_searchable() || start_.accuracy > 0)
+    if (task_.has_limit() || !source.full() || source.has_a_tree() || source.has_shortlists() ||
+        start_.accuracy > 0)
       return false;
     const Vector<Index> unlisted = lists.unlisted_columns();
     const Index spare = source.cols - source.rows;

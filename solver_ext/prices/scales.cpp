@@ -22,9 +22,25 @@ constexpr double kRoundings = 2;
 constexpr double kTiedResolutions = 64;
 // A column is dear if it stays this many times its own range above the rows' favourites.
 constexpr double kDearRatio = 2;
+// Where costs are screened, their column minima take so long that only outliers are worth them.
+constexpr double kScreenedDearRatio = 32;
+// This many columns that no sampled row may take are read in full.
+constexpr std::size_t kMostRareColumns = 8;
 
 // A small problem gets a smaller sample, or measuring would outlast solving.
 Index sample_step(Index rows) { return std::max(std::min(rows / 4 + 1, 16), rows / kSampledRows); }
+
+// Whether every row that may take it finds it far beyond its whole list.
+bool is_far_for_all(const Task& task, const Candidates& lists, const Matching& matching,
+                    Index col) {
+  for (Index row = 0; row < task.source.rows; ++row) {
+    const double reduced = task.source.full()->cost(row, col) - matching.price[col];
+    if (reduced == kInfinity) continue;
+    const double floor = lists[row].floor, best = std::min(lists.best_two(row).best, floor);
+    if (!(reduced - best > std::ldexp(floor - best, kBigMJump))) return false;
+  }
+  return true;
+}
 
 }  // namespace
 
@@ -74,22 +90,30 @@ Scales measure_scales(const Task& task, const Candidates& lists, const Matching&
   return {gap, std::max(median(rises), list_width), resolution};
 }
 
+// A column that fails for some rows fails for all, so most are soon dropped.
 Index count_dear_columns(const Task& task, const Candidates& lists, const Matching& matching,
-                         const Vector<Index>& cols) {
-  Vector<double> lowest(cols.size(), kInfinity), highest(cols.size(), -kInfinity), buffer;
+                         Vector<Index> cols) {
+  Vector<double> lowest(cols.size(), kInfinity), highest(cols.size(), -kInfinity),
+      costs(cols.size());
   const Index rows = task.source.rows;
-  for (Index index = 0; index < rows; index += sample_step(rows)) {
-    const Row row = task.source.row(index, buffer);
+  const double ratio = task.source.is_searchable() ? kScreenedDearRatio : kDearRatio;
+  for (Index index = 0; index < rows && !cols.empty(); index += sample_step(rows)) {
+    task.source.full()->pick(index, cols.data(), Index(cols.size()), costs.data());
     const double best = std::min(lists.best_two(index).best, lists[index].floor);
+    std::size_t kept = 0;
     for (std::size_t k = 0; k < cols.size(); ++k) {
-      const double rise = cost_at(row, cols[k]) - matching.price[cols[k]] - best;
-      lowest[k] = std::min(lowest[k], rise);
-      highest[k] = std::max(highest[k], rise);
+      const double rise = costs[k] - matching.price[cols[k]] - best;
+      const double low = std::min(lowest[k], rise);
+      const double high = rise < kInfinity ? std::max(highest[k], rise) : highest[k];
+      if (low <= ratio * (high - low)) continue;
+      cols[kept] = cols[k], lowest[kept] = low, highest[kept++] = high;
     }
+    cols.resize(kept);
   }
   Index dear = 0;
-  for (std::size_t k = 0; k < cols.size(); ++k) {
-    dear += lowest[k] > kDearRatio * (highest[k] - lowest[k]);
+  for (std::size_t k = 0, rare = 0; k < cols.size(); ++k) {
+    dear += lowest[k] < kInfinity ||
+            (++rare <= kMostRareColumns && is_far_for_all(task, lists, matching, cols[k]));
   }
   return dear;
 }

@@ -21,7 +21,8 @@ Scales measure_scales(const Task& task, const Candidates& lists, const Matching&
 double first_jump(const Vector<double>& values, double start);
 
 // Those of `cols` that are far dearer than the rows' favourites, and about as much so for each row.
+// The rows are full.
 Index count_dear_columns(const Task& task, const Candidates& lists, const Matching& matching,
-                         const Vector<Index>& cols);
+                         Vector<Index> cols);
 
 }  // namespace warmlap

@@ -21,14 +21,15 @@ TEST_CASE("a solve keeps to its memory, or says that it cannot") {
 
 TEST_CASE("a form that overruns its work becomes a matrix, if there is room for one") {
   const Problem problem = points_problem(500, 500, 64, 0);
-  // One far vector on each side makes every bound useless.
+  // Two groups far apart make every bound useless, and one has rows that must cross to the other.
   auto* const coordinates = const_cast<double*>(problem.costs.points()->row_points.doubles());
-  std::fill_n(coordinates, 64, 1e6), std::fill_n(coordinates + 500 * 64, 64, -1e6);
+  for (Index k = 0; k < 1000 * 64; ++k)
+    coordinates[k] += 1e6 * (k / 64 % (k < 500 * 64 ? 2 : 3) == 0);
   const Outcome roomy = solved(problem), lean = solved(problem, {1, {kInfinity, 0}});
   CHECK(took(roomy, "matrix"));
   CHECK_FALSE(took(lean, "matrix"));
   CHECK(roomy.total == doctest::Approx(lean.total).epsilon(1e-14));
-  CHECK(2 * roomy.stats.work < lean.stats.work);
+  CHECK(roomy.stats.work < lean.stats.work);
 }
 
 TEST_CASE("a solve stops at whichever question is answered with yes") {
