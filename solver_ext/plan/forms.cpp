@@ -93,10 +93,6 @@ RoadTree first_tree(Job& job) {
 
 }  // namespace
 
-bool is_empty(Job& job) { return job.problem.is_empty(); }
-
-std::optional<Solution> solve_nothing(Job& job) { return solve_empty(job.problem); }
-
 bool may_have_nan_points(Job& job) { return job.problem.forbid_nan && job.problem.costs.points(); }
 
 std::optional<Solution> drop_nan_points(Job& job) {

@@ -5,9 +5,6 @@
 
 namespace warmlap {
 
-bool is_empty(Job& job);
-std::optional<Solution> solve_nothing(Job& job);
-
 bool may_have_nan_points(Job& job);
 std::optional<Solution> drop_nan_points(Job& job);
 

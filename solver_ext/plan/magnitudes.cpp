@@ -145,8 +145,9 @@ std::optional<Solution> peel(Job& job) {
 }
 
 std::optional<Solution> solve_in_integers(Job& job) {
-  Solution solution = allocate_in_integers(job.task(), job.problem.usable_capacities(),
-                                           useful_part_of(*job.attempt));
+  Solution solution = allocate_in_integers(
+      job.task(), job.problem.usable_capacities(),
+      job.problem.has_capacities() ? job.attempt->as_a_guess() : useful_part_of(*job.attempt));
   require_filled(job.problem, job.context, solution.pairs);
   return solution;
 }

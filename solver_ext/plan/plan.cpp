@@ -7,6 +7,7 @@
 #include "plan/by_lists.hpp"
 #include "plan/forms.hpp"
 #include "plan/magnitudes.hpp"
+#include "presolve/normal_form.hpp"
 
 namespace warmlap {
 namespace {
@@ -18,7 +19,6 @@ bool always(Job&) { return true; }
 
 constexpr PlanStep kPlan[] = {
     // The options.
-    {nullptr, is_empty, solve_nothing},
     {nullptr, may_have_nan_points, drop_nan_points},
     {"murty", wants_runners_up, rank, kNeeded},
     {nullptr, may_have_idle_options, drop_idle_options},
@@ -70,6 +70,7 @@ constexpr PlanStep kPlan[] = {
 }  // namespace
 
 Solution follow_the_plan(Job& job) {
+  if (job.problem.is_empty()) return solve_empty(job.problem);
   Vector<decltype(PlanStep::run)> failed;
   for (;;) {
     const PlanStep& step = kPlan[job.next_step++];

@@ -115,3 +115,14 @@ def test_a_solve_that_outgrows_its_memory_says_so():
     controls = engine.Controls(memory=MemoryLimits(100_000, 0))
     with pytest.raises(MemoryError, match="memory budget"):
         engine.solve(problem, problem.given_seed, 1, controls=controls)
+
+
+@pytest.mark.parametrize("method", [Method.AUTO, Method.LISTS])
+@pytest.mark.parametrize("shape", [(900, 900), (900, 1200), (1200, 900)])
+@pytest.mark.parametrize("places", [1, 30])
+def test_coincident_points_are_paired_off_even_if_no_others_are_left(method, shape, places):
+    spots = np.random.default_rng(0).random((places, 2))
+    points = warmlap.Points(*(spots[np.arange(count) % places] for count in shape))
+    result = solve_by(method, points)
+    assert (result.stats.steps[0], result.total, len(result.rows)) == ("coincident", 0, 900)
+    warmlap.verify(points, result)
