@@ -12,7 +12,7 @@ CXX_TESTS := $(wildcard tests/engine/*.?pp)
 PROTO := warmlap/v1/assignment.proto
 STUBS ?= service/warmlap/wire
 
-.PHONY: demo serve test test-sanitized test-engine test-deploy test-install sweep lint stubs bench reproduce load
+.PHONY: demo serve test test-sanitized test-kernels test-engine test-deploy test-install sweep lint stubs bench reproduce load
 
 demo: $(VENV)/built
 	$(BIN)/python -m examples.demo
@@ -41,6 +41,13 @@ test-sanitized: $(VENV)/built $(VENV)/sanitized
 	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
 		ASAN_OPTIONS=detect_leaks=0 PYTHONPATH="build/sanitized:$$(echo $(VENV)/lib/*/site-packages)" \
 		$(BIN)/python -S -m tests.sanitized
+
+# The tests that reach the kernels, on each instruction set of this CPU but its usual one.
+test-kernels: $(VENV)/built
+	for name in $$($(BIN)/python -c 'from warmlap import _core; print(*_core.SUPPORTED_KERNELS[1:])'); do \
+		WARMLAP_KERNELS=$$name $(BIN)/pytest --quiet tests/neural/test_features.py tests/neural/test_ladder.py \
+			$(patsubst %,tests/solver/test_%.py,engine geometry vectors tree capacities) || exit 1; \
+	done
 
 # The engine's own tests under ThreadSanitizer, with its invariants asserted. Needs doctest.
 test-engine: build/engine/engine_tests

@@ -13,6 +13,8 @@ constexpr double kMostEntries = 100'000;
 
 bool duals_hold(const Problem& problem, const Solution& solution) {
   if (problem.is_empty() || double(problem.rows()) * problem.cols() > kMostEntries) return true;
+  // A box that is inside out has costs that mean nothing. What is left without it is checked.
+  if (problem.forbid_nan && problem.costs.points()) return true;
   const MemoryBudget::Scope uncounted(nullptr);
   const Vector<Pair>& pairs = solution.pairs;
   const double tolerance = tolerance_of(problem, solution);

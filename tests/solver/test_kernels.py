@@ -1,22 +1,8 @@
 import os
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
-
-from warmlap import _core
-
-FILES = [f"solver/test_{name}" for name in ("engine", "geometry", "vectors", "tree", "capacities")]
-FILES += ["neural/test_features", "neural/test_ladder"]
-
-
-@pytest.mark.parametrize("file", FILES)
-@pytest.mark.parametrize("name", sorted(set(_core.SUPPORTED_KERNELS) - {_core.KERNELS}))
-def test_the_engine_passes_on_every_other_instruction_set_of_this_cpu(name, file):
-    command = [sys.executable, "-m", "pytest", "-qx", Path(__file__).parents[1] / f"{file}.py"]
-    child = subprocess.run(command, env=os.environ | {"WARMLAP_KERNELS": name}, capture_output=True)
-    assert child.returncode == 0, child.stdout.decode()
 
 
 @pytest.mark.parametrize(
