@@ -60,12 +60,11 @@ py::object matched_cols(const Vector<Index>& col_of_row, std::size_t pairs) {
 }
 
 py::object unmatched(const Vector<Index>& loads) {
-  return make_array<std::int64_t>(std::count(loads.begin(), loads.end(), 0),
-                                  [&](std::int64_t* out) {
-                                    for (std::size_t k = 0; k < loads.size(); ++k) {
-                                      if (loads[k] == 0) *out++ = k;
-                                    }
-                                  });
+  Index count = 0;
+  for (const Index load : loads) count += load == 0;
+  return make_array<std::int64_t>(count, [&](std::int64_t* out) {
+    for (Index k = 0, found = 0; found < count; ++k) out[found] = k, found += loads[k] == 0;
+  });
 }
 
 py::object side_of(const Vector<Pair>& pairs, Index Pair::* side) {

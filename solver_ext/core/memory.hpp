@@ -38,15 +38,19 @@ class MemoryBudget {
 
   explicit MemoryBudget(MemoryLimits limits) : limits_(limits) {}
 
-  static MemoryBudget* current() { return current_; }
+  // This thread's, for others to draw on as well. It may be null.
+  static MemoryBudget* shared() {
+    if (current_ && !current_->is_shared_) current_->is_shared_ = true;
+    return current_;
+  }
 
   // Throws OutOfMemory.
   static void take(std::size_t bytes) {
     MemoryBudget* const own = current_;
     if (!own) return;
-    const std::int64_t used = own->used_ += bytes;
+    const std::int64_t used = own->add(bytes);
     if (used > own->limits_.most) {
-      own->used_ -= bytes;
+      own->add(-std::int64_t(bytes));
       throw OutOfMemory{};
     }
     if (used > own->peak_.load(std::memory_order_relaxed))
@@ -54,7 +58,7 @@ class MemoryBudget {
   }
 
   static void give_back(std::size_t bytes) {
-    if (MemoryBudget* const own = current_) own->used_ -= bytes;
+    if (MemoryBudget* const own = current_) own->add(-std::int64_t(bytes));
   }
 
   static double room_to_copy() {
@@ -70,8 +74,17 @@ class MemoryBudget {
   static constexpr double kSmallCopy = 1 << 19;
 
  private:
+  // An atomic addition for each allocation would be a tenth of a small frame's time.
+  std::int64_t add(std::int64_t bytes) {
+    if (is_shared_) return used_ += bytes;
+    const std::int64_t used = used_.load(std::memory_order_relaxed) + bytes;
+    used_.store(used, std::memory_order_relaxed);
+    return used;
+  }
+
   static inline thread_local MemoryBudget* current_ = nullptr;
   const MemoryLimits limits_;
+  bool is_shared_ = false;
   std::atomic<std::int64_t> used_{0}, peak_{0};
 };
 

@@ -49,7 +49,7 @@ void parallel_for(int items, int threads, Interrupt& interrupt,
   std::vector<std::future<void>> helpers;
   try {
     for (int worker = 1; worker < std::min(threads, items); ++worker) {
-      helpers.push_back(std::async(std::launch::async, [&, worker, own = MemoryBudget::current()] {
+      helpers.push_back(std::async(std::launch::async, [&, worker, own = MemoryBudget::shared()] {
         const MemoryBudget::Scope scope(own);
         drain(worker);
       }));

@@ -19,15 +19,18 @@ void polish(const Task& task, Matching& matching) {
 }  // namespace
 
 Solution solution_of(const Matching& matching, double limit) {
-  Solution solution{{}, Vector<double>(matching.rows(), limit), matching.price};
-  for (double& dual : solution.v) dual -= matching.top;
-  solution.pairs.reserve(std::min(matching.rows(), matching.cols()));
+  Solution solution{Vector<Pair>(std::min(matching.rows(), matching.cols())),
+                    Vector<double>(matching.rows()), matching.price};
+  const double top = matching.top;
+  for (double& dual : solution.v) dual -= top;
+  Pair* next = solution.pairs.data();
   for (Index row = 0; row < matching.rows(); ++row) {
     const Index col = matching.col_of_row[row];
-    if (col < 0) continue;
-    solution.pairs.push_back({row, col, matching.pair_cost[row]});
-    solution.u[row] = matching.pair_cost[row] - solution.v[col];
+    const double cost = matching.pair_cost[row];
+    solution.u[row] = col < 0 ? limit : cost - solution.v[col];
+    if (col >= 0) next->row = row, next->col = col, next++->cost = cost;
   }
+  solution.pairs.resize(next - solution.pairs.data());
   return solution;
 }
 

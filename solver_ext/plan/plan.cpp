@@ -74,7 +74,8 @@ Solution follow_the_plan(Job& job) {
   Vector<decltype(PlanStep::run)> failed;
   for (;;) {
     const PlanStep& step = kPlan[job.next_step++];
-    if (std::count(failed.begin(), failed.end(), step.run) || !step.is_due(job)) continue;
+    if (!failed.empty() && std::count(failed.begin(), failed.end(), step.run)) continue;
+    if (!step.is_due(job)) continue;
     if (std::optional<Solution> solution = step.run(job)) {
       assert(duals_hold(job.problem, *solution));
       return std::move(*solution);
