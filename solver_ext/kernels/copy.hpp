@@ -6,7 +6,7 @@
 namespace warmlap {
 namespace {
 
-// A turned matrix is fetched this many columns ahead.
+// A transposed matrix is fetched this many columns ahead.
 constexpr Index kColumnsAhead = 32;
 
 void copy_row(const Row& row, double* out) {

@@ -1,8 +1,8 @@
-#include "plan/by_exchange.hpp"
-
+// The solve with capacities.
 #include "exact/capacities/allocate.hpp"
 #include "exact/hall.hpp"
 #include "plan/guesses.hpp"
+#include "plan/steps.hpp"
 #include "plan/tuning.hpp"
 
 namespace warmlap {

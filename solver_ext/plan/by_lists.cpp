@@ -1,5 +1,4 @@
-#include "plan/by_lists.hpp"
-
+// The one-to-one solves: on whole rows if they are short, and otherwise on candidate lists.
 #include <cassert>
 
 #include "core/stopwatch.hpp"
@@ -8,6 +7,7 @@
 #include "plan/guesses.hpp"
 #include "plan/list_state.hpp"
 #include "plan/shape.hpp"
+#include "plan/steps.hpp"
 #include "prices/rubbish.hpp"
 #include "prices/seed.hpp"
 

@@ -1,9 +1,10 @@
-#include "plan/magnitudes.hpp"
-
+// The steps that go by the sizes of the costs: constants, forbidden pairs, and numbers too far
+// apart for doubles.
 #include "core/select.hpp"
 #include "exact/capacities/allocate.hpp"
 #include "exact/hall.hpp"
 #include "plan/shape.hpp"
+#include "plan/steps.hpp"
 #include "presolve/big_m.hpp"
 #include "presolve/gather.hpp"
 #include "presolve/padding.hpp"
@@ -93,7 +94,7 @@ bool has_a_big_m(Job& job) {
   const bool is_overlap = costs.points() && costs.points()->metric == Metric::kBoxes;
   if (costs.are_computed() && (!is_overlap || problem.has_limit())) return false;
   const Bands& bands = job.bands();
-  return (bands.share_at_highest >= kCommonBigM && !costs.sparse()) || bands.has_a_far_ceiling();
+  return (bands.share_at_highest >= kCommonBigM && !costs.sparse()) || bands.has_a_far_big_m();
 }
 
 std::optional<Solution> solve_below_the_big_m(Job& job) {

@@ -3,10 +3,7 @@
 #include <cassert>
 
 #include "exact/invariants.hpp"
-#include "plan/by_exchange.hpp"
-#include "plan/by_lists.hpp"
-#include "plan/forms.hpp"
-#include "plan/magnitudes.hpp"
+#include "plan/steps.hpp"
 #include "presolve/normal_form.hpp"
 
 namespace warmlap {

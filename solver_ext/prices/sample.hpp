@@ -36,7 +36,7 @@ bool gains_span_many_decades(const Sample& sample);
 // highest cost of a column. For sparse costs, a few rows.
 Vector<double> typical_costs(const Task& task, const Sample& sample);
 
-// A limit or a ceiling is far when it is this many times the other costs' range above them. A
+// A limit or a big M is far when it is this many times the other costs' range above them. A
 // nearer one often leaves rows out that could be matched, and is reached by few bids anyway.
 inline constexpr double kFar = 4;
 
@@ -48,7 +48,7 @@ inline bool is_far(double cost, double lowest, double highest) {
 struct Bands {
   Bands(const Vector<double>& costs, double limit);
 
-  bool has_a_far_ceiling() const {
+  bool has_a_far_big_m() const {
     return repeats_highest && is_far(highest, lowest, second_highest);
   }
 

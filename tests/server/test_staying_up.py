@@ -8,9 +8,11 @@ import numpy as np
 import pytest
 
 import warmlap
+from benchmarks.combinations import CASES
 from examples.local_server import LocalServer
 from load_tests.traffic import endless_problem
 from tests.serving import dense_header, eventually, is_idle, raw, refusal, silent_call
+from warmlap import _core
 from warmlap.server.settings import default_budget, parse_bytes
 from warmlap.wire import SERVICE
 from warmlap.wire import assignment_pb2 as pb
@@ -74,6 +76,22 @@ def test_a_problem_that_could_never_fit_is_not_retried(tight):
         client.solve(np.broadcast_to(0.0, (9000, 9000)))
     assert (raised.value.code, raised.value.retry_after) == ("RESOURCE_EXHAUSTED", None)
     assert "limit is 500000000; its --max-inflight-bytes raises that" in str(raised.value)
+
+
+@pytest.mark.parametrize("name", ["far-points", "unrelated-boxes"])
+def test_a_small_request_with_many_pairs_in_reach_is_solved_within_the_budget(tight, name):
+    costs, options = CASES[name](np.random.default_rng(0))
+    with warmlap.Client(tight.address) as client:
+        warmlap.verify(costs, client.solve(costs, **options))
+
+
+def test_a_solve_that_outgrows_its_share_starts_again_with_more(tight):
+    cost, options = COST[:400, :400], {"row_capacity": 400, "col_capacity": 400, "partial": True}
+    usual, copies = _core.memory_need(0, 400, 400, 0, False, True, 1)
+    assert usual + copies < 64 * cost.size
+    with warmlap.Client(tight.address) as client:
+        warmlap.verify(cost, client.solve(cost, **options))
+    eventually(lambda: is_idle(tight))
 
 
 def test_a_batch_beyond_the_queue_is_solved_in_full(tight):

@@ -13,9 +13,9 @@
 namespace warmlap {
 namespace {
 
-// Unless a guess says otherwise, the first dummy column's cost is this many times the range of the
-// slots' costs above them. A higher one costs digits, and after a lower one more rows have to come
-// back from the dummy column.
+// Unless a guess says otherwise, the dummy column first costs this many times the range of the
+// slots' costs more than they do. More would cost digits, and less would bring more rows back
+// later.
 constexpr double kDummyCostOverRange = 32;
 // Prices this many times the size of the duals cost them three bits.
 constexpr double kPricesOverDuals = 8;

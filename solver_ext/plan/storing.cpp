@@ -1,0 +1,107 @@
+// The steps that store costs, all or some, where that is quicker than their form.
+#include "plan/shape.hpp"
+#include "plan/steps.hpp"
+#include "presolve/gather.hpp"
+#include "sources/roads.hpp"
+#include "sources/sieve.hpp"
+#include "sources/vectors/vector_rows.hpp"
+
+namespace warmlap {
+namespace {
+
+bool has_room_for_a_matrix(const Problem& problem) {
+  return MemoryBudget::has_room_to_copy(problem.costs.entries() * sizeof(double));
+}
+
+double work_of_the_matrix(const Problem& problem) {
+  const Costs& costs = problem.costs;
+  const double to_compute =
+      costs.points() ? costs.entries() * costs.points()->dimensions / kCoordinatesPerStoredEntry
+                     : kWorkPerStreet * costs.routes()->roads->streets.size() *
+                           std::min(costs.rows, costs.cols);
+  return to_compute + kWorkPerStoredEntry * costs.entries();
+}
+
+// So far, and as far as a matrix would have saved it. Bids and paths take as long on either, and
+// would have to be made again.
+double work_of_the_form(const Job& job) {
+  const Costs& costs = job.problem.costs;
+  const double work = job.context.interrupt.work();
+  if (costs.routes()) return work;
+  // A screen counts its own arithmetic.
+  const Index per_read =
+      suits_a_screen(costs) ? 0 : costs.points()->dimensions / kSubtractedPerEntry;
+  const double reading = job.context.stats.entries_read * (1.0 + per_read);
+  return std::max(reading - std::max(work - reading, 0.0), kSavedShareOfOtherWork * work);
+}
+
+double most_gathered(const Job& job) {
+  const Costs& costs = job.problem.costs;
+  if (costs.sparse()) return kInfinity;
+  const double share = kGatheredShare * costs.entries();
+  const double per_line = kGatheredPerLine * std::max(costs.rows, costs.cols);
+  const double most =
+      costs.routes() ? std::max(per_line, job.lineage.has_a_far_flow ? kGatheredFromRoads : 0)
+                     : std::max(kGatheredAnyway, costs.dense() ? share : std::min(share, per_line));
+  return std::min(most, MemoryBudget::room_to_copy() / (kEstimateError * kBytesPerGatheredPair));
+}
+
+}  // namespace
+
+bool is_quicker_as_a_matrix(Job& job) {
+  const Problem& problem = job.problem;
+  if (!could_become_a_matrix(job)) return false;
+  if (const MetricCosts* points = problem.costs.points())
+    return points->dimensions >= kDimensionsWorthStoring && !suits_a_screen(problem.costs);
+  const bool is_a_flow = !problem.bottleneck && problem.capacities.has_a_side_of_singles();
+  return std::min(problem.rows(), problem.cols()) <=
+         (is_a_flow ? kSearchesPerFlow : kSearchesPerGuessedFlow);
+}
+
+std::optional<Solution> solve_as_a_matrix(Job& job) {
+  const WorkBudget unlimited(job.context.interrupt, nullptr);
+  return job.anew()(gather_matrix(job.problem, job.context));
+}
+
+bool could_become_a_matrix(Job& job) {
+  const Problem& problem = job.problem;
+  return problem.costs.are_computed() && job.method() == Method::kAuto &&
+         !job.lineage.has_a_work_budget && !is_small(problem, job.method()) &&
+         job.context.allows("matrix") && has_room_for_a_matrix(problem);
+}
+
+std::optional<Solution> solve_within_a_work_budget(Job& job) {
+  try {
+    const double most = work_of_the_form(job) + work_of_the_matrix(job.problem);
+    const WorkBudget budget(job.context.interrupt, [&] { return work_of_the_form(job) > most; });
+    Lineage known = job.lineage;
+    known.has_a_work_budget = true;
+    return job.onward(known)(job.problem);
+  } catch (const OverBudget&) {
+  }
+  job.context.stats.steps.push_back("matrix");
+  return solve_as_a_matrix(job);
+}
+
+// Routes that are no flow are gathered even with no cutoff.
+bool has_few_allowed_pairs(Job& job) {
+  const Problem& problem = job.problem;
+  const bool is_no_flow = problem.costs.routes() && !problem.capacities.has_a_side_of_singles();
+  if (!(problem.has_cutoff() || is_no_flow) || is_small(problem, job.method())) return false;
+  const double most = most_gathered(job);
+  return problem.costs.entries() <= most ||
+         estimate_pairs_within(problem, job.context, reads_transposed(problem.costs)) <= most;
+}
+
+bool has_few_pairs_after_a_far_flow(Job& job) {
+  return job.lineage.has_a_far_flow && has_few_allowed_pairs(job);
+}
+
+std::optional<Solution> gather(Job& job) {
+  const std::optional<Problem> sparse =
+      gather_pairs(job.problem, job.context, kEstimateError * most_gathered(job));
+  if (!sparse) return {};
+  return job.onward()(*sparse);
+}
+
+}  // namespace warmlap
