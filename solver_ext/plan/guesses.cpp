@@ -213,7 +213,7 @@ Guess refine_by_auction(const Task& task, const Capacities& capacities, Guess gu
   CapacityAuction auction(task, capacities, guess.price);
   if (auction.scales.gap == 0) return guess;
   guess ? void(scale_from_a_guess(auction)) : scale_from_cold(auction);
-  const bool has_ties = auction.share_of_tied_rows() > kManyTiedRows;
+  const bool has_ties = auction.has_many_ties();
   for (int round = 0; has_ties && !auction.tighten() && round < kMostRefinements; ++round)
     scale_further(auction);
   return auction.guess(has_ties);

@@ -17,7 +17,7 @@ double fewest_duplicates(const Job& job) {
 
 bool may_have_coincident_pairs(Job& job) {
   return obeys_the_triangle_inequality(job.problem) && suits_a_tree(job) &&
-         has_duplicate_points(job);
+         has_duplicates_on_both_sides(job.problem, fewest_duplicates(job));
 }
 
 std::optional<Solution> pair_off_coincident_points(Job& job) {

@@ -116,8 +116,6 @@ inline constexpr double kTriedSteps = 8, kTriedStepsWithATree = 40;
 inline constexpr double kEvenShare = 0.54, kTriedStepsWhereGainsFade = 100;
 // An auction is taken up again at most this often.
 inline constexpr int kMostRefinements = 4;
-// With capacities, it goes on until its pairs can be made tight, if this share of rows is tied.
-inline constexpr double kManyTiedRows = 0.1;
 // Unless the rows are many, each lists this many columns beyond its slots when it is first read.
 inline constexpr Index kSpareCandidates = 7;
 

@@ -46,12 +46,12 @@ struct Choice {
     const double in_rows = Capacities::are_singles(problem.capacities.cols) ? rows.duplicates() : 0;
     const double in_cols = Capacities::are_singles(problem.capacities.rows) ? cols.duplicates() : 0;
     are_rows = in_rows > in_cols, keys = are_rows ? rows : cols;
-    duplicates = std::max(in_rows, in_cols);
+    duplicates = std::max(in_rows, in_cols), on_the_other_side = std::min(in_rows, in_cols);
   }
 
   bool are_rows;
   Keys keys;
-  double duplicates;
+  double duplicates, on_the_other_side;
 };
 
 Choice choose_by_points(const Problem& problem) {
@@ -132,6 +132,11 @@ void share_out(const Duplicates& duplicates, const Buckets& members, Vector<Coun
 
 bool has_many_duplicates(const Problem& problem, double fewest) {
   return choose_by_points(problem).duplicates >= fewest;
+}
+
+bool has_duplicates_on_both_sides(const Problem& problem, double fewest) {
+  const Choice choice = choose_by_points(problem);
+  return choice.duplicates >= fewest && choice.on_the_other_side > 0;
 }
 
 Duplicates duplicate_points(const Problem& problem, Interrupt& interrupt) {

@@ -16,6 +16,8 @@ struct Duplicates {
 
 // Whether a sample shows that a point is the same as `fewest` others, on average.
 bool has_many_duplicates(const Problem& problem, double fewest);
+// The same, if the other side has some too.
+bool has_duplicates_on_both_sides(const Problem& problem, double fewest);
 Duplicates duplicate_points(const Problem& problem, Interrupt& interrupt);
 
 // The same for a matrix. Returns nothing if it has too few.

@@ -17,6 +17,17 @@ void spell_out(Capacities& capacities, Index rows, Index cols) {
   capacities.cols.resize(cols, capacities.cols.empty() ? 1 : Count{capacities.cols[0]});
 }
 
+// Sparse costs that store every pair in order are a matrix already, and more steps apply to that.
+void recognise_a_matrix(Costs& costs) {
+  const SparseCosts* const sparse = costs.sparse();
+  if (!sparse || costs.entries() != double(costs.rows) * costs.cols) return;
+  for (Index row = 0; row < costs.rows; ++row) {
+    const Index* const cols = sparse->cols + sparse->row_starts[row];
+    if (!std::is_sorted(cols, cols + costs.cols)) return;
+  }
+  costs.form = DenseCosts{sparse->values, false, costs.cols, 1};
+}
+
 bool knows_a_dual(const Seed& seed) {
   const auto is_known = [](double dual) { return std::isfinite(dual); };
   return std::any_of(seed.u.begin(), seed.u.end(), is_known) ||
@@ -52,6 +63,7 @@ void negate(Vector<double>& duals) {
 }  // namespace
 
 void normalise(Problem& problem, Stats& stats) {
+  recognise_a_matrix(problem.costs);
   spell_out(problem.capacities, problem.rows(), problem.cols());
   if (problem.is_empty()) problem.capacities = {};
   if (problem.cutoff >= problem.cost_limit) problem.cutoff = kInfinity;

@@ -29,6 +29,9 @@ constexpr double kCoarsestEnd = 0.05;
 constexpr double kFinest = 1e-4;
 // The auction's own limit lies above the costs by this many times a row's widest range.
 constexpr double kLimitOverRange = 32;
+// Ties are many if this share of the rows like their whole list alike, or this share list an equal
+// cost.
+constexpr double kManyAtTheFloor = 0.1, kManyWithEqualCosts = 0.6;
 // Differences below this share of a cost say nothing of the scale.
 constexpr double kTiedShare = 0x1p-40;
 
@@ -156,16 +159,21 @@ double CapacityAuction::cost() const {
   return total.value();
 }
 
-double CapacityAuction::share_of_tied_rows() const {
-  const auto is_tied = [&](const Bidder& bidder) {
+bool CapacityAuction::has_many_ties() const {
+  double at_the_floor = 0, with_equal_costs = 0;
+  for (const Bidder& bidder : bidders_) {
     const auto others = bidder.list.begin() + bidder.held;
-    return std::any_of(bidder.list.begin(), others, [&](const Candidate& held) {
-      const auto costs_the_same = [&](const Candidate& other) { return other.cost == held.cost; };
-      return held.cost - price_[held.col] > bidder.floor - epsilon_ ||
-             std::any_of(others, bidder.list.end(), costs_the_same);
+    at_the_floor += std::any_of(bidder.list.begin(), others, [&](const Candidate& held) {
+      return held.cost - price_[held.col] > bidder.floor - epsilon_;
     });
-  };
-  return double(std::count_if(bidders_.begin(), bidders_.end(), is_tied)) / bidders_.size();
+    const auto cost_the_same = [](const Candidate& a, const Candidate& b) {
+      return a.cost == b.cost;
+    };
+    with_equal_costs += std::find_first_of(bidder.list.begin(), others, others, bidder.list.end(),
+                                           cost_the_same) != others;
+  }
+  return at_the_floor > kManyAtTheFloor * bidders_.size() ||
+         with_equal_costs > kManyWithEqualCosts * bidders_.size();
 }
 
 struct CapacityAuction::Holdings {

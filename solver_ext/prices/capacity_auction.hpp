@@ -19,9 +19,9 @@ class CapacityAuction final : public Bidding {
   bool has_settled(double change) const override;
   double resolution() const override;
 
-  // Those that like their whole list as much as what they hold, or list an equal cost. The prices
-  // stay uneven by epsilon, so left to themselves these would all choose the same few columns.
-  double share_of_tied_rows() const;
+  // The prices stay uneven by epsilon, so left to themselves, tied rows would all choose the same
+  // few columns.
+  bool has_many_ties() const;
   // The cure. Returns false if it gives up.
   bool tighten();
   Guess guess(bool with_pairs) const;

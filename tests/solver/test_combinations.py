@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy.sparse import csr_array
 from scipy.spatial.distance import cdist
 
 import warmlap
@@ -126,3 +127,8 @@ def test_coincident_points_are_paired_off_even_if_no_others_are_left(method, sha
     result = solve_by(method, points)
     assert (result.stats.steps[0], result.total, len(result.rows)) == ("coincident", 0, 900)
     warmlap.verify(points, result)
+
+
+def test_sparse_costs_that_store_every_pair_go_the_way_of_their_matrix():
+    cost = abs(np.subtract.outer(*np.random.default_rng(0).random((2, 400))))
+    assert warmlap.solve(csr_array(cost)).stats.steps == warmlap.solve(cost).stats.steps

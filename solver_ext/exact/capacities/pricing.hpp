@@ -92,7 +92,8 @@ class InIntegers {
   Number pick(Index index, Index count) {
     if (reader_) {
       ++picks_since_noting_;
-      Number floor = rank(index, reader_->read(index, {-kInfinity, kMostFromAQuery}), count);
+      Number floor = rank(
+          index, reader_->read(index, {-kInfinity, std::min(count + 1, kMostFromAQuery)}), count);
       if (Index(offers_.size()) == count) {
         // The prices may have fallen since, so columns that were left out may be better by now.
         const Number& last = ranked_[count - 1].reduced;
