@@ -40,7 +40,7 @@ constexpr Index kAhead = 4;
 }  // namespace
 
 Auction::Auction(Market& market)
-    : Bidding(market.task),
+    : Bidding(market.task, !market.task.source.full()),
       market_(market),
       lists_(market.lists),
       matching_(market.matching),
@@ -50,7 +50,7 @@ Auction::Auction(Market& market)
 }
 
 Auction::Auction(const Auction& whole, Market& district)
-    : Bidding(district.task),
+    : Bidding(district.task, !district.task.source.full()),
       market_(district),
       lists_(district.lists),
       matching_(district.matching),

@@ -43,7 +43,7 @@ constexpr Index kGapCandidates = 8;
 
 CapacityAuction::CapacityAuction(const Task& task, const Capacities& capacities,
                                  Vector<double> price)
-    : Bidding(task),
+    : Bidding(task, false),
       capacities_(capacities),
       price_(std::move(price)),
       picker_(task, price_),

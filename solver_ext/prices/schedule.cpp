@@ -48,13 +48,8 @@ constexpr Budget kFirstPhaseFromACopy{50, 8};
 
 double fine_epsilon(const Bidding& auction) { return kFineStart * auction.scales.gap; }
 
-bool is_sparse(const Bidding& auction) {
-  const RowSource& source = auction.task.source;
-  return source.row_size(source.rows / 2) < source.cols;
-}
-
 double coarse_epsilon(const Bidding& auction) {
-  return (is_sparse(auction) ? kSparseCoarseStart : kCoarseStart) * auction.scales.spread;
+  return (auction.goes_far ? kSparseCoarseStart : kCoarseStart) * auction.scales.spread;
 }
 
 // Returns whether the prices settled.
@@ -85,7 +80,7 @@ bool scale(Bidding& auction, double epsilon, int phases_ended, double end = 0) {
 
 // A sparse graph's last few rows go much further, and are worth finishing at the trial's epsilon.
 bool scale_after_a_trial(Bidding& auction) {
-  return scale(auction, auction.epsilon() / (is_sparse(auction) ? 1 : kScaling), 1);
+  return scale(auction, auction.epsilon() / (auction.goes_far ? 1 : kScaling), 1);
 }
 
 }  // namespace

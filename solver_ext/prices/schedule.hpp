@@ -31,10 +31,12 @@ class Bidding {
   double epsilon() const { return epsilon_; }
 
   const Task& task;
+  // Whether prices must move further than a row's own costs show, as in a one-to-one sparse graph.
+  const bool goes_far;
   Scales scales{};
 
  protected:
-  explicit Bidding(const Task& task) : task(task) {}
+  Bidding(const Task& task, bool goes_far) : task(task), goes_far(goes_far) {}
 
   double epsilon_ = 0;
 };

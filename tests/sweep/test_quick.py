@@ -5,6 +5,8 @@ CASES = [
 ]
 # Only large problems take some steps.
 CASES += [(seed, 1400) for seed in range(40, 50)]
+# Sparse costs with capacities, where every answer ties.
+CASES += [(1798174682, 1800)]
 
 
 def test_every_form_behaves_as_its_matrix_at_sizes_that_reach_every_step():
