@@ -11,6 +11,7 @@ from warmlap.solver.problem import Duals
 from warmlap.solver.proof.certificate import verify
 from warmlap.solver.result import Result, Stats
 from warmlap.solver.roads import Roads, Routes
+from warmlap.solver.rules import Classes, Pairs
 
 if TYPE_CHECKING:
     from warmlap.client import AsyncClient, Client, ServiceError
@@ -19,10 +20,12 @@ __version__ = "0.1.0"
 __all__ = [
     "AsyncClient",
     "Boxes",
+    "Classes",
     "Client",
     "Duals",
     "InfeasibleError",
     "InvalidCostError",
+    "Pairs",
     "Points",
     "Result",
     "Roads",

@@ -35,8 +35,8 @@ def solve(cost: CostsLike, **keywords: "Unpack[SolveKeywords]") -> Result:
     """Pairs rows with columns at the lowest total cost, exactly.
 
     Args:
-        cost: A 2-D array-like, a SciPy sparse matrix, `Points`, `Boxes` or `Routes`. +inf forbids
-            a pair.
+        cost: A 2-D array-like, a SciPy sparse matrix, `Points`, `Boxes` or `Routes`, or an
+            expression of those, `Classes` and `Pairs`. +inf forbids a pair.
         maximize: Find the highest total. Then -inf forbids a pair.
         cost_limit: Minimise the sum of (cost - limit) over any number of pairs. A pair at or above
             the limit is never made. Mirrored under `maximize`.

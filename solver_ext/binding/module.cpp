@@ -3,6 +3,7 @@
 
 #include <utility>
 
+#include "binding/expressions.hpp"
 #include "binding/features.hpp"
 #include "binding/gil.hpp"
 #include "binding/problems.hpp"
@@ -26,7 +27,7 @@ Outcome run(Problem&& problem, const Settings& settings, const CancelFlag* cance
   const double entries = (problem.rows() + 1.0) * (problem.cols() + 1.0);
   const double worth = problem.has_limit() ? kEntriesWorthTheGilUnderALimit : kEntriesWorthTheGil;
   const bool is_small =
-      entries * (points ? 1 + points->dimensions / 8 : 1) < worth && !problem.costs.routes();
+      entries * (points ? 1 + points->dimensions / 8 : 1) < worth && !has_routes(problem.costs);
   Outcome outcome;
   without_gil(
       cancel,
@@ -191,6 +192,7 @@ PYBIND11_MODULE(_core, module) {
                               raw_method<lapjv, 4>("lapjv"),
                               {}};
   if (PyModule_AddFunctions(module.ptr(), raw)) throw py::error_already_set();
+  define_expressions(module);
   define_features(module);
   define_wire(module);
 }

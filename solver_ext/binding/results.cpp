@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "binding/names.hpp"
+#include "core/total.hpp"
 #include "wire/outcome.hpp"
 
 namespace warmlap {
@@ -42,14 +43,10 @@ std::size_t count_matched(const Vector<Index>& partners) {
   return std::count_if(partners.begin(), partners.end(), is_matched);
 }
 
-// The `count` rows or columns that are matched, or that are not.
-template <bool matched>
-py::object positions(const Vector<Index>& partners, std::size_t count) {
-  return make_array<std::int64_t>(count, [&](std::int64_t* out) {
-    for (std::size_t k = 0, found = 0; found < count; ++k) {
-      out[found] = k;
-      found += is_matched(partners[k]) == matched;
-    }
+py::object matched_rows(const Vector<Index>& col_of_row, std::size_t pairs) {
+  return make_array<std::int64_t>(pairs, [&](std::int64_t* out) {
+    for (std::size_t k = 0, found = 0; found < pairs; ++k)
+      out[found] = k, found += is_matched(col_of_row[k]);
   });
 }
 
@@ -67,9 +64,10 @@ py::object unmatched(const Vector<Index>& loads) {
   });
 }
 
-py::object side_of(const Vector<Pair>& pairs, Index Pair::* side) {
-  return make_array<std::int64_t>(pairs.size(), [&](std::int64_t* out) {
-    for (const Pair& pair : pairs) *out++ = pair.*side;
+template <class T, class Field>
+py::object each_of(const Vector<Pair>& pairs, Field Pair::* field) {
+  return make_array<T>(pairs.size(), [&](T* out) {
+    for (const Pair& pair : pairs) *out++ = pair.*field;
   });
 }
 
@@ -148,7 +146,14 @@ struct ResultFields {
   py::object rows, cols;
   double total;
   py::object u, v, unmatched_rows, unmatched_cols, stats;
-  py::object bottleneck = py::none();
+  py::object bottleneck = py::none(), costs = py::none();
+
+  void set_pairs(const Vector<Pair>& pairs, double sum, const Loads& loads) {
+    rows = each_of<std::int64_t>(pairs, &Pair::row),
+    cols = each_of<std::int64_t>(pairs, &Pair::col);
+    costs = each_of<double>(pairs, &Pair::cost), total = sum;
+    unmatched_rows = unmatched(loads.rows), unmatched_cols = unmatched(loads.cols);
+  }
 };
 
 py::object make_result(const ResultFields& from, py::handle options) {
@@ -164,6 +169,7 @@ py::object make_result(const ResultFields& from, py::handle options) {
   result.set("options", options);
   result.set("_col_nodes", Py_None);
   result.set("_bottleneck", from.bottleneck);
+  result.set("costs", from.costs);
   return std::move(result.object);
 }
 
@@ -206,6 +212,7 @@ void read_pairs(const Numbered& read, ResultFields& fields) {
   const auto indices = [&](int number) { return read.list<std::uint32_t, std::int64_t>(number); };
   fields.rows = indices(kRows), fields.cols = indices(kCols), fields.total = read.reals[kTotal];
   fields.unmatched_rows = indices(kUnmatchedRows), fields.unmatched_cols = indices(kUnmatchedCols);
+  if (read.bytes[kCosts].data()) fields.costs = read.list<double, double>(kCosts);
 }
 
 py::object read_stats(std::string_view message) {
@@ -254,11 +261,11 @@ py::object to_stats(const Stats& stats) {
 py::object to_result(const Outcome& outcome, py::handle options) {
   if (outcome.status != Status::kOptimal) return to_failure(outcome);
   const Solution& solution = outcome.solution;
-  return make_result(
-      {side_of(solution.pairs, &Pair::row), side_of(solution.pairs, &Pair::col), outcome.total,
-       to_array(solution.u), to_array(solution.v), unmatched(outcome.loads.rows),
-       unmatched(outcome.loads.cols), to_stats(outcome.stats), to_proof(solution.bottleneck)},
-      options);
+  ResultFields fields;
+  fields.set_pairs(solution.pairs, outcome.total, outcome.loads);
+  fields.u = to_array(solution.u), fields.v = to_array(solution.v);
+  fields.stats = to_stats(outcome.stats), fields.bottleneck = to_proof(solution.bottleneck);
+  return make_result(fields, options);
 }
 
 py::object to_ranking(const Outcome& outcome, py::handle options) {
@@ -268,13 +275,9 @@ py::object to_ranking(const Outcome& outcome, py::handle options) {
   py::list ranking;
   ranking.append(best);
   ResultFields fields = shared_with(best);
-  for (const auto& [by_row, total] : solution.runners_up) {
-    const Vector<Index> by_col = partners_of(by_row, Index(solution.v.size()));
-    const std::size_t pairs = count_matched(by_row);
-    fields.rows = positions<true>(by_row, pairs), fields.cols = matched_cols(by_row, pairs);
-    fields.unmatched_rows = positions<false>(by_row, by_row.size() - pairs);
-    fields.unmatched_cols = positions<false>(by_col, by_col.size() - pairs);
-    fields.total = total;
+  for (const Vector<Pair>& pairs : solution.runners_up) {
+    fields.set_pairs(pairs, total_of(pairs),
+                     Loads::of(pairs, solution.u.size(), solution.v.size()));
     ranking.append(make_result(fields, options));
   }
   return ranking;
@@ -312,7 +315,7 @@ py::list read_runners_up(std::string_view outcome, py::handle best) {
 
 py::object to_rows_and_cols(const Vector<Index>& col_of_row) {
   const std::size_t pairs = count_matched(col_of_row);
-  return py::make_tuple(positions<true>(col_of_row, pairs), matched_cols(col_of_row, pairs));
+  return py::make_tuple(matched_rows(col_of_row, pairs), matched_cols(col_of_row, pairs));
 }
 
 py::object to_partners(double total, const Vector<Index>& col_of_row,

@@ -21,6 +21,13 @@ struct DenseCosts {
   const Index* cols = nullptr;
 
   bool runs_down_the_columns() const { return std::abs(row_stride) < std::abs(col_stride); }
+
+  double at(Index row, Index col) const {
+    const std::ptrdiff_t offset =
+        (rows ? rows[row] : row) * row_stride + (cols ? cols[col] : col) * col_stride;
+    return is_float32 ? static_cast<const float*>(data)[offset]
+                      : static_cast<const double*>(data)[offset];
+  }
 };
 
 // Compressed rows, with no column twice in a row.
@@ -38,12 +45,19 @@ enum class Metric {
   kCityblock,
   kCosine,     // Between unit vectors.
   kHaversine,  // Metres on the Earth, between unit vectors.
-  kBoxes,      // 1 - IoU, between (x1, y1, x2, y2).
-  kGiou,       // That, plus the share of their hull that neither covers.
-  kDiou,       // Or plus the squared distance of their centres, over the hull's squared diagonal.
+  kChebyshev,
+  kDot,    // The one that is no distance.
+  kBoxes,  // 1 - IoU, between (x1, y1, x2, y2).
+  kGiou,   // That, plus the share of their hull that neither covers.
+  kDiou,   // Or plus the squared distance of their centres, over the hull's squared diagonal.
 };
 
 inline constexpr bool is_between_boxes(Metric metric) { return metric >= Metric::kBoxes; }
+
+inline constexpr bool is_a_norm(Metric metric) {
+  return metric == Metric::kEuclidean || metric == Metric::kCityblock ||
+         metric == Metric::kChebyshev;
+}
 
 // Points of more dimensions than this are vectors.
 inline constexpr Index kMostTreeDimensions = 12;
@@ -69,8 +83,10 @@ struct MetricCosts {
   bool is_arranged = false;  // Whether both sides are in the order of sources/points/arrange.hpp.
 
   bool are_vectors() const {
-    return dimensions > kMostTreeDimensions && metric != Metric::kCityblock;
+    return dimensions > kMostTreeDimensions && metric != Metric::kCityblock &&
+           metric != Metric::kChebyshev;
   }
+  bool fit_a_tree() const { return dimensions <= kMostTreeDimensions && metric != Metric::kDot; }
   bool has_partial_sums() const { return are_vectors() && dimensions >= kFewestWithPartialSums; }
 };
 
@@ -84,10 +100,12 @@ struct RouteCosts {
   bool is_backward = false;  // Whether the paths lead from the columns to the rows.
 };
 
+struct Expression;
+
 struct Costs {
   Index rows;
   Index cols;
-  std::variant<DenseCosts, SparseCosts, MetricCosts, RouteCosts> form;
+  std::variant<DenseCosts, SparseCosts, MetricCosts, RouteCosts, const Expression*> form;
   std::shared_ptr<const void> owner = {};  // Of whatever presolve has made for them.
 
   // Each is null for the other forms.
@@ -95,8 +113,12 @@ struct Costs {
   const SparseCosts* sparse() const { return std::get_if<SparseCosts>(&form); }
   const MetricCosts* points() const { return std::get_if<MetricCosts>(&form); }
   const RouteCosts* routes() const { return std::get_if<RouteCosts>(&form); }
+  const Expression* expression() const {
+    return std::holds_alternative<const Expression*>(form) ? std::get<const Expression*>(form)
+                                                           : nullptr;
+  }
 
-  bool are_computed() const { return points() || routes(); }
+  bool are_computed() const { return !dense() && !sparse(); }
   double entries() const { return sparse() ? sparse()->row_starts[rows] : double(rows) * cols; }
 };
 

@@ -59,7 +59,7 @@ struct Problem {
   bool partial = false;
   bool forbid_nan = false;
   bool bottleneck = false;
-  Index k_best = 1;  // Above 1, there are no capacities or routes, and nothing is partial.
+  Index k_best = 1;  // Above 1, there are no capacities, and nothing is partial.
   Capacities capacities = {};
   Seed seed = {};
 
@@ -94,11 +94,6 @@ struct Bottleneck {
   Vector<Index> shut_in;
 };
 
-struct RunnerUp {
-  Vector<Index> col_of_row;
-  double total;
-};
-
 // Optimal pairs, and the duals that prove it. A pair that is made costs at most u + v, and any
 // other at least that. A line with capacity left has the highest dual of its side.
 struct Solution {
@@ -106,7 +101,7 @@ struct Solution {
   Vector<double> u;
   Vector<double> v;
   std::optional<Bottleneck> bottleneck = {};
-  Vector<RunnerUp> runners_up = {};
+  Vector<Vector<Pair>> runners_up = {};  // Each in order.
 
   // Only the pairs and the duals.
   void transpose() { warmlap::transpose(pairs), u.swap(v); }
@@ -123,6 +118,12 @@ struct Solution {
 struct Loads {
   Vector<Index> rows;
   Vector<Index> cols;
+
+  static Loads of(const Vector<Pair>& pairs, std::size_t rows, std::size_t cols) {
+    Loads loads{Vector<Index>(rows), Vector<Index>(cols)};
+    for (const Pair& pair : pairs) ++loads.rows[pair.row], ++loads.cols[pair.col];
+    return loads;
+  }
 };
 
 // The next three end a solve from wherever they are found.

@@ -36,7 +36,10 @@ Solution solution_of(const Matching& matching, double limit) {
 
 Attempt judge(const Task& task, Matching& matching, Vector<double> row_minima,
               Suspicion suspicion) {
-  if (fall_dwarfs_the_duals(matching)) polish(task, matching);
+  // A square has no spare column to hold its top down, so all of its prices may have sunk below it.
+  const double top = matching.top;
+  if (!task.may_spare_columns()) matching.top = std::min(top, highest_of(matching.price));
+  fall_dwarfs_the_duals(matching) ? polish(task, matching) : void(matching.top = top);
   const bool is_rounded = rounding_may_have_decided(matching, row_minima, suspicion);
   return {is_rounded ? Attempt::Trust::kRounded : Attempt::Trust::kStands,
           solution_of(matching, task.limit), std::move(row_minima)};

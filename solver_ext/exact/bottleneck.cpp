@@ -30,7 +30,7 @@ constexpr double kReadsBeforeBits = 3;
 
 // A route's cost is its sum from the start, and one from the end may round otherwise.
 bool is_read_transposed(const Costs& costs) {
-  return reads_transposed(costs) && !(costs.routes() && costs.routes()->roads->may_round());
+  return reads_transposed(costs) && !has_routes_that_round(costs);
 }
 
 class ThresholdSearch {
@@ -43,7 +43,9 @@ class ThresholdSearch {
         listed_(capacities_, context.interrupt),
         complete_to_(capacities_.rows.size(), -kInfinity) {
     const Costs& costs = problem.costs;
-    const bool has_full_rows = costs.dense() || (costs.points() && !costs.points()->are_vectors());
+    const bool has_full_rows = !costs.sparse() && !has_a_form(costs, [](const Costs& form) {
+      return form.routes() || (form.points() && form.points()->are_vectors());
+    });
     if (has_full_rows && !problem.has_capacities() && context.allows("bits") &&
         MemoryBudget::has_room_to_copy(costs.entries() / 64 * sizeof(Graph::Word)))
       work_before_bits_ = context.interrupt.work() + kReadsBeforeBits * costs.entries();

@@ -1,6 +1,7 @@
 #include "exact/invariants.hpp"
 
 #include "core/buckets.hpp"
+#include "core/expression.hpp"
 #include "exact/check.hpp"
 #include "sources/row_source.hpp"
 
@@ -28,7 +29,7 @@ bool duals_hold(const Problem& problem, const Solution& solution) {
     write_in_full(row, source->cols, costs.data());
     for (const Index k : by_row[index]) {
       const double error = std::abs(std::exchange(costs[pairs[k].col], kInfinity) - pairs[k].cost);
-      holds &= error <= (problem.costs.routes() ? tolerance : 0);
+      holds &= error <= (has_routes(problem.costs) ? tolerance : 0);
     }
     for (Index col = 0; col < source->cols; ++col)
       holds &= !(costs[col] - solution.u[index] - solution.v[col] < -tolerance);

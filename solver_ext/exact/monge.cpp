@@ -194,7 +194,7 @@ struct Sorted {
 double cost_between(double a, double b, Metric metric) {
   const double delta = a - b, square = delta * delta;
   if (metric == Metric::kEuclidean) return std::sqrt(square);
-  if (metric == Metric::kCityblock) return std::abs(delta);
+  if (is_a_norm(metric)) return std::abs(delta);
   return metric == Metric::kCosine ? square / 2 : square;
 }
 

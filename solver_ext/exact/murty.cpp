@@ -12,7 +12,6 @@
 
 #include "core/heap.hpp"
 #include "core/stopwatch.hpp"
-#include "core/total.hpp"
 #include "exact/near_pairs.hpp"
 
 namespace warmlap {
@@ -255,21 +254,20 @@ class Ranking {
   Vector<char> is_banned_, is_fixed_;
 };
 
-Vector<RunnerUp> runners_up_within(const Task& task, const NearPairs& near, Ranking ranking) {
-  Vector<RunnerUp> found;
+Vector<Vector<Pair>> runners_up_within(const Task& task, const NearPairs& near, Ranking ranking) {
+  Vector<Vector<Pair>> found;
   ranking.run([&](const Vector<std::size_t>& choices) {
-    Vector<Index> col_of_row(near.rows, kFree);
-    Total total;
+    Vector<Pair>& pairs = found.emplace_back();
+    pairs.reserve(near.rows);
     for (Index row = 0; row < near.rows; ++row) {
       const Index col = near.choices[choices[row]].col;
-      if (col < task.source.cols) col_of_row[row] = col, total.add(near.costs[choices[row]]);
+      if (col < task.source.cols) pairs.push_back({row, col, near.costs[choices[row]]});
     }
-    found.push_back({std::move(col_of_row), total.value()});
   });
   return found;
 }
 
-Vector<RunnerUp> runners_up(const Task& task, const Matching& best, Index count) {
+Vector<Vector<Pair>> runners_up(const Task& task, const Matching& best, Index count) {
   double too_low = 0;
   for (std::size_t most = kPairsPerRow * task.source.rows + kPairsPerRunnerUp * count;;
        most *= kMorePairs) {
@@ -281,7 +279,7 @@ Vector<RunnerUp> runners_up(const Task& task, const Matching& best, Index count)
       const double bound =
           halvings ? std::min(std::ldexp(highest, -halvings), near.floor) : near.floor;
       if (halvings && bound <= too_low) continue;
-      Vector<RunnerUp> found =
+      Vector<Vector<Pair>> found =
           runners_up_within(task, near, {near, price, bound, count, task.interrupt});
       if (Index(found.size()) == count || bound == kInfinity) return found;
       too_low = bound;
@@ -312,8 +310,11 @@ void add_runners_up(const Problem& problem, const Context& context, Solution& so
   if (is_transposed) solution.transpose();
   solution.runners_up =
       runners_up(Opened(problem, context, is_transposed).task, best, problem.k_best - 1);
-  for (RunnerUp& each : solution.runners_up) {
-    if (is_transposed) each.col_of_row = partners_of(each.col_of_row, problem.rows());
+  if (!is_transposed) return;
+  for (Vector<Pair>& pairs : solution.runners_up) {
+    transpose(pairs);
+    std::sort(pairs.begin(), pairs.end(),
+              [](const Pair& a, const Pair& b) { return a.row < b.row; });
   }
 }
 

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "core/costs.hpp"
+#include "core/operators.hpp"
 #include "core/types.hpp"
 
 namespace warmlap {
@@ -100,6 +101,9 @@ struct TreeView {
   double cutoff;
   Index levels;
   const double* nodes[kMostTreeLevels];  // The leaves come first.
+  // If there are shifts, the tree sees each price as (price - shift) * scale.
+  const double* shifts = nullptr;
+  double scale = 1;
 };
 
 // The columns that agree in all but their last `bits` bits. In a tree they are one cell of space.
@@ -147,9 +151,17 @@ struct Rounding {
 };
 
 // A bound on the square of a distance is the sum of two terms, less a product times two factors.
+// One on a dot product is the product plus the row's term, times the factors.
 struct ScreenTerms {
   const double* terms;
   const double* factors;
+};
+
+// A node of an expression, at a run of pairs. It is readable to a multiple of kPadding.
+struct Operand {
+  const double* low;
+  const double* high;  // The same, if the values are known.
+  bool is_single;      // Then one value, kPadding times over, stands for them all.
 };
 
 // A matrix and the state of a solve on it, for plain Jonker-Volgenant. A row must be readable for
@@ -200,10 +212,10 @@ struct RowMoments {
   double near_best;
 };
 
-// `prices` runs beside the row's entries: prices[k] belongs to entry k.
 // Long vectors are compared this many coordinates at a time.
 inline constexpr Index kPiece = 192;
 
+// `prices` runs beside the row's entries: prices[k] belongs to entry k.
 struct Kernels {
   const char* name;
 
@@ -255,6 +267,10 @@ struct Kernels {
   // The costs that follow from one row's bounds on squares.
   void (*screen_row)(const std::int32_t* products, double term, double factor, ScreenTerms cols,
                      Index padded_cols, Metric, double* out);
+
+  // These two write up to a multiple of kPadding.
+  void (*operate_on_values)(Operator, Operand, Operand, Index count, double* out);
+  void (*operate_on_bounds)(Operator, Operand, Operand, Index count, double* low, double* high);
 
   // Copies a dense row as doubles, with its sign applied.
   void (*copy_row)(const Row&, double* out);

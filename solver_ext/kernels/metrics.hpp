@@ -58,8 +58,14 @@ template <Metric metric, Index size>
   Vec totals[size / kWidth] = {};
   for (std::int64_t d = 0; d < dimensions; ++d) {
     for (Index w = 0; w < size / kWidth; ++w) {
-      const Vec delta = point[d] - load(columns + d * kLanes + w * kWidth);
-      totals[w] += metric == Metric::kCityblock ? max(delta, -delta) : delta * delta;
+      const Vec other = load(columns + d * kLanes + w * kWidth), delta = point[d] - other;
+      if (metric == Metric::kChebyshev) {
+        totals[w] = max(max(delta, -delta), totals[w]);
+      } else {
+        totals[w] += metric == Metric::kCityblock ? max(delta, -delta)
+                     : metric == Metric::kDot     ? point[d] * other
+                                                  : delta * delta;
+      }
     }
   }
   for (Index w = 0; w < size / kWidth; ++w)
@@ -127,6 +133,8 @@ inline auto with_metric(Metric metric, Kernel kernel) {
   if (metric == Metric::kCityblock) return kernel(Known<Metric::kCityblock>{});
   if (metric == Metric::kCosine) return kernel(Known<Metric::kCosine>{});
   if (metric == Metric::kHaversine) return kernel(Known<Metric::kHaversine>{});
+  if (metric == Metric::kChebyshev) return kernel(Known<Metric::kChebyshev>{});
+  if (metric == Metric::kDot) return kernel(Known<Metric::kDot>{});
   if (metric == Metric::kGiou) return kernel(Known<Metric::kGiou>{});
   if (metric == Metric::kDiou) return kernel(Known<Metric::kDiou>{});
   return kernel(Known<Metric::kBoxes>{});

@@ -113,9 +113,14 @@ class TreeSearch {
   }
 
   Vec price_vector(Index col) const {
-    if (__builtin_expect(col + kWidth <= tree_.size, true)) return load(prices_ + col);
+    const Vec price = by_column(prices_, col);
+    return tree_.shifts ? (price - by_column(tree_.shifts, col)) * tree_.scale : price;
+  }
+
+  Vec by_column(const double* values, Index col) const {
+    if (__builtin_expect(col + kWidth <= tree_.size, true)) return load(values + col);
     Vec last{};
-    for (Index k = col; k < tree_.size; ++k) last[k - col] = prices_[k];
+    for (Index k = col; k < tree_.size; ++k) last[k - col] = values[k];
     return last;
   }
 
@@ -139,6 +144,10 @@ class TreeSearch {
         near += max(nearest, -nearest), sloped -= slope * (nearest - low);
         continue;
       }
+      if (metric == Metric::kChebyshev) {
+        near = max(max(nearest, -nearest), near);
+        continue;
+      }
       near += nearest * nearest;
       if (kHasTangent) {
         middle += (low + high) * (low + high);
@@ -151,6 +160,7 @@ class TreeSearch {
     Vec nearest = finish_distance<metric>(near);
     if (metric == Metric::kHaversine) nearest *= kSurelyBelow;
     if (metric == Metric::kCityblock) sloped += (1 - kPlaneSlack) * nearest;
+    if (metric == Metric::kChebyshev) sloped = bound_by_an_axis(nodes + node::kAxes);
     if (kHasTangent) sloped = tangent_bound(nodes + node::kAxes, sqrt(middle) / 2);
     const Vec flat = nearest - load(nodes + node::kHighest);
     return nearest > tree_.cutoff ? splat(kInfinity)
@@ -176,6 +186,20 @@ class TreeSearch {
     return total;
   }
 
+  // The largest difference is no less than any one of them. Each in turn is set against the plane.
+  Vec bound_by_an_axis(const double* axis) const {
+    Vec level{}, gain = splat(-kInfinity);
+    for (Index d = 0; d < axes(); ++d, axis += node::kAxis) {
+      const Vec low = load(axis + node::kLow) - point_[d],
+                high = load(axis + node::kHigh) - point_[d];
+      const Vec slope = load(axis + node::kSlope), nearest = min(max(low, Vec{}), high);
+      const Vec alone = min(-slope * (high - low), Vec{});
+      const Vec with_cost = (1 - kPlaneSlack) * max(nearest, -nearest) - slope * (nearest - low);
+      level += alone, gain = max(with_cost - alone, gain);
+    }
+    return level + gain;
+  }
+
   static constexpr bool kHasTangent = metric == Metric::kEuclidean || metric == Metric::kHaversine;
   static constexpr double kCounting[kFanOut] = {0, 1, 2, 3, 4, 5, 6, 7};
 
@@ -198,9 +222,13 @@ Found search_tree(const TreeView& tree, const double* point, const double* price
                   const Query& query, Index* cols, double* costs) {
   return with_metric(tree.columns.metric, [&](auto known) {
     constexpr Metric metric = decltype(known)::value;
-    if (tree.columns.dimensions == 2)
-      return TreeSearch<metric, 2>(tree, point, prices, query, cols, costs).run();
-    return TreeSearch<metric, 0>(tree, point, prices, query, cols, costs).run();
+    if constexpr (metric == Metric::kDot) {
+      return Found{};  // It has no tree.
+    } else {
+      if (tree.columns.dimensions == 2)
+        return TreeSearch<metric, 2>(tree, point, prices, query, cols, costs).run();
+      return TreeSearch<metric, 0>(tree, point, prices, query, cols, costs).run();
+    }
   });
 }
 

@@ -1,6 +1,8 @@
 // Kernels for points of many dimensions.
 #pragma once
 
+#include <type_traits>
+
 #include "kernels/metrics.hpp"
 
 namespace warmlap {
@@ -40,8 +42,21 @@ void widen(const Coordinates& points, Index index, Index dimensions, double* out
   });
 }
 
+// What one coordinate adds to a cost.
+template <bool is_dot, class T>
+inline T term_of(T own, T other) {
+  return is_dot ? own * other : (own - other) * (own - other);
+}
+
+template <class Kernel>
+inline void with_terms(const Coordinates& points, Metric metric, Kernel kernel) {
+  with_coordinates(points, [&](const auto* all) {
+    metric == Metric::kDot ? kernel(all, std::true_type{}) : kernel(all, std::false_type{});
+  });
+}
+
 // Of the partial sums, and of the coordinates from `d` on.
-template <class Stored>
+template <bool is_dot, class Stored>
 inline double finish_cost(const Vec* sums, const double* own, const Stored* other, double scale,
                           Index d, Index dimensions, Metric metric) {
   double partial[kPartialSums];
@@ -49,8 +64,7 @@ inline double finish_cost(const Vec* sums, const double* own, const Stored* othe
   for (Index half = kPartialSums / 2; half > 0; half /= 2) {
     for (Index k = 0; k < half; ++k) partial[k] += partial[k + half];
   }
-  for (; d < dimensions; ++d)
-    partial[0] += (own[d] - other[d] * scale) * (own[d] - other[d] * scale);
+  for (; d < dimensions; ++d) partial[0] += term_of<is_dot>(own[d], other[d] * scale);
   return metric == Metric::kEuclidean ? __builtin_sqrt(partial[0])
          : metric == Metric::kCosine  ? partial[0] / 2
                                       : partial[0];
@@ -62,7 +76,7 @@ inline Index summed_in_parts(Index dimensions) {
 
 void vector_costs(const double* own, const Coordinates& others, Index dimensions, Metric metric,
                   const Index* which, Index count, double* out) {
-  with_coordinates(others, [&](const auto* all) {
+  with_terms(others, metric, [&](const auto* all, auto is_dot) {
     const auto col_at = [&](Index k) { return which ? which[k] : k; };
     const auto at = [&](Index k) { return all + std::int64_t{col_at(k)} * dimensions; };
     const Index end = summed_in_parts(dimensions);
@@ -72,20 +86,18 @@ void vector_costs(const double* own, const Coordinates& others, Index dimensions
       Vec sums[kSumVectors] = {};
       for (Index d = 0; d < end; d += kPartialSums) {
         __builtin_prefetch(next + d);
-        for (Index w = 0; w < kPartialSums; w += kWidth) {
-          const Vec delta = load(own + d + w) - load(other + d + w) * scale;
-          sums[w / kWidth] += delta * delta;
-        }
+        for (Index w = 0; w < kPartialSums; w += kWidth)
+          sums[w / kWidth] += term_of<is_dot>(load(own + d + w), load(other + d + w) * scale);
       }
-      out[k] = finish_cost(sums, own, other, scale, end, dimensions, metric);
+      out[k] = finish_cost<is_dot>(sums, own, other, scale, end, dimensions, metric);
     }
   });
 }
 
 // To the partial sums of `rows` neighbouring rows, which share each load of the column's piece.
-template <Index rows>
-inline void add_squares(const double* own, std::int64_t stride, const double* piece, Index size,
-                        Vec (*kept)[kSumVectors]) {
+template <Index rows, bool is_dot>
+inline void add_terms(const double* own, std::int64_t stride, const double* piece, Index size,
+                      Vec (*kept)[kSumVectors]) {
   Vec sums[rows][kSumVectors];
   __builtin_memcpy(sums, kept, sizeof sums);
   for (Index d = 0; d < size; d += kPartialSums) {
@@ -93,10 +105,8 @@ inline void add_squares(const double* own, std::int64_t stride, const double* pi
     for (Index w = 0; w < kSumVectors; ++w) {
       const Vec other = load(piece + d + w * kWidth);
 #pragma GCC unroll 4
-      for (Index row = 0; row < rows; ++row) {
-        const Vec delta = other - load(own + row * stride + d + w * kWidth);
-        sums[row][w] += delta * delta;
-      }
+      for (Index row = 0; row < rows; ++row)
+        sums[row][w] += term_of<is_dot>(other, load(own + row * stride + d + w * kWidth));
     }
   }
   __builtin_memcpy(kept, sums, sizeof sums);
@@ -107,7 +117,7 @@ void vector_strip(const double* own, std::int64_t stride, const Coordinates& oth
                   Index dimensions, Metric metric, const Strip& out) {
   constexpr Index kColumns = 8, kRows = 16, kTogether = kWidth > 2 ? 2 : 1;
   const Index end = summed_in_parts(dimensions);
-  with_coordinates(others, [&](const auto* all) {
+  with_terms(others, metric, [&](const auto* all, auto is_dot) {
     const auto at = [&](Index col) { return all + std::int64_t{col} * dimensions; };
     const auto scale_of = [&](Index col) { return others.scales ? others.scales[col] : 1; };
     for (Index first = 0; first < out.cols; first += kColumns) {
@@ -126,16 +136,17 @@ void vector_strip(const double* own, std::int64_t stride, const Coordinates& oth
           }
           Index row = 0;
           for (; row + kTogether <= out.rows; row += kTogether)
-            add_squares<kTogether>(own + row * stride + d, stride, piece, size, sums[k] + row);
+            add_terms<kTogether, is_dot>(own + row * stride + d, stride, piece, size,
+                                         sums[k] + row);
           for (; row < out.rows; ++row)
-            add_squares<1>(own + row * stride + d, stride, piece, size, sums[k] + row);
+            add_terms<1, is_dot>(own + row * stride + d, stride, piece, size, sums[k] + row);
         }
       }
       for (Index k = 0; k < cols; ++k) {
         for (Index row = 0; row < out.rows; ++row) {
           out.data[row * out.stride + first + k] =
-              finish_cost(sums[k][row], own + row * stride, at(first + k), scale_of(first + k), end,
-                          dimensions, metric);
+              finish_cost<is_dot>(sums[k][row], own + row * stride, at(first + k),
+                                  scale_of(first + k), end, dimensions, metric);
         }
       }
     }
@@ -204,9 +215,12 @@ void screen_row(const std::int32_t* products, double term, double factor, Screen
     for (Index k = 0; k < padded_cols; k += kWidth) {
       HalfInts whole;
       __builtin_memcpy(&whole, products + k, sizeof whole);
-      const Vec square = (term + load(cols.terms + k)) -
-                         factor * load(cols.factors + k) * __builtin_convertvector(whole, Vec);
-      store(out + k, finish_distance<decltype(known)::value>(max(square, Vec{})));
+      const Vec product = __builtin_convertvector(whole, Vec);
+      const Vec factors = factor * load(cols.factors + k);
+      const Vec square = (term + load(cols.terms + k)) - factors * product;
+      store(out + k, known.value == Metric::kDot
+                         ? factors * (product + term)
+                         : finish_distance<decltype(known)::value>(max(square, Vec{})));
     }
   });
 }

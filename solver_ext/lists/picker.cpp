@@ -66,7 +66,7 @@ Row Picker::read(Index index, bool may_query, double& floor) {
   }
   const Row row = source.search(index, price_, search_);
   floor = search_.floor, ++queries_, is_searched_ = true;
-  lowest_cost = source.lowest_possible_cost();
+  lowest_cost = std::min(lowest_cost, source.lowest_possible_cost());
   return row;
 }
 

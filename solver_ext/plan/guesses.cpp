@@ -191,7 +191,7 @@ bool is_worth_a_copy(const Task& task, Method method) {
 }
 
 bool suits_coarse_copies(const Task& task, Method method) {
-  return task.source.has_a_tree() && !is_between_boxes(task.source.points()->metric) &&
+  return task.source.has_a_tree() && !is_between_boxes(task.source.tree_points()->metric) &&
          is_worth_a_copy(task, method);
 }
 

@@ -51,6 +51,8 @@ class Job {
   std::size_t next_step = 0;
   std::optional<Attempt> attempt;
   Padding padding;
+  Vector<Lines> blocks;
+  std::optional<double> allowed_pairs;
   std::optional<bool> is_crowded;
   bool has_spent_its_seed = false;
 

@@ -62,10 +62,10 @@ std::optional<Solution> drop_the_padding(Job& job) {
 bool wants_most_pairs(Job& job) {
   const Problem& problem = job.problem;
   if (!is_one_to_one(problem) || problem.must_fill()) return false;
-  if (problem.costs.points()) {
+  if (is_geometric(problem.costs)) {
     const RowSource& source = job.task().source;
     // A whole row of screened vectors takes far longer than the exchange spends on it.
-    return problem.partial && (problem.has_cutoff() || job.attempt) &&
+    return problem.partial && (may_forbid_pairs(problem) || job.attempt) &&
            (source.has_a_tree() || !source.is_searchable()) && has_room_for_a_graph(job);
   }
   if (problem.partial) return job.attempt || problem.costs.sparse() || job.bands().has_forbidden;
@@ -102,7 +102,13 @@ std::optional<Solution> solve_below_the_big_m(Job& job) {
   Lineage known = job.lineage;
   known.has_a_far_limit = is_far(bands.highest, bands.lowest, bands.second_highest);
   ++known.big_ms, known.keeps_its_sides = true;
-  return solve_below_big_m(job.problem, job.task(), bands.highest, job.anew(known));
+  Problem rest = job.problem;
+  std::optional<Solution> solution =
+      solve_below_big_m(job.problem, job.task(), bands.highest, job.anew(known), rest.seed);
+  if (solution || !rest.has_capacities() || job.attempt) return solution;
+  // From nothing, the exchange would have to find its way through all the ties at the big M.
+  known = job.lineage, known.big_ms = kMostBigMs;
+  return job.onward(known)(rest);
 }
 
 // Such pairs gain nothing, but the exchange would list them all, as each ties with the dummy

@@ -12,8 +12,8 @@ namespace {
 bool has_one_coordinate(Job& job) {
   const Problem& problem = job.problem;
   const MetricCosts* const points = problem.costs.points();
-  return points && points->dimensions == 1 && problem.sign > 0 && !problem.bottleneck &&
-         !is_small(problem, job.method()) && job.context.allows("sort");
+  return points && points->dimensions == 1 && points->fit_a_tree() && problem.sign > 0 &&
+         !problem.bottleneck && !is_small(problem, job.method()) && job.context.allows("sort");
 }
 
 }  // namespace
@@ -26,8 +26,9 @@ std::optional<Solution> spell_out_slots(Job& job) {
   return solve_by_slots(job.problem, job.context, job.anew());
 }
 
+// A limit above the cutoff most often wants as many pairs as there can be.
 bool is_partial_on_a_line(Job& job) {
-  return job.problem.partial && job.problem.has_cutoff() && is_on_a_line(job);
+  return !job.problem.must_fill() && job.problem.has_cutoff() && is_on_a_line(job);
 }
 
 std::optional<Solution> split_on_a_line(Job& job) {
@@ -48,8 +49,7 @@ bool is_on_a_slanted_line(Job& job) {
   if (!points || !points->is_arranged || points->dimensions == 1) return false;
   if (problem.has_capacities() || problem.has_cutoff() || problem.rows() > problem.cols())
     return false;
-  return (points->metric == Metric::kEuclidean || points->metric == Metric::kCityblock) &&
-         !problem.has_limit() && lies_along_a_line(job.sample());
+  return is_a_norm(points->metric) && !problem.has_limit() && lies_along_a_line(job.sample());
 }
 
 std::optional<Solution> sort_along_the_line(Job& job) {

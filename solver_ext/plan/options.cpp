@@ -26,7 +26,8 @@ std::optional<Solution> rank(Job& job) {
 }
 
 bool may_have_idle_options(Job& job) {
-  return job.problem.costs.points() && !is_small(job.problem, job.method());
+  const Costs& costs = job.problem.costs;
+  return (costs.points() || costs.expression()) && !is_small(job.problem, job.method());
 }
 
 std::optional<Solution> drop_idle_options(Job& job) {

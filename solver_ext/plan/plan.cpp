@@ -17,8 +17,15 @@ bool always(Job&) { return true; }
 constexpr PlanStep kPlan[] = {
     // The options.
     {nullptr, may_have_nan_points, drop_nan_points},
+    {nullptr, is_a_large_expression, plan_the_expression},
+    {nullptr, ranks_routes, store_the_routes},
     {"murty", wants_runners_up, rank, kNeeded},
     {nullptr, may_have_idle_options, drop_idle_options},
+
+    // Expressions.
+    {"blocks", falls_into_blocks, solve_in_blocks},
+    {"spurs", is_a_flow_with_spurs, solve_as_a_flow_with_spurs},
+    {nullptr, has_a_term_of_routes, store_the_routes},
 
     // Points of one coordinate.
     {"slots", has_slots_on_a_line, spell_out_slots},
@@ -57,6 +64,7 @@ constexpr PlanStep kPlan[] = {
 
     // Some row could not be matched, or rounding may have decided. The pairs now show what the
     // sample missed.
+    {"matrix", may_be_stored_after_all, solve_as_a_matrix},
     {"split", wants_most_pairs, split},
     {"big_m", has_a_big_m, solve_below_the_big_m},
     {"penalty", has_a_penalty, shrink_the_penalty},

@@ -15,7 +15,7 @@ bool transposes_one_to_one(const Problem& problem) {
   const auto [fewer, more] = std::minmax({problem.rows(), problem.cols()});
   const bool is_tall = problem.rows() > problem.cols();
   if (problem.seed.first_scan) return fewer == more ? problem.seed.is_scan_transposed : is_tall;
-  if (fewer != more && (!problem.has_limit() || problem.costs.points())) return is_tall;
+  if (fewer != more && (!problem.has_limit() || is_geometric(problem.costs))) return is_tall;
   if (more / kLopsided > fewer && more > kLongestPlainSide) return is_tall;
   return runs_down_the_columns(problem.costs);
 }
@@ -45,21 +45,27 @@ bool has_few_slots(const Problem& problem) {
          std::min<Count>(most, kLongestSide);
 }
 
-bool suits_a_tree(const Problem& problem, Method method) {
-  const MetricCosts* const points = problem.costs.points();
-  if (!points || points->is_arranged || problem.sign < 0 ||
-      points->dimensions > kMostTreeDimensions)
-    return false;
+bool has_enough_for_a_tree(const Costs& costs, Method method, bool is_bounded) {
+  const MetricCosts& points = *costs.points();
+  if (!points.fit_a_tree()) return false;
   if (method != Method::kAuto) return method != Method::kPlain;
   // Sorting takes time for each point, and saves some for each pair.
-  const double rows = problem.rows(), cols = problem.cols(), side = 2 * rows * cols / (rows + cols);
+  const double side = 2 * costs.entries() / (double(costs.rows) + costs.cols);
   if (side < kFewestWhereATreeGainsMost) return false;
+  if (is_between_boxes(points.metric) || points.metric == Metric::kHaversine) return true;
+  return side >= (is_bounded ? kFewestWhereATreeGainsMost : kFewestForATree) *
+                     std::pow(kMorePerDimension, points.dimensions - 2);
+}
+
+bool suits_a_tree(const Problem& problem, Method method) {
+  const MetricCosts* const points = leading_points(problem.costs);
+  if (!points || points->is_arranged) return false;
+  if (problem.costs.expression()) return true;
   const double bound = std::min(problem.cost_limit, problem.cutoff);
   // The tree knows only that a box which shares nothing costs at least 1.
-  if (points->metric > Metric::kBoxes) return bound <= 1;
-  if (points->metric == Metric::kBoxes || points->metric == Metric::kHaversine) return true;
-  return side >= (bound < kInfinity ? kFewestWhereATreeGainsMost : kFewestForATree) *
-                     std::pow(kMorePerDimension, points->dimensions - 2);
+  if (problem.sign < 0 || (points->metric > Metric::kBoxes && bound > 1 && method == Method::kAuto))
+    return false;
+  return has_enough_for_a_tree(problem.costs, method, bound < kInfinity);
 }
 
 bool is_better_transposed(const Problem& problem) {

@@ -16,7 +16,7 @@ Outcome solve(Problem problem, const Settings& settings, Interrupt& interrupt) {
   const Context context{settings, interrupt, outcome.stats};
   Solution& solution = outcome.solution;
   try {
-    normalise(problem, outcome.stats);
+    normalise(problem, context);
     refuse_a_line_with_too_much_capacity(problem, context);
     if (bytes_of_the_pairs(problem) > settings.memory.most) throw OutOfMemory{};
     Job job(problem, context, {});

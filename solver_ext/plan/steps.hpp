@@ -15,6 +15,18 @@ std::optional<Solution> drop_idle_options(Job& job);
 bool wants_the_bottleneck(Job& job);
 std::optional<Solution> find_the_bottleneck(Job& job);
 
+// expressions.cpp
+bool is_a_large_expression(Job& job);
+std::optional<Solution> plan_the_expression(Job& job);
+bool falls_into_blocks(Job& job);
+std::optional<Solution> solve_in_blocks(Job& job);
+bool is_a_flow_with_spurs(Job& job);
+std::optional<Solution> solve_as_a_flow_with_spurs(Job& job);
+bool has_a_term_of_routes(Job& job);
+bool ranks_routes(Job& job);
+std::optional<Solution> store_the_routes(Job& job);
+bool may_be_stored_after_all(Job& job);
+
 // on_a_line.cpp
 bool has_slots_on_a_line(Job& job);
 std::optional<Solution> spell_out_slots(Job& job);

@@ -2,6 +2,7 @@
 #include "plan/shape.hpp"
 #include "plan/steps.hpp"
 #include "presolve/gather.hpp"
+#include "sources/expressions/expression_rows.hpp"
 #include "sources/roads.hpp"
 #include "sources/sieve.hpp"
 #include "sources/vectors/vector_rows.hpp"
@@ -15,6 +16,9 @@ bool has_room_for_a_matrix(const Problem& problem) {
 
 double work_of_the_matrix(const Problem& problem) {
   const Costs& costs = problem.costs;
+  if (costs.expression())
+    return (kWorkPerStoredEntry + ExpressionRows::work_per_pair(*costs.expression()) / 2) *
+           costs.entries();
   const double to_compute =
       costs.points() ? costs.entries() * costs.points()->dimensions / kCoordinatesPerStoredEntry
                      : kWorkPerStreet * costs.routes()->roads->streets.size() *
@@ -28,6 +32,13 @@ double work_of_the_form(const Job& job) {
   const Costs& costs = job.problem.costs;
   const double work = job.context.interrupt.work();
   if (costs.routes()) return work;
+  // An expression's searches count their own arithmetic, and its whole rows are polled with theirs.
+  if (costs.expression()) {
+    const double reading = job.context.stats.entries_read;
+    const double per_read =
+        is_geometric(costs) ? 0 : ExpressionRows::work_per_pair(*costs.expression());
+    return std::max(reading * (1 + per_read), kSavedShareOfOtherWork * work);
+  }
   // A screen counts its own arithmetic.
   const Index per_read =
       suits_a_screen(costs) ? 0 : costs.points()->dimensions / kSubtractedPerEntry;
@@ -38,11 +49,16 @@ double work_of_the_form(const Job& job) {
 double most_gathered(const Job& job) {
   const Costs& costs = job.problem.costs;
   if (costs.sparse()) return kInfinity;
+  const Expression* const expression = costs.expression();
   const double share = kGatheredShare * costs.entries();
   const double per_line = kGatheredPerLine * std::max(costs.rows, costs.cols);
   const double most =
-      costs.routes() ? std::max(per_line, job.lineage.has_a_far_flow ? kGatheredFromRoads : 0)
-                     : std::max(kGatheredAnyway, costs.dense() ? share : std::min(share, per_line));
+      costs.routes()
+          ? std::max(per_line, job.lineage.has_a_far_flow ? kGatheredFromRoads : 0)
+          : std::max(kGatheredAnyway,
+                     costs.dense() || (expression && expression->access.kind <= Access::kListing)
+                         ? share
+                         : std::min(share, per_line));
   return std::min(most, MemoryBudget::room_to_copy() / (kEstimateError * kBytesPerGatheredPair));
 }
 
@@ -51,6 +67,11 @@ double most_gathered(const Job& job) {
 bool is_quicker_as_a_matrix(Job& job) {
   const Problem& problem = job.problem;
   if (!could_become_a_matrix(job)) return false;
+  if (const Expression* expression = problem.costs.expression()) {
+    const auto is_slow = [](const Node& node) { return node.is_dear() || node.is_matrix(); };
+    return expression->access.kind == Access::kWholeRows && expression->has(is_slow) &&
+           !has_few_allowed_pairs(job);
+  }
   if (const MetricCosts* points = problem.costs.points())
     return points->dimensions >= kDimensionsWorthStoring && !suits_a_screen(problem.costs);
   const bool is_a_flow = !problem.bottleneck && problem.capacities.has_a_side_of_singles();
@@ -87,10 +108,21 @@ std::optional<Solution> solve_within_a_work_budget(Job& job) {
 bool has_few_allowed_pairs(Job& job) {
   const Problem& problem = job.problem;
   const bool is_no_flow = problem.costs.routes() && !problem.capacities.has_a_side_of_singles();
-  if (!(problem.has_cutoff() || is_no_flow) || is_small(problem, job.method())) return false;
+  const Expression* const expression = problem.costs.expression();
+  const bool is_bounded =
+      may_forbid_pairs(problem) ||
+      (expression && problem.has_limit() && expression->access.kind <= Access::kListing);
+  if (!(is_bounded || is_no_flow) || is_small(problem, job.method())) return false;
   const double most = most_gathered(job);
+  if (expression) {
+    // A search that finds many pairs is slow, so a sample goes first.
+    const Vector<double>& costs = job.sample().costs;
+    const double allowed =
+        costs.size() - std::count(costs.begin(), costs.end(), kInfinity) - kFewAllowed;
+    if (allowed / costs.size() * problem.costs.entries() > kEstimateError * most) return false;
+  }
   return problem.costs.entries() <= most ||
-         estimate_pairs_within(problem, job.context, reads_transposed(problem.costs)) <= most;
+         estimate_pairs_within(problem, job.context, reads_transposed(problem.costs), most) <= most;
 }
 
 bool has_few_pairs_after_a_far_flow(Job& job) {

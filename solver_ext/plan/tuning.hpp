@@ -31,6 +31,21 @@ inline constexpr double kWorkPerStreet = 64;
 // a guess is followed by as many again, a few times over.
 inline constexpr Index kSearchesPerFlow = 16, kSearchesPerGuessedFlow = 64;
 
+// Expressions.
+
+// Chosen pairs are several times slower than whole rows, so a term lists them up to this share.
+inline constexpr double kListedShare = 1.0 / 8;
+// A tree serves if the terms that it cannot see add no more than this share of a typical distance.
+inline constexpr double kLoosestLinearBound = 0.125;
+// Where the cheap terms leave less than this share of the pairs, a screen would be in vain.
+inline constexpr double kLeastScreenedShare = 1.0 / 24;
+// This many allowed pairs in a sample may be chance.
+inline constexpr double kFewAllowed = 4;
+// Blocks are solved one by one if they have this many lines on average, or on roads are this few.
+inline constexpr std::size_t kFewestLinesInABlock = 32, kMostBlocksOnRoads = 16;
+// Beyond this share of the pairs, routes are stored as a matrix.
+inline constexpr double kMostSparseShare = 0.25;
+
 // Reductions.
 
 // On a line, capacity is spelt out as slots if a row or column has at most this many on average.

@@ -43,12 +43,11 @@ bool pair_leftovers(const Task& task, Capacities room, double big_m, Vector<Pair
     bool is_complete = true;
     MaxFlow listed(room, task.interrupt);
     listed.list(some_at_big_m(task, room, big_m, spare, is_complete), kInfinity);
-    if (listed.fill_below(kInfinity) == due) {
-      for (Index row = 0; row < task.source.rows; ++row)
-        listed.for_each_listed(row, true, [&](Index col) { pairs.push_back({row, col, big_m}); });
-      break;
-    }
-    if (is_complete) return false;
+    const bool is_filled = listed.fill_below(kInfinity) == due;
+    if (!is_filled && !is_complete) continue;
+    for (Index row = 0; row < task.source.rows; ++row)
+      listed.for_each_listed(row, true, [&](Index col) { pairs.push_back({row, col, big_m}); });
+    return is_filled;
   }
   return true;
 }
@@ -56,7 +55,7 @@ bool pair_leftovers(const Task& task, Capacities room, double big_m, Vector<Pair
 }  // namespace
 
 std::optional<Solution> solve_below_big_m(const Problem& problem, const Task& task, double big_m,
-                                          const Solver& solve) {
+                                          const Solver& solve, Seed& nearly) {
   // A matrix is read fastest as it is. Anything else gains by leaving those pairs out.
   const bool is_read_whole = problem.costs.dense() && !problem.has_capacities();
   Problem limited = is_read_whole ? problem : with_cutoff(problem, just_below(big_m));
@@ -65,8 +64,9 @@ std::optional<Solution> solve_below_big_m(const Problem& problem, const Task& ta
   Vector<Pair>& pairs = solution.pairs;
   const auto is_at_big_m = [&](const Pair& pair) { return pair.cost >= big_m; };
   pairs.erase(std::remove_if(pairs.begin(), pairs.end(), is_at_big_m), pairs.end());
-  if (!pair_leftovers(task, problem.usable_capacities(), big_m, pairs)) return {};
-  return solution;
+  if (pair_leftovers(task, problem.usable_capacities(), big_m, pairs)) return solution;
+  nearly = {std::move(solution.u), std::move(solution.v)}, nearly.pairs = std::move(pairs);
+  return {};
 }
 
 }  // namespace warmlap

@@ -10,7 +10,8 @@
 namespace warmlap {
 
 // Returns nothing if the leftovers cannot all be paired at that cost.
+// If that fails, `nearly` has how far it got.
 std::optional<Solution> solve_below_big_m(const Problem& problem, const Task& task, double big_m,
-                                          const Solver& solve);
+                                          const Solver& solve, Seed& nearly);
 
 }  // namespace warmlap

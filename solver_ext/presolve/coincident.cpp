@@ -54,7 +54,7 @@ bool obeys_the_triangle_inequality(const Problem& problem) {
   if (!points || points->dimensions > kMostTreeDimensions || problem.sign < 0) return false;
   if (problem.has_capacities() || problem.has_limit() || problem.has_cutoff() || problem.bottleneck)
     return false;
-  return points->metric == Metric::kEuclidean || points->metric == Metric::kCityblock;
+  return is_a_norm(points->metric);
 }
 
 // A place's row gets the highest dual that the rest allows, and its column the opposite. By the

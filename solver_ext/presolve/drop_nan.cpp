@@ -15,9 +15,10 @@ struct Side {
   Side(const MetricCosts& costs, Coordinates given, Index count, const Vector<Count>& capacities) {
     for (Index k = 0; k < count; ++k) {
       const std::size_t start = std::size_t(k) * costs.dimensions;
-      const bool is_kept = given.is_float32
-                               ? is_sound(static_cast<const float*>(given.data) + start, costs)
-                               : is_sound(given.doubles() + start, costs);
+      const bool is_kept =
+          !(given.scales && std::isnan(given.scales[k])) &&
+          (given.is_float32 ? is_sound(static_cast<const float*>(given.data) + start, costs)
+                            : is_sound(given.doubles() + start, costs));
       const Count capacity = capacities.empty() ? 1 : capacities[k];
       (is_kept ? kept : dropped).push_back(k);
       (is_kept ? kept_total : dropped_total) += capacity;
@@ -75,12 +76,8 @@ std::optional<Solution> solve_without_nan_points(const Problem& problem, const C
   rest.forbid_nan = false;
   Solution solution = solve_selection(rest, kept, solve);
   widen_duals(problem, rows, cols, solution);
-  for (RunnerUp& each : solution.runners_up) {
-    Vector<Index> col_of_row(problem.rows(), kFree);
-    for (Index k = 0; k < rest.rows(); ++k) {
-      if (each.col_of_row[k] >= 0) col_of_row[kept.rows[k]] = kept.cols[each.col_of_row[k]];
-    }
-    each.col_of_row.swap(col_of_row);
+  for (Vector<Pair>& pairs : solution.runners_up) {
+    for (Pair& pair : pairs) pair.row = kept.rows[pair.row], pair.col = kept.cols[pair.col];
   }
   if (solution.bottleneck) {
     Vector<Index>& shut_in = solution.bottleneck->shut_in;

@@ -4,7 +4,7 @@
 #include "core/slab.hpp"
 #include "core/stopwatch.hpp"
 #include "exact/bottleneck.hpp"
-#include "sources/road_search.hpp"
+#include "sources/expressions/expression_rows.hpp"
 #include "sources/sieve.hpp"
 #include "sources/sparse.hpp"
 
@@ -17,25 +17,28 @@ double bound_of(const Problem& problem) { return std::min(problem.cutoff, proble
 
 // These routes were added up from their ends. That shows about where the bottleneck is, and only
 // the costs near it must be the true ones, which are added up from the start.
-void measure_the_threshold_forwards(const RouteCosts& routes, const Problem& stored,
+void measure_the_threshold_forwards(const Problem& problem, const Problem& stored,
                                     const Context& context) {
   const std::optional<Threshold> found = find_the_threshold(stored, context);
-  if (!found) return;
-  const double about = found->bottleneck.cost, doubt = 4 * routes.roads->rounding_of_a_path(about);
-  RoadSearch forward(*routes.roads, false, context.interrupt);
-  auto* cost = static_cast<double*>(const_cast<void*>(stored.costs.dense()->data));
-  for (Index col = 0; col < stored.cols(); ++col) {
-    for (Index row = 0; row < stored.rows(); ++row, ++cost) {
-      if (std::abs(*cost - about) <= doubt)
-        *cost = forward.distance(routes.row_nodes[row], routes.col_nodes[col]);
+  // Nothing rounds to zero.
+  if (!found || found->bottleneck.cost == 0) return;
+  const double about = found->bottleneck.cost, doubt = 4 * kDoubtOfARoute * std::abs(about);
+  const ExpressionRows forward(as_a_measured_expression(problem.costs, context.interrupt),
+                               problem.sign, problem.cutoff, context.interrupt);
+  auto* const costs = static_cast<double*>(const_cast<void*>(stored.costs.dense()->data));
+  for (Index row = 0; row < stored.rows(); ++row) {
+    for (Index col = 0; col < stored.cols(); ++col) {
+      double& cost = costs[std::size_t(col) * stored.rows() + row];
+      if (std::abs(cost - about) <= doubt) cost = forward.cost(row, col);
     }
-    context.interrupt.poll(stored.rows());
+    context.interrupt.poll(stored.cols());
   }
 }
 
 }  // namespace
 
-double estimate_pairs_within(const Problem& problem, const Context& context, bool transposed) {
+double estimate_pairs_within(const Problem& problem, const Context& context, bool transposed,
+                             double enough) {
   Sieve sieve(problem, context, transposed, bound_of(problem));
   const Index rows = sieve.source().rows, sampled = std::min(rows / 8 + 1, kEstimatedRows);
   double pairs = 0;
@@ -44,6 +47,7 @@ double estimate_pairs_within(const Problem& problem, const Context& context, boo
     sieve.for_each_row(index, index + 1, [&](Index, const Row& row) {
       pairs += Sieve::count_marked(row, sieve.mark(row));
     });
+    if (pairs * rows / sampled > enough) return pairs * rows / (k + 1);
   }
   return pairs * rows / sampled;
 }
@@ -98,8 +102,7 @@ Costs copy_to_a_matrix(const Task& task, const std::function<void(double*, doubl
   const RowSource& source = task.source;
   const std::ptrdiff_t width = source.cols;
   const auto own = std::make_shared<Slab<double>>(source.rows * width);
-  // The searches of routes share one state.
-  const int threads = source.full() ? task.threads : 1;
+  const int threads = source.may_be_shared() ? task.threads : 1;
   Vector<Vector<double>> buffers(threads);
   parallel_for(round_up(source.rows, kStripRows) / kStripRows, threads, task.interrupt,
                [&](int strip, int thread, Interrupt& interrupt) {
@@ -118,14 +121,18 @@ Costs copy_to_a_matrix(const Task& task, const std::function<void(double*, doubl
 
 Problem gather_matrix(const Problem& problem, const Context& context) {
   Stopwatch watch(context.stats.scan_seconds);
-  // The rows are then the smaller side, which is how they will be read.
-  const bool is_transposed = problem.rows() > problem.cols();
+  // The rows are then the smaller side, which is how they will be read. But a term that is a matrix
+  // is far quicker to read in its own order.
+  const Expression* const expression = problem.costs.expression();
+  const bool is_transposed =
+      expression && !has_routes(problem.costs) && expression->has(std::mem_fn(&Node::is_matrix))
+          ? expression->access.is_by_columns
+          : problem.rows() > problem.cols();
   const Costs costs = copy_to_a_matrix(Opened(problem, context, is_transposed).task);
   const Problem stored =
       on_a_copy(problem, is_transposed ? transposed(costs, context.interrupt) : costs);
-  const RouteCosts* const routes = problem.costs.routes();
-  if (routes && is_transposed && problem.bottleneck && routes->roads->may_round())
-    measure_the_threshold_forwards(*routes, stored, context);
+  if (is_transposed && problem.bottleneck && has_routes_that_round(problem.costs))
+    measure_the_threshold_forwards(problem, stored, context);
   return stored;
 }
 

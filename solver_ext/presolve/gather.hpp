@@ -6,8 +6,10 @@
 
 namespace warmlap {
 
-// From a few rows. Pairs beyond the limit do not count either.
-double estimate_pairs_within(const Problem& problem, const Context& context, bool transposed);
+// From a few rows. Pairs beyond the limit do not count either. It stops once there are surely
+// more than `enough`.
+double estimate_pairs_within(const Problem& problem, const Context& context, bool transposed,
+                             double enough = kInfinity);
 
 // The same problem on sparse costs. Returns nothing if there turn out to be more than `most`.
 std::optional<Problem> gather_pairs(const Problem& problem, const Context& context, double most);

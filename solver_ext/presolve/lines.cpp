@@ -1,5 +1,6 @@
 #include "presolve/lines.hpp"
 
+#include "core/expression.hpp"
 #include "core/parallel.hpp"
 #include "core/stopwatch.hpp"
 #include "sources/points/arrange.hpp"
@@ -50,6 +51,7 @@ Costs select_sparse(const Costs& costs, const Lines& lines, Interrupt& interrupt
   const SparseCosts& from = *costs.sparse();
   const Vector<Index> place = partners_of(lines.cols, costs.cols);
   SparseCopy to;
+  interrupt.poll(costs.cols);
   for (const Index row : lines.rows) {
     for (std::int64_t k = from.row_starts[row]; k < from.row_starts[row + 1]; ++k) {
       if (place[from.cols[k]] != kFree) to.add(place[from.cols[k]], from.values[k]);
@@ -60,8 +62,22 @@ Costs select_sparse(const Costs& costs, const Lines& lines, Interrupt& interrupt
   return std::move(to).finish(Index(lines.cols.size()));
 }
 
+Costs select_costs(const Costs& costs, const Lines& lines, Interrupt& interrupt);
+
+Costs select_terms(const Costs& costs, const Lines& lines, Interrupt& interrupt) {
+  Expression part = *costs.expression();
+  for (Node& node : part.nodes) {
+    if (!node.is_term()) continue;
+    node.costs = select_costs(node.costs, lines, interrupt);
+    // That puts each row's columns back in order.
+    if (node.costs.sparse()) node.costs = transposed(transposed(node.costs, interrupt), interrupt);
+  }
+  return as_costs(Index(lines.rows.size()), Index(lines.cols.size()), std::move(part), costs.owner);
+}
+
 Costs select_costs(const Costs& costs, const Lines& lines, Interrupt& interrupt) {
   if (costs.sparse()) return select_sparse(costs, lines, interrupt);
+  if (costs.expression()) return select_terms(costs, lines, interrupt);
   struct Owner {
     std::shared_ptr<const void> whole;
     Side rows, cols;
@@ -82,6 +98,14 @@ Costs select_costs(const Costs& costs, const Lines& lines, Interrupt& interrupt)
   }
   interrupt.poll(kPadding * (Count{part.rows} + part.cols));
   return part;
+}
+
+Costs marked_as_arranged(Costs costs) {
+  if (costs.points()) return std::get<MetricCosts>(costs.form).is_arranged = true, costs;
+  Expression marked = *costs.expression();
+  Costs& lead = marked.nodes[marked.access.lead].costs;
+  lead = marked_as_arranged(lead);
+  return with_expression(costs, std::move(marked));
 }
 
 void rename(Vector<Index>& members, const Vector<Index>& names) {
@@ -135,7 +159,7 @@ Solution solve_transposed(const Problem& problem, const Context& context, const 
 
 Solution solve_in_tree_order(const Problem& problem, const Context& context, const Solver& solve) {
   std::optional<Stopwatch> watch(std::in_place, context.stats.scan_seconds);
-  const MetricCosts& points = *problem.costs.points();
+  const MetricCosts& points = *leading_points(problem.costs);
   const bool is_large = std::min(problem.rows(), problem.cols()) >= kFewestForTwoThreads;
   Lines order;
   parallel_for(2, is_large ? context.settings.threads : 1, context.interrupt,
@@ -145,7 +169,7 @@ Solution solve_in_tree_order(const Problem& problem, const Context& context, con
                      side ? problem.cols() : problem.rows(), points.dimensions, interrupt);
                });
   Problem arranged = select_lines(problem, order, context.interrupt);
-  std::get<MetricCosts>(arranged.costs.form).is_arranged = true;
+  arranged.costs = marked_as_arranged(arranged.costs);
   watch.reset();
   Solution solution = solve_selection(arranged, order, solve);
   solution.u = scatter(solution.u, order.rows, problem.rows());

@@ -18,7 +18,7 @@ Vector<double> scatter(const Vector<double>& values, const Vector<Index>& places
 
 Solution solve_transposed(const Problem& problem, const Context& context, const Solver& solve);
 
-// For points: both sides go in the order of a k-d tree.
+// For points, or an expression that they lead: both sides go in the order of a k-d tree.
 Solution solve_in_tree_order(const Problem& problem, const Context& context, const Solver& solve);
 
 }  // namespace warmlap

@@ -1,12 +1,10 @@
 #include "presolve/normal_form.hpp"
 
 #include "core/buckets.hpp"
+#include "sources/expressions/ranges.hpp"
 
 namespace warmlap {
 namespace {
-
-// No sum of a few squares, or its root, has rounded up by as much as this.
-constexpr double kSurelyAbove = 1 + 0x1p-40;
 
 void spell_out(Capacities& capacities, Index rows, Index cols) {
   const auto is_plain = [](const Vector<Count>& side) {
@@ -34,26 +32,19 @@ bool knows_a_dual(const Seed& seed) {
          std::any_of(seed.v.begin(), seed.v.end(), is_known);
 }
 
-// Infinity if there is no quick bound.
+// Infinity if some pair may be forbidden, or there is no quick bound.
 double highest_possible_cost(const Problem& problem) {
+  if (const Expression* expression = problem.costs.expression()) {
+    const Node& root = expression->root();
+    return root.may_forbid ? kInfinity : problem.sign > 0 ? root.range.high : -root.range.low;
+  }
   const MetricCosts* const points = problem.costs.points();
   if (!points || problem.sign < 0 || problem.forbid_nan || points->are_vectors()) return kInfinity;
-  if (is_between_boxes(points->metric)) return points->metric == Metric::kBoxes ? 1 : 2;
-  if (points->metric == Metric::kHaversine) return 4 * kEarthRadiusMetres;
-  const std::size_t dimensions = points->dimensions;
-  double sum = 0;
-  for (std::size_t d = 0; d < dimensions; ++d) {
-    double low = kInfinity, high = -kInfinity;
-    for (const auto& [side, count] : {std::pair{points->row_points, problem.rows()},
-                                      std::pair{points->col_points, problem.cols()}}) {
-      for (Index k = 0; k < count; ++k) {
-        const double value = side.doubles()[k * dimensions + d];
-        low = std::min(low, value), high = std::max(high, value);
-      }
-    }
-    sum += points->metric == Metric::kCityblock ? high - low : (high - low) * (high - low);
-  }
-  return kSurelyAbove * (points->metric == Metric::kEuclidean ? std::sqrt(sum) : sum);
+  return range_of_points(problem.costs).high;
+}
+
+void negate(Vector<Pair>& pairs) {
+  for (Pair& pair : pairs) pair.cost = 0 - pair.cost;
 }
 
 void negate(Vector<double>& duals) {
@@ -62,14 +53,18 @@ void negate(Vector<double>& duals) {
 
 }  // namespace
 
-void normalise(Problem& problem, Stats& stats) {
+void normalise(Problem& problem, const Context& context) {
   recognise_a_matrix(problem.costs);
+  // A search on roads finds only the shortest, and only an expression stores what it finds.
+  if (problem.costs.expression() ||
+      (problem.costs.routes() && (problem.sign < 0 || problem.k_best > 1)))
+    problem.costs = as_a_measured_expression(problem.costs, context.interrupt);
   spell_out(problem.capacities, problem.rows(), problem.cols());
   if (problem.is_empty()) problem.capacities = {};
   if (problem.cutoff >= problem.cost_limit) problem.cutoff = kInfinity;
   if (problem.has_limit()) problem.partial = false;
   if (problem.seed && !problem.is_empty() && !knows_a_dual(problem.seed))
-    problem.seed = {}, stats.fallback = Fallback::kInvalidSeed;
+    problem.seed = {}, context.stats.fallback = Fallback::kInvalidSeed;
 }
 
 std::optional<Problem> without_idle_options(const Problem& problem) {
@@ -110,10 +105,9 @@ void tidy_pairs(const Problem& problem, Vector<Pair>& pairs) {
 }
 
 void negate(Solution& solution) {
-  negate(solution.u), negate(solution.v);
-  for (Pair& pair : solution.pairs) pair.cost = 0 - pair.cost;
+  negate(solution.u), negate(solution.v), negate(solution.pairs);
   if (solution.bottleneck) solution.bottleneck->cost *= -1;
-  for (RunnerUp& each : solution.runners_up) each.total = 0 - each.total;
+  for (Vector<Pair>& pairs : solution.runners_up) negate(pairs);
 }
 
 }  // namespace warmlap

@@ -6,8 +6,9 @@
 namespace warmlap {
 
 // Afterwards both sides have a capacity for each line, or neither has any. A cutoff is below the
-// limit, a problem with a limit is not partial, and a seed knows at least one dual.
-void normalise(Problem& problem, Stats& stats);
+// limit, a problem with a limit is not partial, and a seed knows at least one dual. An expression
+// has its ranges.
+void normalise(Problem& problem, const Context& context);
 
 // For a problem that is normal so far. It bounds the costs of points by the box around them. With
 // every pair allowed and worth making, a side can be filled, which is the simplest case.

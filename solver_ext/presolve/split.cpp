@@ -1,5 +1,6 @@
 #include "presolve/split.hpp"
 
+#include "core/expression.hpp"
 #include "presolve/lines.hpp"
 
 namespace warmlap {
@@ -8,7 +9,8 @@ namespace {
 Solution solve_part(const Problem& problem, const Context& context, const Lines& lines,
                     const Solver& solve) {
   const bool is_whole = Index(lines.rows.size()) == problem.rows() &&
-                        Index(lines.cols.size()) == problem.cols() && !problem.costs.points();
+                        Index(lines.cols.size()) == problem.cols() &&
+                        !leading_points(problem.costs);
   Problem part = is_whole ? problem : select_lines(problem, lines, context.interrupt);
   // The whole is read fastest as it is. If it then makes a pair beyond the limit, its duals show
   // that.

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/stopwatch.hpp"
+#include "sources/expressions/linear_bound.hpp"
 #include "sources/points/arrange.hpp"
 
 namespace warmlap {
@@ -12,30 +13,53 @@ constexpr Index kNeighbours = 8;
 // With fewer, the second lowest could be an outlier's.
 constexpr Index kFewestOffers = 3;
 
-std::unique_ptr<RowSource> open_copy(MetricCosts points, const Vector<double>& rows,
-                                     const Vector<double>& cols, Interrupt& interrupt) {
-  points.row_points = {rows.data()}, points.col_points = {cols.data()};
-  return open_rows(
-      {Index(rows.size() / points.dimensions), Index(cols.size() / points.dimensions), points},
-      false, 1, kInfinity, interrupt);
+// One member of each cell speaks for it, since a mean would hide how far the offsets spread. What
+// is forbidden is only dear, so that the copy has an answer.
+template <class OffsetOf>
+Vector<double> offsets_of(Index lines, Index step, OffsetOf offset_of) {
+  Vector<double> offsets;
+  double highest = 0;
+  for (Index line = 0; line < lines; line += step) {
+    offsets.push_back(offset_of(line));
+    if (offsets.back() < kInfinity) highest = std::max(highest, offsets.back());
+  }
+  for (double& offset : offsets) offset = offset < kInfinity ? offset : highest;
+  return offsets;
 }
 
 }  // namespace
 
 CoarseCopy::CoarseCopy(const Task& fine)
     : fine_(fine),
-      points_(*fine.source.points()),
+      points_(*fine.source.tree_points()),
       rows_(centres_of_cells(points_.row_points.doubles(), fine.source.rows, points_.dimensions)),
       cols_(centres_of_cells(points_.col_points.doubles(), fine.source.cols, points_.dimensions)),
-      source_(open_copy(points_, rows_, cols_, fine.interrupt)),
+      source_(open_rows_against(cols_.data(), kSmallestCell)),
       task(fine.on(*source_, fine.limit)) {}
+
+// Each of these columns stands for `step` of the true ones.
+std::unique_ptr<RowSource> CoarseCopy::open_rows_against(const double* cols, Index step) const {
+  MetricCosts points = points_;
+  points.row_points = {rows_.data()}, points.col_points = {cols};
+  Costs costs{Index(rows_.size() / points.dimensions), round_up(fine_.source.cols, step) / step,
+              points};
+  if (const LinearBound* bound = fine_.source.linear_bound()) {
+    const auto lowest_of_the_column = [&](Index col) {
+      double lowest = kInfinity;
+      for (const Vector<double>& offsets : bound->cols) lowest = std::min(lowest, offsets[col]);
+      return lowest;
+    };
+    costs = with_offsets(
+        costs, bound->weight,
+        offsets_of(fine_.source.rows, kSmallestCell, [&](Index row) { return bound->rows[row]; }),
+        offsets_of(fine_.source.cols, step, lowest_of_the_column), fine_.interrupt);
+  }
+  return open_rows(costs, false, 1, kInfinity, fine_.interrupt);
+}
 
 Vector<double> CoarseCopy::fine_prices(const Candidates& lists, const Matching& matching) const {
   Stopwatch watch(task.stats.seed_seconds);
-  MetricCosts across = points_;
-  across.row_points = {rows_.data()};
-  const std::unique_ptr<RowSource> source =
-      open_rows({matching.rows(), fine_.source.cols, across}, false, 1, kInfinity, task.interrupt);
+  const std::unique_ptr<RowSource> source = open_rows_against(points_.col_points.doubles(), 1);
   Vector<double> lowest(source->cols, kInfinity), price = lowest, costs;
   Vector<Index> cols, listers(matching.cols());
   const auto add_members = [&](Index coarse_col) {

@@ -1,6 +1,7 @@
 // A copy of arranged points with a quarter as many. Its prices have the long-range shape of the
 // true ones, which an auction would take longest to find (Merigot, "A multiscale approach to
-// optimal transport", 2011). It has no cutoff, which its centres might overstep.
+// optimal transport", 2011). It has no cutoff, which its centres might overstep, and of an
+// expression it has only the linear bound.
 #pragma once
 
 #include <memory>
@@ -19,6 +20,8 @@ class CoarseCopy {
   Vector<double> fine_prices(const Candidates& lists, const Matching& matching) const;
 
  private:
+  std::unique_ptr<RowSource> open_rows_against(const double* cols, Index step) const;
+
   const Task& fine_;
   const MetricCosts points_;
   const Vector<double> rows_;

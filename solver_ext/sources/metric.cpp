@@ -46,13 +46,10 @@ void MetricRows::note_prices(const Vector<double>& price, Interrupt& interrupt) 
 }
 
 Row MetricRows::search(Index row, const Vector<double>& price, Search& out) const {
-  const Index room = round_up(std::min<Count>(cols, Count{1} << out.query.district.bits), kLeaf);
-  out.costs.resize(room), out.cols.resize(room);
-  const Found found = kernels().search_tree(tree_->view(), row_point(row), price.data(), out.query,
-                                            out.cols.data(), out.costs.data());
+  const Found found = out.search_tree(tree_->view(), row_point(row), price.data(), out.query);
   out.floor = found.floor, out.is_cut_short = found.is_cut_short,
   out.entries_read = found.entries_read;
-  return {out.costs.data(), out.cols.data(), found.size, false, sign};
+  return {out.tree_costs.data(), out.tree_cols.data(), found.size, false, sign};
 }
 
 // Rows from `first` on, against `size` columns in chunks.

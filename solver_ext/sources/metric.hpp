@@ -26,10 +26,17 @@ class MetricRows final : public FullRows {
   void note_prices(const Vector<double>& price, Interrupt& interrupt) override;
   Row search(Index row, const Vector<double>& price, Search& out) const override;
 
+  // With no sign or cutoff. `first` is a multiple of kLanes, and it writes up to one.
+  void read_part(Index row, Index first, Index count, double* out) const {
+    kernels().metric_rows(view(&chunks_[std::size_t(first) * costs_.dimensions], count),
+                          row_point(row), 1, out);
+  }
+  PointColumns columns() const { return view(chunks_.data(), cols); }
+  const double* row_point(Index row) const;
+
  private:
   void compute(const double* coordinates, Index size, Index first, Index count, double* out) const;
   PointColumns view(const double* coordinates, Index size) const;
-  const double* row_point(Index row) const;
 
   const MetricCosts costs_;
   const double cutoff_;

@@ -4,6 +4,7 @@
 
 #include "core/buckets.hpp"
 #include "core/ranking.hpp"
+#include "core/select.hpp"
 
 namespace warmlap {
 
@@ -38,6 +39,29 @@ Roads::Roads(Index nodes, Index edges, const Index* tail, const Index* head, con
   for (Index k = 0; k < count; ++k)
     ranking.add(k, streets[k].length_from[0] + streets[k].length_from[1]);
   shortest_first = ranking.lowest_first();
+}
+
+Roads::Roads(const Roads& roads, const Vector<Street>& spurs)
+    : nodes(roads.nodes + Index(spurs.size())),
+      first_spur(Index(roads.streets.size())),
+      digits(roads.digits) {
+  streets.reserve(first_spur + spurs.size()), shortest_first.reserve(streets.capacity());
+  streets = roads.streets, shortest_first = roads.shortest_first;
+  for (const Street& spur : spurs) {
+    shortest_first.push_back(Index(streets.size())), streets.push_back(spur);
+    const double length = std::min(spur.length_from[0], spur.length_from[1]);
+    if (length < kInfinity) digits.include(length);
+  }
+}
+
+double Roads::typical_length() const {
+  constexpr std::size_t kSampled = 256;
+  Vector<double> lengths;
+  for (std::size_t k = 0; k < streets.size(); k += 1 + streets.size() / kSampled) {
+    const double length = std::min(streets[k].length_from[0], streets[k].length_from[1]);
+    if (0 < length && length < kInfinity) lengths.push_back(length);
+  }
+  return median(lengths);
 }
 
 // Two threads may both make them, since one that waited for the other could not be interrupted.

@@ -4,6 +4,7 @@
 #include <mutex>
 
 #include "core/binary.hpp"
+#include "core/expression.hpp"
 #include "core/interrupt.hpp"
 #include "core/types.hpp"
 
@@ -29,6 +30,8 @@ class Roads {
   // Nodes must be in range, and lengths finite and not negative.
   Roads(Index nodes, Index edges, const Index* tail, const Index* head, const double* length,
         Interrupt& interrupt);
+  // With dead ends, each to a new node. Their lengths are no part of a pair's cost.
+  Roads(const Roads& roads, const Vector<Street>& spurs);
 
   // Those that leave each node, or if `backward` that reach it. A flow needs neither, so each is
   // made when it is first asked for.
@@ -43,7 +46,10 @@ class Roads {
 
   bool may_round() const { return rounding_of_a_path(digits.largest * nodes) > 0; }
 
+  double typical_length() const;
+
   const Index nodes;
+  Index first_spur = kMostEdges;  // Of the streets.
   Vector<Street> streets;
   Vector<Index> shortest_first;  // The streets, by the length there and back.
   Digits digits;
@@ -52,5 +58,10 @@ class Roads {
   mutable std::mutex mutex_;
   mutable std::optional<Edges> edges_[2];
 };
+
+inline bool has_routes_that_round(const Costs& costs) {
+  return has_a_form(
+      costs, [](const Costs& form) { return form.routes() && form.routes()->roads->may_round(); });
+}
 
 }  // namespace warmlap

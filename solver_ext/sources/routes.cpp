@@ -78,8 +78,6 @@ void RouteRows::start(Index row, const double* potential) const {
 template <class IsWanted>
 Row RouteRows::collect(Index row, Search& out, IsWanted is_wanted) const {
   out.costs.clear(), out.cols.clear();
-  // An empty row's columns must not be null, which stands for a full one.
-  out.cols.reserve(1);
   for (const Index node : search_.reached()) {
     for (const Index col : cols_at_[node]) {
       double cost = search_.distances()[node];
@@ -88,7 +86,7 @@ Row RouteRows::collect(Index row, Search& out, IsWanted is_wanted) const {
       if (cost <= cutoff_) out.costs.push_back(cost), out.cols.push_back(col);
     }
   }
-  return {out.costs.data(), out.cols.data(), Index(out.cols.size()), false, 1};
+  return out.as_row();
 }
 
 }  // namespace warmlap

@@ -20,6 +20,7 @@ class RouteRows final : public RowSource {
 
   void read(Index first, Index count, Vector<double>& buffer, Row* out) const override;
   Index strip_rows() const override { return 1; }
+  bool may_be_shared() const override { return false; }
   void skip_columns_read() override;
 
   bool is_searchable() const override { return true; }

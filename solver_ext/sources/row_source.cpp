@@ -1,6 +1,7 @@
 #include "sources/row_source.hpp"
 
 #include "sources/dense.hpp"
+#include "sources/expressions/expression_rows.hpp"
 #include "sources/metric.hpp"
 #include "sources/routes.hpp"
 #include "sources/sparse.hpp"
@@ -21,6 +22,14 @@ std::unique_ptr<RowSource> open_dense(const Costs& costs, double sign, double cu
 
 Costs transposed(const Costs& costs, Interrupt& interrupt) {
   if (costs.sparse()) return transposed_copy(costs, interrupt);
+  if (costs.expression()) {
+    Expression other = *costs.expression();
+    for (Node& node : other.nodes) {
+      if (node.is_term()) node.costs = transposed(node.costs, interrupt);
+    }
+    other.access.is_by_columns ^= true;
+    return as_costs(costs.cols, costs.rows, std::move(other), costs.owner);
+  }
   Costs other = costs;
   std::swap(other.rows, other.cols);
   if (auto* dense = std::get_if<DenseCosts>(&other.form)) {
@@ -45,6 +54,7 @@ std::unique_ptr<RowSource> open_rows(const Costs& costs, bool is_transposed, dou
       return std::make_unique<VectorRows>(costs, sign, cutoff);
     return std::make_unique<MetricRows>(costs.rows, costs.cols, sign, *points, cutoff);
   }
+  if (costs.expression()) return std::make_unique<ExpressionRows>(costs, sign, cutoff, interrupt);
   if (costs.routes()) return std::make_unique<RouteRows>(costs, cutoff, interrupt);
   return costs.dense()->is_float32 ? open_dense<float>(costs, sign, cutoff)
                                    : open_dense<double>(costs, sign, cutoff);

@@ -57,13 +57,31 @@ struct Search {
   bool is_cut_short = false;      // By the district's border.
   std::int64_t entries_read = 0;  // To find them.
 
+  // What has been found, if `costs` has its sign already.
+  Row as_row() {
+    cols.reserve(1);  // Null would stand for a full row.
+    return {costs.data(), cols.data(), Index(cols.size()), false, 1};
+  }
+
+  // Leaves what it finds in `tree_cols` and `tree_costs`.
+  Found search_tree(const TreeView& tree, const double* point, const double* price,
+                    const Query& asked) {
+    const std::size_t room =
+        round_up(std::min<Count>(tree.size, Count{1} << asked.district.bits), kLeaf);
+    if (tree_cols.size() < room) tree_cols.resize(room), tree_costs.resize(room);
+    return kernels().search_tree(tree, point, price, asked, tree_cols.data(), tree_costs.data());
+  }
+
   // For the source's own use.
+  Vector<Index> tree_cols;
+  Vector<double> tree_costs;
   Vector<std::int32_t> products;
   Vector<double> bounds;
   std::optional<Surveyor> surveyor;
 };
 
 class FullRows;
+struct LinearBound;
 
 class RowSource {
  public:
@@ -71,8 +89,10 @@ class RowSource {
   virtual ~RowSource() = default;
 
   // Points out[0..count) at the rows from `first` on, with count <= strip_rows(). They are valid
-  // until `buffer` is used again. Safe to call from many threads.
+  // until `buffer` is used again.
   virtual void read(Index first, Index count, Vector<double>& buffer, Row* out) const = 0;
+  // Whether threads may read it at once. The searches of routes share one state.
+  virtual bool may_be_shared() const { return true; }
   virtual Index strip_rows() const { return kStripRows; }
   virtual Index row_size(Index /*row*/) const { return cols; }
   // Null if the costs are sparse.
@@ -80,6 +100,10 @@ class RowSource {
   // What the rows are read from, with no sign applied, if that is a matrix or points.
   virtual std::optional<DenseCosts> matrix() const { return {}; }
   virtual std::optional<MetricCosts> points() const { return {}; }
+  // Those that its tree is built on. They may be only one term of the costs.
+  virtual std::optional<MetricCosts> tree_points() const { return points(); }
+  // If so, the costs are at least their distance times this, plus an offset for each line.
+  virtual const LinearBound* linear_bound() const { return nullptr; }
   // Of the points.
   virtual double cutoff() const { return kInfinity; }
   // Says that rows will now be read often and singly.
@@ -98,7 +122,7 @@ class RowSource {
   // Some sources keep a rough part of each row from a scan, and take long to get at the rest.
   virtual bool has_shortlists() const { return false; }
   virtual std::unique_ptr<RowSource> open_shortlists() const { return nullptr; }
-  // What a search leaves out is a distance, or minus one.
+  // Of what a search leaves out.
   virtual double lowest_possible_cost() const { return 0; }
   virtual Index most_from_a_query() const { return kMostFromAQuery; }
   // More prices may follow those of the columns, such as the dummy column's.

@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include "core/expression.hpp"
 #include "sources/part_reader.hpp"
 
 namespace warmlap {
@@ -75,6 +76,7 @@ class Sieve {
 // The quicker way to read every pair: by the order in memory, or with the fewest searches.
 inline bool reads_transposed(const Costs& costs) {
   if (costs.routes()) return costs.rows > costs.cols;
+  if (costs.expression()) return costs.expression()->access.is_by_columns;
   return costs.dense() && costs.dense()->runs_down_the_columns();
 }
 

@@ -64,8 +64,10 @@ class Opened {
  public:
   Opened(const Problem& problem, const Context& context, bool transposed, double cutoff)
       : source_(open_rows(problem.costs, transposed, problem.sign,
-                          // A search on roads can stop at the limit as well.
-                          problem.costs.routes() ? std::min(cutoff, problem.cost_limit) : cutoff,
+                          // These save work by stopping at the limit as well.
+                          problem.costs.routes() || problem.costs.expression()
+                              ? std::min(cutoff, problem.cost_limit)
+                              : cutoff,
                           context.interrupt)),
         task{*source_,          problem.cost_limit, problem.forbid_nan, context.settings.threads,
              context.interrupt, context.stats} {}

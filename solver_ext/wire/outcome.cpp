@@ -1,5 +1,7 @@
 #include "wire/outcome.hpp"
 
+#include "core/total.hpp"
+
 namespace warmlap::wire {
 namespace {
 
@@ -18,22 +20,24 @@ void put_indices(Writer& out, int number, std::size_t count, Pick pick) {
   });
 }
 
-void put_unmatched(Writer& out, int number, const Vector<Index>& partners) {
-  put_indices(out, number, partners.size(), [&](Index k) { return partners[k] < 0 ? k : kFree; });
-}
-
-void put_unloaded(Writer& out, int number, const Vector<Index>& loads) {
+void put_unmatched(Writer& out, int number, const Vector<Index>& loads) {
   put_indices(out, number, loads.size(), [&](Index k) { return loads[k] == 0 ? k : kFree; });
 }
 
-void put_pairs(Writer& out, const Vector<Pair>& pairs) {
+// The costs are written even if there are none, so that a client can tell them from an older
+// server's silence.
+void put_pairs(Writer& out, const Vector<Pair>& pairs, double total, const Loads& loads) {
   put_indices(out, result::kRows, pairs.size(), [&](Index k) { return pairs[k].row; });
   put_indices(out, result::kCols, pairs.size(), [&](Index k) { return pairs[k].col; });
-}
-
-void put_pairs(Writer& out, const Vector<Index>& cols) {
-  put_indices(out, result::kRows, cols.size(), [&](Index k) { return cols[k] < 0 ? kFree : k; });
-  put_indices(out, result::kCols, cols.size(), [&](Index k) { return cols[k]; });
+  out.put_message(result::kCosts, [&] {
+    const std::size_t start = out.text.size();
+    out.text.resize(start + pairs.size() * sizeof(double));
+    for (std::size_t k = 0; k < pairs.size(); ++k)
+      std::memcpy(&out.text[start + k * sizeof(double)], &pairs[k].cost, sizeof(double));
+  });
+  out.put_real(result::kTotal, total);
+  put_unmatched(out, result::kUnmatchedRows, loads.rows);
+  put_unmatched(out, result::kUnmatchedCols, loads.cols);
 }
 
 void put_stats(Writer& out, const Stats& from, const Seeding& seeding) {
@@ -58,20 +62,14 @@ void put_stats(Writer& out, const Stats& from, const Seeding& seeding) {
 void write_outcome(const Outcome& solved, const Seeding& seeding, Writer& out) {
   const Solution& solution = solved.solution;
   out.put_message(outcome::kResult, [&] {
-    put_pairs(out, solution.pairs);
-    out.put_real(result::kTotal, solved.total);
+    put_pairs(out, solution.pairs, solved.total, solved.loads);
     out.put_bytes(result::kU, bytes_of(solution.u));
     out.put_bytes(result::kV, bytes_of(solution.v));
-    put_unloaded(out, result::kUnmatchedRows, solved.loads.rows);
-    put_unloaded(out, result::kUnmatchedCols, solved.loads.cols);
     out.put_message(result::kStats, [&] { put_stats(out, solved.stats, seeding); });
-    for (const RunnerUp& each : solution.runners_up) {
+    for (const Vector<Pair>& pairs : solution.runners_up) {
       out.put_message(result::kRunnersUp, [&] {
-        put_pairs(out, each.col_of_row);
-        out.put_real(result::kTotal, each.total);
-        put_unmatched(out, result::kUnmatchedRows, each.col_of_row);
-        put_unmatched(out, result::kUnmatchedCols,
-                      partners_of(each.col_of_row, Index(solution.v.size())));
+        put_pairs(out, pairs, total_of(pairs),
+                  Loads::of(pairs, solution.u.size(), solution.v.size()));
       });
     }
     if (!solution.bottleneck) return;

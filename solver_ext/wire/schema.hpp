@@ -36,7 +36,7 @@ enum { kResult = 1, kError };
 
 namespace result {
 enum { kRows = 1, kCols, kTotal, kU, kV, kUnmatchedRows, kUnmatchedCols, kStats };
-enum { kRunnersUp = 9, kBottleneck };
+enum { kRunnersUp = 9, kBottleneck, kCosts };
 }  // namespace result
 
 namespace bottleneck {

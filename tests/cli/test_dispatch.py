@@ -37,6 +37,25 @@ def test_capacities_and_a_cutoff(save):
     assert pairs("-", *flags) == [("Al", "North", 1), ("Cy", "North", 3)]
 
 
+def test_priorities_limits_classes_and_forbidden_pairs(save, server):
+    priority = save("who,priority\nCy,0\nBo,10.5\nAl,0\n", "priority.csv")
+    assert pairs("-", "--row-priority", priority) == [("Bo", "North", -8.5), ("Cy", "South", 4)]
+    flags = "--row-priority", priority, "--maximize", "--server", server.address
+    assert pairs("-", *flags) == [("Bo", "South", 19.5), ("Cy", "North", 3)]
+    assert pairs("-", "--col-limit", save("3\n3.5\n"), "--partial") == [("Al", "North", 1)]
+    forbid = save("courier,depot\nAl,North\nCy,South\nCy,South\n")
+    assert pairs("-", "--forbid", forbid) == [("Al", "South", 5), ("Bo", "North", 2)]
+    classes = (
+        "--row-class",
+        save("van\nvan\nbike\n"),
+        "--col-class",
+        save("South,van\nNorth,bike", "b"),
+    )
+    assert pairs("-", *classes) == [("Al", "South", 5), ("Cy", "North", 3)]
+    done = run("solve", "-", "--forbid", save("Al,North\nBo,East\n"), given=ORDERS)
+    assert "line 2, column 2: the costs have no column 'East'" in done.stderr
+
+
 def test_a_shortage_is_told_in_labels():
     done = run("solve", "-", "--col-capacity", 2, "--cutoff", 3, given=ORDERS)
     assert done.returncode == 3

@@ -28,6 +28,7 @@ def test_a_result_that_the_first_release_pickled_opens_whole():
     fresh = warmlap.solve(cost, maximize=True, cost_limit=0.5)
     assert (stored.cols.tolist(), stored.total, stored.options) == ([0, 2], 9, fresh.options)
     assert (stored.stats.entries_read, stored.stats.steps) == (6, ())
+    assert stored.costs is None
     warmlap.verify(cost, stored)
     assert warmlap.solve(cost, maximize=True, warm_start=stored).total == 9
     assert pickle.loads(pickle.dumps(stored)).stats.entries_read == 6
@@ -40,6 +41,7 @@ def test_a_form_and_its_result_that_the_second_release_pickled_open_whole(name):
     fresh = warmlap.solve(costs, warm_start=stored, **options)
     assert (stored.cols.tolist(), stored.total) == (fresh.cols.tolist(), fresh.total)
     assert stored.options == fresh.options
+    assert (2 * costs)[stored.rows, stored.cols].sum() == pytest.approx(2 * stored.total)
     warmlap.verify(costs, stored)
 
 

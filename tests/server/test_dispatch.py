@@ -116,7 +116,6 @@ def test_a_call_written_by_hand(server, fields, total):
         ({"routes": routes(length=(-1,))}, "length[0] is -1"),
         ({"routes": routes(length=("NaN",))}, "length[0] is nan"),
         ({"routes": routes(nodes=2**40)}, "routes.roads.nodes makes for"),
-        ({"routes": routes(), "maximize": True}, "maximize cannot be used with Routes"),
         ({"routes": routes(), "seed": {"v": vector(0), "nodes": vector(5)}}, "seed.nodes[0] is 5"),
         ({"dense": DENSE, "seed": {"v": vector(0), "nodes": vector(0)}}, "goes with routes"),
     ],

@@ -93,7 +93,6 @@ def test_a_server_counts_the_answers(client):
         ([[1]], 2.5, "k is 2.5"),
         ([[1]], 100_001, "from 1 to 100000"),
         (np.ones((1, 5000)), 50_000, r"2\*\*27"),
-        (warmlap.Routes([0], [0], warmlap.Roads([0], [0], [1])), 2, "Routes"),
     ],
 )
 def test_what_it_cannot_take_is_named(cost, k, complaint):

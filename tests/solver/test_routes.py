@@ -13,7 +13,6 @@ from examples.streets import street_grid
 from tests.flows import assert_allocates, distances, random_routes
 from tests.methods import solve_by
 from warmlap.solver.engine import Method
-from warmlap.solver.proof.on_roads import trip_lengths
 
 RING = warmlap.Roads([0, 1, 2], [1, 2, 0], [1, 2, 4])
 
@@ -29,7 +28,7 @@ def test_routes_agree_with_linprog_on_their_matrix(largest, count):
             warmlap.verify(routes, solve(routes, warm_start=result, **options))
             lengths = matrix[result.rows, result.cols]
             rounding = 1e-11 * routes.roads.length.sum()
-            np.testing.assert_allclose(trip_lengths(routes, result), lengths, atol=rounding)
+            np.testing.assert_allclose(result.costs, lengths, atol=rounding)
 
 
 @pytest.mark.parametrize("shape", [(500, 500), (300, 700), (700, 300)])
@@ -113,6 +112,8 @@ def test_bad_roads_are_named_with_their_place(make, complaint):
         make()
 
 
-def test_routes_cannot_be_maximised():
-    with pytest.raises(ValueError, match="maximize cannot be used with Routes"):
-        warmlap.solve(warmlap.Routes([0], [1], RING), maximize=True)
+def test_routes_can_be_maximised_and_ranked():
+    routes = warmlap.Routes([0, 1], [0, 1, 2], RING)
+    warmlap.verify(routes, longest := warmlap.solve(routes, maximize=True))
+    assert longest.costs.tolist() == [3, 6]
+    assert [each.total for each in warmlap.k_best(routes, 3)] == [0, 2, 3]

@@ -11,13 +11,13 @@ from benchmarks.clouds import CLOUDS
 from tests.clouds import METRICS, assert_agrees, random_geometry, random_options
 from tests.methods import solve_by
 from warmlap.solver.engine import Method
-from warmlap.solver.proof import in_tables
+from warmlap.solver.proof import reading
 
 
 @pytest.fixture
 def verify_by_tree(monkeypatch):
-    monkeypatch.setattr(in_tables, "FEWEST_SEARCHED", 1)
-    monkeypatch.setattr(in_tables, "FEWEST_FOR_A_TREE", 0)
+    monkeypatch.setattr(reading, "FEWEST_SEARCHED", 1)
+    monkeypatch.setattr(reading, "FEWEST_FOR_A_TREE", 0)
 
 
 @pytest.mark.parametrize("metric", METRICS)

@@ -7,7 +7,10 @@ import sys
 import time
 import traceback
 from collections import Counter
+from contextlib import ExitStack
 
+import warmlap
+from examples.local_server import LocalServer
 from tests.sweep.checks import OPTIONAL_STEPS, check
 
 SIZES = [12, 60, 60, 300, 300, 300, 900, 900, 1800]
@@ -19,6 +22,8 @@ parser.add_argument("--first-seed", type=int, default=int(time.time()))
 given = parser.parse_args()
 
 end, steps, slowest, faults = time.monotonic() + 60 * given.minutes, Counter(), [], 0
+server = ExitStack()
+client = warmlap.Client(server.enter_context(LocalServer("--model", "none")).address)
 for seed in itertools.count(given.first_seed):
     if time.monotonic() > end:
         break
@@ -26,7 +31,8 @@ for seed in itertools.count(given.first_seed):
     print(f"seed {seed}, largest {largest}   ", end="\r", file=sys.stderr)
     faulthandler.dump_traceback_later(LONGEST_CASE_SECONDS, exit=True)
     try:
-        report = check(seed, largest)
+        # Every other case is an expression, and one in five also goes through the server.
+        report = check(seed, largest, seed % 2 == 1, client if seed % 5 == 0 else None)
     except AssertionError as error:
         faults += 1
         cause = traceback.extract_tb(error.__cause__.__traceback__)[-1]
@@ -35,6 +41,7 @@ for seed in itertools.count(given.first_seed):
     steps.update(report.steps)
     slowest.append((report.form.seconds, report.matrix.seconds, seed, largest, report.name))
 
+server.close()
 print(f"\n{len(slowest) + faults} cases from seed {given.first_seed}, {faults} faults. Steps:")
 print(", ".join(f"{step} {count}" for step, count in steps.most_common()))
 print("The slowest, in seconds by form and by a matrix that is already made:")

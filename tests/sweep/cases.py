@@ -7,11 +7,13 @@ import numpy as np
 import warmlap
 from benchmarks.families import FAMILIES
 from benchmarks.habits import HABITS
+from tests.expressions import Both, random_expression, size_of
 from tests.flows import distances, random_capacities, random_roads
 from tests.problems import KINDS, as_sparse, random_layout
 from warmlap.solver.entries import entries
+from warmlap.solver.geometry import are_sound
 
-POINT_METRICS = ["euclidean", "euclidean", "sqeuclidean", "cityblock", "cosine"]
+POINT_METRICS = ["euclidean", "euclidean", "sqeuclidean", "cityblock", "chebyshev", "dot", "cosine"]
 
 
 class Case(NamedTuple):
@@ -20,6 +22,7 @@ class Case(NamedTuple):
     matrix: np.ndarray
     options: dict
     is_exact: bool  # Whether the engine and NumPy agree on each cost, to the bit.
+    size: float = 0  # Of the largest number on the way to a cost.
 
 
 def draw(seed, largest):
@@ -27,10 +30,41 @@ def draw(seed, largest):
     maker = choose(rng, [_table, _habit, _points, _points, _scores, _vectors, _boxes, _routes])
     name, form, is_exact = maker(rng, _shape(rng, largest))
     matrix = _matrix_of(form)
-    options = _options(rng, matrix, is_exact, isinstance(form, warmlap.Routes))
+    options = _options(rng, matrix, is_exact, isinstance(form, np.ndarray))
     if isinstance(form, np.ndarray):
         name, form, matrix = _stored(rng, name, matrix, options)
-    return Case(f"{name} {matrix.shape}", form, matrix, options, is_exact)
+    else:
+        matrix = _for_the_goal(matrix, options)
+    return Case(f"{name} {matrix.shape}", form, matrix, options, is_exact, size_of(matrix))
+
+
+def draw_expression(seed, largest):
+    rng = np.random.default_rng([seed, largest, 1])
+    shape, names = _shape(rng, largest), []
+
+    def another():
+        name, form, is_exact = choose(rng, [_points, _points, _scores, _vectors, _boxes, _routes])(
+            rng, shape
+        )
+        names.append(name)
+        return Both(form, _matrix_of(form), is_exact)
+
+    form, matrix, is_exact, size = random_expression(rng, another(), another)
+    options = _options(rng, matrix, is_exact, False)
+    if any(not are_sound(term) for term in form.terms):
+        options["nan_policy"] = "forbid"
+    return Case(
+        f"{form} of {', '.join(names)}",
+        form,
+        _for_the_goal(matrix, options),
+        options,
+        is_exact,
+        size,
+    )
+
+
+def _for_the_goal(matrix, options):
+    return np.where(matrix == np.inf, -np.inf, matrix) if options["maximize"] else matrix
 
 
 def choose(rng, items):
@@ -146,8 +180,8 @@ def _matrix_of(form):
         return np.concatenate([costs for _, _, costs in entries(form)])
 
 
-def _options(rng, matrix, is_exact, is_on_roads):
-    options = {"maximize": not is_on_roads and not np.isinf(matrix).any() and rng.random() < 0.15}
+def _options(rng, matrix, is_exact, is_stored):
+    options = {"maximize": not (is_stored and np.isinf(matrix).any()) and rng.random() < 0.15}
     options["partial"] = rng.random() < 0.4
     finite = matrix[np.isfinite(matrix)]
     for name in ("cost_limit", "cutoff"):

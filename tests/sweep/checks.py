@@ -10,16 +10,19 @@ import pytest
 import warmlap
 from tests.flows import assert_allocates
 from tests.reference import scipy_optimum
-from tests.sweep.cases import choose, draw
+from tests.sweep.cases import choose, draw, draw_expression
 from warmlap.solver import engine
+from warmlap.solver.expression import Form, terms_of
 from warmlap.solver.keywords import prepare
 from warmlap.solver.memory import MemoryLimits
 
 OPTIONAL_STEPS = {"slots", "split", "sort", "matrix", "merge", "tree", "gather", "roads", "plain"}
 OPTIONAL_STEPS |= {"padding", "big_m", "penalty", "peel", "line", "seed", "landmarks", "sample"}
 OPTIONAL_STEPS |= {"multiscale", "tighten", "long_paths", "shortlists", "column_minima", "trial"}
-OPTIONAL_STEPS |= {"auction", "refine", "bits", "coincident"}
+OPTIONAL_STEPS |= {"auction", "refine", "bits", "coincident", "blocks", "spurs"}
 LARGEST_LINEAR_PROGRAM = 3000
+# Shortest paths alone take cubic time.
+LARGEST_WITH_NO_AUCTION = 600**2
 # Work is in the time of reading one entry. A form may do 240 for each before it is stored.
 MOST_WORK_OVER_THE_MATRIX, WORK_PER_ENTRY, WORK_PER_LINE = 3, 260, 20_000
 BYTES_PER_ENTRY, BYTES_PER_LINE, BYTES_ANYWAY = 40, 5000, 4 << 20
@@ -39,8 +42,9 @@ class Report(NamedTuple):
     matrix: Run
 
 
-def check(seed, largest):
-    case, rng = draw(seed, largest), np.random.default_rng(seed)
+def check(seed, largest, is_an_expression=False, client=None):
+    case = (draw_expression if is_an_expression else draw)(seed, largest)
+    rng = np.random.default_rng(seed)
     try:
         by_form, by_matrix = run(case.form, case.options), run(case.matrix, case.options)
         _assert_alike(case, by_form.result, by_matrix.result)
@@ -50,8 +54,12 @@ def check(seed, largest):
         options, controls = _another_way(rng, case, by_form.result, steps)
         again = run(case.form, options, controls).result
         _assert_alike(case, again, by_matrix.result)
+        if isinstance(case.form, Form):
+            _assert_looks_like_its_matrix(rng, case)
+        if client:
+            _assert_alike(case, _solve_through(client, case), by_matrix.result)
     except Exception as error:
-        raise AssertionError(f"seed {seed}, largest {largest}: {describe(case)}") from error
+        raise AssertionError(f"check{seed, largest, is_an_expression}: {describe(case)}") from error
     return Report(
         describe(case), steps | set(again.stats.steps if again else ()), by_form, by_matrix
     )
@@ -74,6 +82,37 @@ def run(costs, options, controls=None):
     return Run(result, *usage, time.perf_counter() - start)
 
 
+def _solve_through(client, case):
+    try:
+        return client.solve(case.form, **case.options)
+    except warmlap.InfeasibleError:
+        return None
+
+
+def _error_of_a_cost(case):
+    """Terms that cancel leave their own rounding behind."""
+    terms = terms_of(case.form) if isinstance(case.form, Form) else ()
+    if len(terms) < 2 and getattr(case.form, "metric", None) != "dot":
+        return 0
+    return (
+        0
+        if case.is_exact and not any(isinstance(k, warmlap.Routes) for k in terms)
+        else 1e-13 * case.size
+    )
+
+
+def _assert_looks_like_its_matrix(rng, case):
+    expected = np.where(np.isinf(case.matrix), np.inf, case.matrix)
+    at = tuple(rng.integers(side, size=50) for side in expected.shape)
+    close = (
+        {"rtol": 0, "atol": 0}
+        if case.is_exact
+        else {"rtol": 1e-12, "atol": 1e-15 + _error_of_a_cost(case)}
+    )
+    np.testing.assert_allclose(np.asarray(case.form), expected, **close)
+    np.testing.assert_allclose(case.form[at], expected[at], **close)
+
+
 def _another_way(rng, case, result, steps):
     """From a seed, on two threads, with no room for copies, or without some of its steps."""
     options = case.options | {"threads": choose(rng, [1, 2])}
@@ -82,6 +121,8 @@ def _another_way(rng, case, result, steps):
         with np.errstate(over="ignore"):
             options["warm_start"] = warmlap.Duals(v=result.v + noise * rng.random(len(result.v)))
     skipped = [step for step in sorted(steps & OPTIONAL_STEPS) if rng.random() < 0.3]
+    if case.matrix.size > LARGEST_WITH_NO_AUCTION and "auction" in skipped:
+        skipped.remove("auction")
     memory = MemoryLimits(math.inf, 0) if rng.random() < 0.3 else None
     is_small = case.matrix.size < 200**2
     return options, engine.Controls(rng.integers(5) if is_small else 0, skipped, memory)
@@ -93,15 +134,20 @@ def _assert_alike(case, result, expected):
         return
     warmlap.verify(case.form, result)
     costs, others = (case.matrix[each.rows, each.cols] for each in (result, expected))
+    error = _error_of_a_cost(case)
+    np.testing.assert_allclose(result.costs, costs, rtol=1e-11, atol=1e-15 + error)
     limit = case.options.get("cost_limit")
     assert limit is not None or len(costs) == len(others)
     if result._bottleneck:
         worst, other = result._bottleneck[0], expected._bottleneck[0]
-        assert worst == (other if case.is_exact else pytest.approx(other, rel=1e-12, abs=1e-15))
+        assert worst == (
+            other if case.is_exact else pytest.approx(other, rel=1e-12, abs=1e-15 + error)
+        )
         if not case.is_exact:
             return  # Among costs that nearly tie, the two may allow different pairs.
     gain, other = (math.fsum(each - (limit or 0)) for each in (costs, others))
-    scale = abs(costs).sum() + abs(result.u).max() + abs(result.v).max()
+    sizes = abs(costs).sum(), abs(result.u).max(), abs(result.v).max(), 1e11 * error * len(costs)
+    scale = sum(map(float, sizes))
     assert abs(gain - other) <= 1e-11 * (scale + abs(limit or 0) * len(costs))
     assert abs(result.total - math.fsum(costs)) <= 1e-11 * scale
 
@@ -131,10 +177,11 @@ def _assert_as_scipy_says(case, result):
 def _assert_frugal(case, by_form, by_matrix):
     entries, lines = case.matrix.size, sum(case.matrix.shape)
     to_make = 0
-    if isinstance(case.form, warmlap.Points):
-        to_make = entries * case.form.a.shape[1]
-    elif isinstance(case.form, warmlap.Routes):
-        to_make = 100 * len(case.form.roads.length) * min(case.matrix.shape)
+    for term in terms_of(case.form):
+        if isinstance(term, warmlap.Routes):
+            to_make += 100 * len(term.roads.length) * min(case.matrix.shape)
+        else:
+            to_make += entries * (term.a.shape[1] if isinstance(term, warmlap.Points) else 1)
     allowed = MOST_WORK_OVER_THE_MATRIX * by_matrix.work + to_make + WORK_PER_ENTRY * entries
     assert by_form.work <= allowed + WORK_PER_LINE * lines
     allowed = 2 * by_matrix.peak_bytes + BYTES_PER_ENTRY * entries

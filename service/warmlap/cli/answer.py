@@ -13,7 +13,7 @@ from warmlap.cli.terminal import print_table, printable
 from warmlap.solver.arrays import Floats, Indices
 from warmlap.solver.costs import Costs
 from warmlap.solver.entries import cost_lookup
-from warmlap.solver.proof.on_roads import trip_lengths
+from warmlap.solver.expression import Expression
 from warmlap.solver.result import Result
 from warmlap.solver.roads import Routes
 from warmlap.solver.sparse import Sparse
@@ -140,8 +140,11 @@ def named(indices: Indices | list[int], labels: Labels | None) -> list[str | int
 
 
 def _pair_costs(costs: Costs, result: Result) -> Floats:
-    if isinstance(costs, Routes):
-        return trip_lengths(costs, result)
+    """An older server does not send them."""
+    if result.costs is not None:
+        return result.costs
+    if isinstance(costs, Routes | Expression):
+        return np.asarray(costs[result.rows, result.cols])
     return cost_lookup(costs)(result.rows, result.cols)
 
 

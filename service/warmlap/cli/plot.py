@@ -13,6 +13,7 @@ from warmlap.cli.files.reading import Labelled
 from warmlap.cli.terminal import printable
 from warmlap.solver.costs import Table
 from warmlap.solver.entries import cost_lookup
+from warmlap.solver.expression import Expression
 from warmlap.solver.geometry import Points
 from warmlap.solver.result import Result
 from warmlap.solver.roads import Routes
@@ -37,6 +38,7 @@ def draw(problem: Labelled, result: Result, pair_costs: list[float], path: Path)
             axes.hist(pair_costs, "sturges")
             axes.set(xlabel="length of the route", ylabel="pairs")
         else:
+            assert not isinstance(problem.costs, Expression)
             _draw_matrix(axes, problem.costs, problem, result)
         axes.set_title(f"{len(result.rows):,} pairs, total {result.total:,.6g}")
         figure.savefig(path, dpi=120, format=path.suffix[1:].lower() or "png")

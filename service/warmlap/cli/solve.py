@@ -23,11 +23,16 @@ from warmlap.cli.terminal import ExitCode, fail, printable, working
 from warmlap.cli.watching import solve_in_view
 from warmlap.solver.capacities import Capacity
 from warmlap.solver.errors import describe_blockage
+from warmlap.solver.geometry import BoxMetric, Metric
 from warmlap.solver.options import NanPolicy
 from warmlap.solver.problem import Mode
 from warmlap.solver.result import Result
 
 _MOST_NOTES = 30
+
+
+def _file(meaning: str) -> Any:
+    return Option(metavar="FILE", help=meaning)
 
 
 def solve(
@@ -37,10 +42,7 @@ def solve(
         typer.Argument(help="With this, both files hold points, or nodes: rows, then columns."),
     ] = None,
     metric: Annotated[
-        Literal[
-            "euclidean", "sqeuclidean", "cityblock", "cosine", "haversine", "iou", "giou", "diou"
-        ]
-        | None,
+        Literal[Metric, BoxMetric] | None,
         Option(help="Between points, or boxes.  [default: euclidean, or haversine for latitudes]"),
     ] = None,
     roads: Annotated[
@@ -53,6 +55,13 @@ def solve(
     col_capacity: Annotated[
         str, Option(metavar="N|FILE", help="How many rows a column may take.")
     ] = "1",
+    row_limit: Annotated[str | None, _file("The worst cost that each row may have.")] = None,
+    col_limit: Annotated[str | None, _file("The same for each column.")] = None,
+    row_priority: Annotated[str | None, _file("What it is worth to serve each row.")] = None,
+    col_priority: Annotated[str | None, _file("The same for each column.")] = None,
+    row_class: Annotated[str | None, _file("Each row's class. Only equal classes pair.")] = None,
+    col_class: Annotated[str | None, _file("Each column's.")] = None,
+    forbid: Annotated[str | None, _file("Pairs that may not be made: row, column.")] = None,
     maximize: Annotated[bool, Option("--maximize", help="Find the highest total.")] = False,
     cost_limit: Annotated[
         float | None, Option(help="Make a pair only if it gains on this.")
@@ -116,9 +125,14 @@ def solve(
         raise ValueError("--roads needs two files of nodes: the rows', then the columns'")
     if two_way and not roads:
         raise ValueError("--two-way needs --roads")
-    if k_best > 1 and (roads or partial or bottleneck or {row_capacity, col_capacity} != {"1"}):
-        raise ValueError("--k-best cannot go with --roads, capacities, --partial or --bottleneck")
-    inputs = filter(None, (file, second_file, roads, row_capacity, col_capacity))
+    if k_best > 1 and (partial or bottleneck or {row_capacity, col_capacity} != {"1"}):
+        raise ValueError("--k-best cannot go with capacities, --partial or --bottleneck")
+    if bool(row_class) != bool(col_class):
+        raise ValueError("--row-class and --col-class go together")
+    rules = files.RuleFiles(
+        (row_limit, col_limit), (row_priority, col_priority), (row_class, col_class), forbid
+    )
+    inputs = filter(None, (file, second_file, roads, row_capacity, col_capacity, *rules.paths()))
     paths = [Path(each).resolve() for each in inputs]
     is_piped = str(output) == "-"
     if is_piped and json:
@@ -156,6 +170,7 @@ def solve(
         rows, cols = problem.costs.shape
         row_room = _capacity(row_capacity, "--row-capacity", problem.row_labels, rows, reading)
         col_room = _capacity(col_capacity, "--col-capacity", problem.col_labels, cols, reading)
+        costs = files.apply_rules(problem, rules, reading)
 
     security = {
         "tls": tls,
@@ -172,11 +187,11 @@ def solve(
     }
     with _in_users_terms(problem), _solvers(server, timeout, security) as (solve_one, rank):
         if k_best > 1:
-            result, *runners_up = rank(problem.costs, k_best, **options)
+            result, *runners_up = rank(costs, k_best, **options)
         else:
             options |= {"partial": partial, "bottleneck": bottleneck, "warm_start": warm_start}
             options |= {"row_capacity": row_room, "col_capacity": col_room, "threads": threads}
-            result, runners_up = solve_one(problem.costs, **options), []
+            result, runners_up = solve_one(costs, **options), []
 
     answer = Answer(problem, result, runners_up)
     with drafts() as draft_of:

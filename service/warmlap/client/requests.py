@@ -5,9 +5,9 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from warmlap import _core
+from warmlap.solver.arrays import unchanging
 from warmlap.solver.cores import check_threads
 from warmlap.solver.geometry import Boxes
 from warmlap.solver.options import Options
@@ -95,14 +95,9 @@ def detached(problem: Problem) -> Problem:
     """With a copy of any array that its caller could change while the request waits."""
     costs = problem.costs
     if isinstance(costs, np.ndarray):
-        problem.costs = _unchanging(costs)
+        problem.costs = unchanging(costs)
     elif isinstance(costs, Sparse):
-        problem.costs = Sparse(
-            costs.shape,
-            _unchanging(costs.row_starts),
-            _unchanging(costs.cols),
-            _unchanging(costs.values),
-        )
+        problem.costs = costs.detached()
     return problem
 
 
@@ -157,16 +152,6 @@ def _options(options: Options, mode: Mode, threads: int) -> bytes:
     message = pb.Problem()
     encode_options(message, options, mode, threads)
     return message.SerializeToString()
-
-
-def _unchanging(array: NDArray[Any]) -> NDArray[Any]:
-    """A view may be read-only while what it shows is not."""
-    owner: object = array
-    while isinstance(owner, np.ndarray) and not owner.flags.writeable:
-        if owner.base is None or isinstance(owner.base, bytes):
-            return array
-        owner = owner.base
-    return array.copy()
 
 
 def _was_shed(outcome: Result | Exception) -> bool:

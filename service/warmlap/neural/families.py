@@ -6,8 +6,9 @@ import numpy as np
 from numpy.random import Generator
 
 from warmlap.solver.arrays import Floats
+from warmlap.solver.embedding import Embedded
 from warmlap.solver.geometry import Boxes, Metric
-from warmlap.solver.metrics import Embedded, distances, one_minus_iou
+from warmlap.solver.metrics import distances, one_minus_iou
 
 
 def uniform(size: int, rng: Generator) -> Floats:

@@ -7,8 +7,7 @@ from torch import Tensor
 
 from warmlap import _core
 from warmlap.neural.view import View
-from warmlap.solver.costs import Costs
-from warmlap.solver.engine import for_engine
+from warmlap.solver.costs import Costs, for_engine
 
 RUNGS = _core.LADDER_RUNGS
 

@@ -20,6 +20,7 @@ from warmlap.neural.staging import device_budget, upload
 from warmlap.neural.view import CLAMP, View, normalised, view_of
 from warmlap.solver.arrays import Floats
 from warmlap.solver.entries import cost_lookup
+from warmlap.solver.expression import Expression
 from warmlap.solver.options import has_capacities
 from warmlap.solver.problem import Problem, Seed
 from warmlap.solver.roads import Routes
@@ -74,7 +75,9 @@ def predict(
 
 
 def is_supported(problem: Problem) -> bool:
-    is_full = not isinstance(problem.costs, Sparse | Routes) and min(problem.costs.shape) > 0
+    is_full = (
+        not isinstance(problem.costs, Sparse | Routes | Expression) and min(problem.costs.shape) > 0
+    )
     return is_full and not has_capacities(problem.options)
 
 
@@ -88,7 +91,7 @@ def _in_callers_terms(
     own = view.sign * view.scale * duals.cpu().numpy().astype(np.float64)
     other = None
     if staged.matrix is not None:
-        assert not isinstance(problem.costs, Routes)
+        assert not isinstance(problem.costs, Routes | Expression)
         # The device only says which pairs are tight. Their costs, in float64, make them exactly so.
         holders = min_trick(staged.matrix, duals)[1].cpu().numpy()
         pairs = holders, np.arange(len(holders))

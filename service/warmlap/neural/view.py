@@ -8,6 +8,7 @@ from torch import Tensor
 
 from warmlap.solver.costs import Costs
 from warmlap.solver.entries import cost_lookup
+from warmlap.solver.expression import Expression
 from warmlap.solver.options import Options
 from warmlap.solver.roads import Routes
 
@@ -41,7 +42,7 @@ def is_turned(costs: Costs) -> bool:
 
 
 def view_of(costs: Costs, options: Options) -> View:
-    assert not isinstance(costs, Routes)
+    assert not isinstance(costs, Routes | Expression)
     rows, cols = costs.shape
     sign = -1.0 if options.maximize else 1.0
     at = np.random.default_rng(0).integers(rows * cols, size=_SAMPLED_ENTRIES)

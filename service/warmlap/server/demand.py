@@ -6,12 +6,14 @@ from typing import NamedTuple
 from warmlap import _core
 from warmlap.solver.capacities import is_one
 from warmlap.solver.memory import MemoryLimits
+from warmlap.wire.costs import DeclaredCosts
 from warmlap.wire.problems import Header, is_constrained
 
 # In entries. They only say in which lane a problem begins.
 _TINY, _SMALL = _core.LARGEST_FRAME, 512 * 512
 _SPARSE_ENTRY = 4
 _NODE_OR_EDGE = 30
+_NODES_PER_ENTRY = 4  # Of an expression.
 # Capacities or a cutoff can make an entry take this many times as long.
 _CONSTRAINED = 10
 
@@ -53,27 +55,26 @@ class Demand(NamedTuple):
 
 
 def demand_of(header: Header) -> Demand:
-    form, (rows, cols), arrays, _, nodes, _ = header.costs
-    constrained = bool(header.own_capacities) or is_constrained(header.options)
+    (rows, cols), options = header.costs.shape, header.options
+    constrained = bool(header.own_capacities) or is_constrained(options)
     payload = sum([array.nbytes for array in header.arrays])
-    size, work = 0, rows * cols
-    if form == "sparse":
-        size = arrays[2].shape[0]
-        work = _SPARSE_ENTRY * size
-    elif form == "routes":
-        size = nodes + arrays[2].shape[0]
-        work = _NODE_OR_EDGE * size * (1 + min(rows, cols) * _searches_from_each(header))
-    elif form != "dense":
-        size = arrays[0].shape[1]
-        work *= 1 + size // 8
+    terms = [part for part in header.costs.parts if isinstance(part, DeclaredCosts)]
+    if header.costs.form == "expression":
+        form = "routes" if any(term.form == "routes" for term in terms) else "points"
+        size = len(header.costs.parts) + sum(_size_of(term) for term in terms if term.form == form)
+        work = rows * cols * len(header.costs.parts) // _NODES_PER_ENTRY
+        work += sum(_work_of(term, True) for term in terms if term.form in ("points", "routes"))
+    else:
+        form, size = header.costs.form, _size_of(header.costs)
+        work = _work_of(header.costs, _searches_from_each(header))
     work = max(work, payload // 9, _core.ENTRIES_PER_LINE * (rows + cols))
     work *= _CONSTRAINED if constrained else 1
     if header.k_best > 1:
         work += header.k_best * _core.ENTRIES_PER_LINE * (rows + cols)
 
-    has_limit = header.options.cost_limit is not None
+    has_limit, may_be_gathered = options.cost_limit is not None, constrained or bool(terms)
     usual, copies = _core.memory_need(
-        _ENGINE_FORMS[form], rows, cols, size, has_limit, constrained, header.k_best
+        _ENGINE_FORMS[form], rows, cols, size, has_limit, may_be_gathered, header.k_best
     )
     memory = _COPIES[form] * payload + int(usual)
     if header.mode == "neural":
@@ -83,7 +84,24 @@ def demand_of(header: Header) -> Demand:
     return Demand(memory, lane, int(usual), int(copies))
 
 
+def _size_of(costs: DeclaredCosts) -> int:
+    """The stored entries, the nodes and edges, or a point's coordinates."""
+    if costs.form in ("sparse", "routes"):
+        return costs.nodes + costs.arrays[2].shape[0]
+    return 0 if costs.form == "dense" else costs.arrays[0].shape[1]
+
+
+def _work_of(costs: DeclaredCosts, searches_from_each: bool) -> int:
+    (rows, cols), size = costs.shape, _size_of(costs)
+    if costs.form == "sparse":
+        return _SPARSE_ENTRY * size
+    if costs.form == "routes":
+        return _NODE_OR_EDGE * size * (1 + min(rows, cols) * searches_from_each)
+    return rows * cols * (1 + size // 8)
+
+
 def _searches_from_each(header: Header) -> bool:
     options, own = header.options, header.own_capacities
     sides = len(own) + (not is_one(options.row_capacity)) + (not is_one(options.col_capacity))
-    return options.cutoff is not None or options.bottleneck or sides == 2
+    is_stored = options.maximize or header.k_best > 1
+    return options.cutoff is not None or options.bottleneck or sides == 2 or is_stored

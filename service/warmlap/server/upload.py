@@ -53,6 +53,9 @@ class Upload:
         finally:
             judging.cancel()
         await self._keep(reservation, admitted)
+        # Or a form would copy them.
+        for content in contents:
+            content.flags.writeable = False
         metrics.record_stage("upload", time.monotonic() - self._start)
         return contents
 

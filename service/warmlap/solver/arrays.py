@@ -57,6 +57,21 @@ def spans(starts: Indices, chosen: Indices) -> Indices:
     return shifts + np.arange(len(shifts))
 
 
+def unchanging(array: NDArray[Any]) -> NDArray[Any]:
+    """Itself, or a copy if anyone could write to it, or to an array that it is a view of."""
+    owner: object = array
+    while isinstance(owner, np.ndarray) and not owner.flags.writeable:
+        if owner.base is None or isinstance(owner.base, bytes):
+            return array
+        owner = owner.base
+    return read_only(array.copy("K"))
+
+
+def read_only(array: NDArray[Any]) -> NDArray[Any]:
+    array.flags.writeable = False
+    return array
+
+
 def first_position(mask: NDArray[np.bool_]) -> tuple[int, ...]:
     return tuple(int(k) for k in np.unravel_index(mask.argmax(), mask.shape))
 

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from warmlap.solver.capacities import check_capacity
-from warmlap.solver.costs import CostsLike
+from warmlap.solver.costs import CostsLike, axes_of
 from warmlap.solver.errors import InvalidCostError
+from warmlap.solver.labels import in_order, index_of
 from warmlap.solver.options import Options
 from warmlap.solver.problem import Problem, WarmStart, check
 from warmlap.solver.result import Result
@@ -20,6 +21,13 @@ def is_one_for_each(capacity: Any) -> bool:
     return getattr(capacity, "ndim", 0) == 2
 
 
+def capacity_in_order(capacity: Any, name: str, cost: CostsLike) -> Any:
+    if index_of(capacity) is None:
+        return capacity
+    axis = name == "col_capacity"
+    return in_order(capacity, axes_of(cost)[axis], name, f"the costs' {('rows', 'columns')[axis]}")
+
+
 def check_each(
     costs: Iterable[CostsLike],
     options: Options,
@@ -32,6 +40,11 @@ def check_each(
     items = list(costs)
     is_one = isinstance(warm_start, str) or not isinstance(warm_start, Sequence)
     seeds: Any = [warm_start] * len(items) if is_one else warm_start
+    # One Series is for all, but each problem may have its labels in an order of its own.
+    own_capacities = {
+        name: _each_of(given) if is_one_for_each(given) else [given] * len(items)
+        for name, given in own_capacities.items()
+    }
     for name, given in {"warm_start": seeds, **own_capacities}.items():
         if len(given) != len(items):
             raise ValueError(f"{name} has {len(given)} items, but costs has {len(items)}")
@@ -39,7 +52,7 @@ def check_each(
     for position, (cost, seed) in enumerate(zip(items, seeds, strict=True)):
         try:
             own: dict[str, Any] = {
-                name: check_capacity(given[position], name)
+                name: check_capacity(capacity_in_order(given[position], name, cost), name)
                 for name, given in own_capacities.items()
             }
             checked.append(check(cost, options._replace(**own) if own else options, seed))
@@ -63,6 +76,11 @@ def finish_batch(
             raise _placed(outcome, position)
         outcomes.append(outcome)
     return outcomes
+
+
+def _each_of(capacities: Any) -> Any:
+    """A data frame has a row for each problem."""
+    return [row for _, row in capacities.iterrows()] if hasattr(capacities, "iloc") else capacities
 
 
 def _placed(error: Exception, position: int) -> Exception:

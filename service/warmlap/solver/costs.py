@@ -5,33 +5,60 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from warmlap.solver.arrays import Matrix, as_floats, check_shape, is_a_sparse_tensor
-from warmlap.solver.geometry import Boxes, Points, check_soundness
+from warmlap import _core
+from warmlap.solver.arrays import Matrix, as_floats, check_shape
+from warmlap.solver.errors import InvalidCostError
+from warmlap.solver.expression import Array, Expression, Form, for_evaluation, unchecked
+from warmlap.solver.geometry import Boxes, Points
+from warmlap.solver.labels import Axes, columns_of, index_of
 from warmlap.solver.options import Options
 from warmlap.solver.roads import Routes
-from warmlap.solver.sparse import SciPySparse, Sparse, from_scipy, from_torch
+from warmlap.solver.sparse import SciPySparse, Sparse, as_sparse
 
 # Those whose entries can be read one by one.
 Table: TypeAlias = Matrix | Sparse | Points | Boxes
-Costs: TypeAlias = Table | Routes
-CostsLike: TypeAlias = ArrayLike | SciPySparse | Sparse | Points | Boxes | Routes
+Costs: TypeAlias = Table | Routes | Expression
+CostsLike: TypeAlias = ArrayLike | SciPySparse | Sparse | Form
 
 
 def as_costs(cost: Any, options: Options) -> Costs:
     """Checks the form. The engine checks a table's values, on its first read of them."""
-    if isinstance(cost, Points | Boxes):
-        check_soundness(cost, options.nan_policy)
-        return cost
-    if isinstance(cost, Sparse | Routes):
-        return cost
-    if hasattr(cost, "tocsr"):
-        return from_scipy(cost)
-    if is_a_sparse_tensor(cost):
-        return from_torch(cost)
+    if isinstance(cost, Form):
+        return check_form(cost, options.nan_policy)
+    if sparse := as_sparse(cost):
+        return sparse
     matrix = as_floats(cost, "cost", masked=-np.inf if options.maximize else np.inf)
     check_shape(matrix.shape, "cost")
     return matrix.view(matrix.dtype.type)
 
 
+def check_form(form: Form, nan_policy: str) -> Points | Boxes | Routes | Expression:
+    check_shape(form.shape, "cost")
+    if nan_policy == "raise" and (fault := form._fault_of_nan()):
+        effect = "pair it with nothing" if isinstance(form, Points | Boxes) else "forbid its pairs"
+        raise InvalidCostError(f'{fault}; pass nan_policy="forbid" to {effect}')
+    return form if isinstance(form, Points | Boxes | Routes) else as_an_expression(form)
+
+
+def as_an_expression(form: Form) -> Expression:
+    return form if isinstance(form, Expression) else unchecked("add", form, Array(0.0))
+
+
+def axes_of(cost: Any) -> Axes:
+    if isinstance(cost, Form):
+        return cost._axes()
+    return index_of(cost), columns_of(cost)
+
+
 def count_entries(costs: Costs) -> int:
     return len(costs.values) if isinstance(costs, Sparse) else costs.shape[0] * costs.shape[1]
+
+
+def for_engine(costs: Costs) -> Matrix | _core.HeldCosts:
+    if isinstance(costs, np.ndarray):
+        return costs
+    if isinstance(costs, Sparse):
+        return costs.for_engine()
+    if isinstance(costs, Expression):
+        return for_evaluation(costs)
+    return costs._as_node(costs.shape)[1]

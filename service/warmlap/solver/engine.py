@@ -1,25 +1,25 @@
 """The exact solve: hands problems to the C++ engine, and its outcomes back."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 
 from warmlap import _core
-from warmlap.solver.arrays import Matrix
 from warmlap.solver.capacities import each_of
-from warmlap.solver.costs import Costs, Table
-from warmlap.solver.entries import entries, find_entry
+from warmlap.solver.costs import Table, for_engine
+from warmlap.solver.entries import Block, entries, find_entry
 from warmlap.solver.errors import InfeasibleError, InvalidCostError, Shortage
-from warmlap.solver.geometry import BOX_METRICS, METRICS, Boxes, Points
+from warmlap.solver.expression import Expression
 from warmlap.solver.memory import MemoryLimits, default_limits
-from warmlap.solver.metrics import embedded
 from warmlap.solver.options import Options, has_capacities
 from warmlap.solver.problem import COLD, Problem, Seed
 from warmlap.solver.result import Result, Stats
-from warmlap.solver.roads import Routes, prepared
+from warmlap.solver.roads import Routes
+
+_ENTRIES_AT_ONCE = 1 << 21
 
 _core.use_result_types(Result, Stats)
 _core.limit_memory(*default_limits())
@@ -82,37 +82,31 @@ def solve_batch(seeded: Sequence[tuple[Problem, Seed]], threads: int) -> list[Re
     ]
 
 
-def for_engine(costs: Costs) -> Matrix | _core.HeldCosts:
-    if isinstance(costs, np.ndarray):
-        return costs
-    if isinstance(costs, Boxes):
-        metric = len(METRICS) + BOX_METRICS.index(costs.metric)
-        return _core.metric_costs(costs.a, costs.b, metric, None, None)
-    if isinstance(costs, Points):
-        (a, a_scales), (b, b_scales) = embedded(costs)
-        return _core.metric_costs(a, b, METRICS.index(costs.metric), a_scales, b_scales)
-    if isinstance(costs, Routes):
-        return _core.route_costs(prepared(costs.roads), costs.a, costs.b)
-    return _core.sparse_costs(costs.shape[1], costs.row_starts, costs.cols, costs.values)
-
-
-def _find_invalid_cost(costs: Table, options: Options) -> InvalidCostError | None:
-    unbeatable = math.inf if options.maximize else -math.inf
+def _find_invalid_cost(costs: Table | Expression, options: Options) -> InvalidCostError | None:
+    # An expression's +inf is forbidden under either goal.
+    is_forbidden = isinstance(costs, Expression) and options.maximize
+    unbeatable = math.nan if is_forbidden else math.inf if options.maximize else -math.inf
     refuse_nan = options.nan_policy == "raise"
     found = find_entry(
-        entries(costs), lambda _, __, cost: (cost == unbeatable) | np.isnan(cost) & refuse_nan
+        _entries_of(costs) if isinstance(costs, Expression) else entries(costs),
+        lambda _, __, cost: (cost == unbeatable) | np.isnan(cost) & refuse_nan,
     )
     if found is None:
         return None
     row, col, cost = found
+    place = f"cost[{row}, {col}]" + (f" of {costs!r:.200}" if isinstance(costs, Expression) else "")
     if math.isnan(cost):
         return InvalidCostError(
-            f'cost[{row}, {col}] is NaN; pass nan_policy="forbid" to treat NaN as a forbidden pair'
+            f'{place} is NaN; pass nan_policy="forbid" to treat NaN as a forbidden pair'
         )
     goal = "maximising" if options.maximize else "minimising"
-    return InvalidCostError(
-        f"cost[{row}, {col}] is {cost:+}; when {goal}, {-cost:+} is what forbids a pair"
-    )
+    return InvalidCostError(f"{place} is {cost:+}; when {goal}, {-cost:+} is what forbids a pair")
+
+
+def _entries_of(costs: Expression) -> Iterator[Block]:
+    rows, cols = map(np.arange, costs.shape)
+    for block in np.array_split(rows[:, None], len(rows) * len(cols) // _ENTRIES_AT_ONCE + 1):
+        yield block, cols, costs[block, cols]
 
 
 def note_the_seed(stats: Stats, seed: Seed) -> None:

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from warmlap.solver.arrays import Floats, Indices, first_position, spans
 from warmlap.solver.costs import Table
-from warmlap.solver.geometry import Boxes, Points
-from warmlap.solver.metrics import distances, embedded, one_minus_iou
+from warmlap.solver.geometry import Boxes, Points, embedded
+from warmlap.solver.metrics import distances, one_minus_iou
 from warmlap.solver.sparse import Sparse
 
 # Rows, columns and costs, which broadcast.
@@ -47,7 +47,7 @@ def cost_lookup(costs: Table) -> Callable[[Indices, Indices], Floats]:
     if isinstance(costs, Boxes):
         return lambda rows, cols: one_minus_iou(costs, rows, cols)
     if isinstance(costs, Sparse):
-        return lambda rows, cols: _stored_costs(costs, rows, cols)
+        return stored_lookup(costs, np.nan)
     return lambda rows, cols: costs[rows, cols].astype(np.float64)
 
 
@@ -62,9 +62,14 @@ def find_entry(
     return None
 
 
-def _stored_costs(costs: Sparse, rows: Indices, cols: Indices) -> Floats:
-    height, width = costs.shape
-    keys = np.repeat(np.arange(height) * width, np.diff(costs.row_starts)) + costs.cols
-    sought = rows * width + cols
-    at = np.searchsorted(keys, sought)
-    return np.where(np.append(keys, -1)[at] == sought, np.append(costs.values, np.nan)[at], np.nan)
+def stored_lookup(costs: Sparse, elsewhere: float) -> Callable[[Indices, Indices], Floats]:
+    width = costs.shape[1]
+    keys = np.append(costs.entry_rows() * width + costs.cols, np.iinfo(np.int64).max)
+    values = np.append(costs.values, elsewhere)
+
+    def look_up(rows: Indices, cols: Indices) -> Floats:
+        sought = rows * width + cols
+        at = np.searchsorted(keys, sought)
+        return np.where(keys[at] == sought, values[at], elsewhere)
+
+    return look_up

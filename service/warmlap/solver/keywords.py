@@ -4,8 +4,9 @@ import inspect
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Literal, TypeVar, get_type_hints
 
-from warmlap.solver.batch import WarmStarts, check_each, is_one_for_each
+from warmlap.solver.batch import WarmStarts, capacity_in_order, check_each, is_one_for_each
 from warmlap.solver.costs import CostsLike
+from warmlap.solver.labels import index_of
 from warmlap.solver.options import NanPolicy, OptionKeywords, Options, check_options
 from warmlap.solver.problem import Problem, WarmStart, check, check_ranking
 
@@ -29,6 +30,9 @@ class BatchKeywords(OptionKeywords, total=False):
 def prepare(cost: CostsLike, keywords: SolveKeywords) -> tuple[Problem, int | None]:
     """The checked problem, and `threads` as it was given. It uses `keywords` up."""
     warm_start, threads = keywords.pop("warm_start", "auto"), keywords.pop("threads", None)
+    for name in _CAPACITIES:
+        if name in keywords:
+            keywords[name] = capacity_in_order(keywords[name], name, cost)
     return check(cost, options_of(keywords) if keywords else _NO_OPTIONS, warm_start), threads
 
 
@@ -51,7 +55,9 @@ def prepare_batch(
 ) -> tuple[list[Problem | Exception], int | None]:
     warm_start, threads = keywords.pop("warm_start", "auto"), keywords.pop("threads", None)
     own: dict[str, Any] = {
-        name: keywords.pop(name) for name in _CAPACITIES if is_one_for_each(keywords.get(name))
+        name: keywords.pop(name)
+        for name in _CAPACITIES
+        if is_one_for_each(keywords.get(name)) or index_of(keywords.get(name)) is not None
     }
     return check_each(costs, options_of(keywords), own, warm_start, return_exceptions), threads
 

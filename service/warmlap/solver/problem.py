@@ -73,7 +73,7 @@ class Problem:
 
 def check(cost: CostsLike, options: Options, warm_start: WarmStart) -> Problem:
     costs = cost if _core.is_readable_in_place(cost) else as_costs(cost, options)
-    if has_capacities(options) or type(costs) is Routes:
+    if has_capacities(options):
         check_together(costs, options)
     if type(warm_start) is str and warm_start in ("auto", "none", "neural"):
         return Problem(costs, options, warm_start)
@@ -100,20 +100,13 @@ def check_ranking(costs: Costs, options: Options, k: object) -> int:
         raise ValueError(f"k is {k!r:.60}; pass a whole number from 1 to {MOST_RANKED}")
     if int(k) * sum(costs.shape) > _MOST_RANKED_LINES and int(k) > 1:
         raise ValueError(f"k is {k}, but k times the rows and columns can be 2**27 at most")
-    if (
-        isinstance(costs, Routes)
-        or has_capacities(options)
-        or options.partial
-        or options.bottleneck
-    ):
-        raise ValueError("k_best cannot be used with Routes, capacities, partial or bottleneck")
+    if has_capacities(options) or options.partial or options.bottleneck:
+        raise ValueError("k_best cannot be used with capacities, partial or bottleneck")
     return int(k)
 
 
 def check_together(costs: Costs, options: Options) -> None:
     """What neither the costs nor the options can tell alone."""
-    if isinstance(costs, Routes) and options.maximize:
-        raise ValueError("maximize cannot be used with Routes, whose costs are shortest paths")
     if has_capacities(options):
         rows, cols = costs.shape
         check_fit(options.row_capacity, options.col_capacity, (rows, cols), count_entries(costs))

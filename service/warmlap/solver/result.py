@@ -66,6 +66,8 @@ class Result:
     _col_nodes: Nodes | None = field(default=None, repr=False)
     # With `bottleneck`: the cutoff that the duals hold for, and the rows that a lower one shuts in.
     _bottleneck: tuple[float, NDArray[np.int32]] | None = field(default=None, repr=False)
+    # Of each pair. None if an earlier release solved it.
+    costs: Floats | None = field(default=None, repr=False)
 
     def __setstate__(self, state: tuple[None, dict[str, object]]) -> None:
         """As for Stats."""

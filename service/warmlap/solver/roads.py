@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from warmlap import _core
 from warmlap.solver.arrays import Floats, as_floats
 from warmlap.solver.errors import InvalidCostError
+from warmlap.solver.expression import COSTS, Shape, Sides
+from warmlap.solver.labels import in_order, index_of
 from warmlap.solver.sparse import SciPySparse, from_scipy
 from warmlap.solver.whole_numbers import as_whole_numbers
 
@@ -33,6 +35,8 @@ class Roads:
             check_count(name, max(getattr(edges, "shape", ()), default=0), "edges")
         if nodes is not None:
             check_count("nodes", nodes := operator.index(nodes), "nodes")
+        head = in_order(head, index_of(tail), "head", "tail")
+        length = in_order(length, index_of(tail), "length", "tail")
         most = _core.MOST_NODES if nodes is None else nodes
         self._tail, self._head = as_nodes(tail, "tail", most), as_nodes(head, "head", most)
         self._length = _as_lengths(length, "length")
@@ -68,18 +72,19 @@ class Roads:
         Roads.__init__(self, *state[:3], nodes=state[3])
 
 
-class Routes:
+class Routes(Sides):
     """The shortest path from each node of `a` (the rows) to each node of `b` (the columns).
 
     A pair with no path is forbidden. `roads` may also be a square SciPy sparse matrix, whose stored
     entries are the edges.
     """
 
-    __slots__ = ("_a", "_b", "_roads")
+    __slots__ = ("_a", "_b", "_labels", "_roads")
 
     def __init__(self, a: ArrayLike, b: ArrayLike, roads: Roads | SciPySparse) -> None:
         self._roads = roads if isinstance(roads, Roads) else _from_matrix(roads)
         self._a, self._b = as_nodes(a, "a", self._roads.nodes), as_nodes(b, "b", self._roads.nodes)
+        self._labels = index_of(a), index_of(b)
 
     @property
     def a(self) -> Nodes:
@@ -93,9 +98,11 @@ class Routes:
     def roads(self) -> Roads:
         return self._roads
 
-    @property
-    def shape(self) -> tuple[int, int]:
-        return len(self._a), len(self._b)
+    def __repr__(self) -> str:
+        return self._describe()
+
+    def _as_node(self, shape: Shape) -> tuple[int, _core.HeldCosts]:
+        return COSTS, _core.route_costs(prepared(self._roads), self._a, self._b)
 
 
 def prepared(roads: Roads) -> _core.PreparedRoads:

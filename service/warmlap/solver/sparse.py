@@ -6,7 +6,15 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from warmlap.solver.arrays import Floats, Indices, as_floats, check_shape
+from warmlap import _core
+from warmlap.solver.arrays import (
+    Floats,
+    Indices,
+    as_floats,
+    check_shape,
+    is_a_sparse_tensor,
+    unchanging,
+)
 from warmlap.solver.errors import InvalidCostError
 
 
@@ -22,6 +30,27 @@ class Sparse:
     row_starts: Indices
     cols: NDArray[np.int32]
     values: Floats
+
+    def detached(self) -> "Sparse":
+        return Sparse(
+            self.shape, unchanging(self.row_starts), unchanging(self.cols), unchanging(self.values)
+        )
+
+    def entry_rows(self) -> Indices:
+        return np.repeat(np.arange(self.shape[0]), np.diff(self.row_starts))
+
+    def for_engine(self) -> _core.HeldCosts:
+        return _core.sparse_costs(self.shape[1], self.row_starts, self.cols, self.values)
+
+
+def from_pairs(
+    shape: tuple[int, int], rows: NDArray[Any], cols: NDArray[Any], values: Floats
+) -> Sparse:
+    """They must be in range, and all different."""
+    order = np.argsort(rows.astype(np.int64) * shape[1] + cols, kind="stable")
+    row_starts = np.zeros(shape[0] + 1, np.int64)
+    np.cumsum(np.bincount(rows, minlength=shape[0]), out=row_starts[1:])
+    return Sparse(shape, row_starts, cols[order].astype(np.int32), values[order])
 
 
 def check_compressed_rows(
@@ -47,6 +76,14 @@ def first_descent(row_starts: NDArray[Any], cols: NDArray[Any]) -> int | None:
     rises = np.r_[True, cols[1:] > cols[:-1], True]
     rises[row_starts] = True
     return None if rises.all() else int(rises.argmin())
+
+
+def as_sparse(cost: Any) -> Sparse | None:
+    if isinstance(cost, Sparse):
+        return cost
+    if hasattr(cost, "tocsr"):
+        return from_scipy(cost)
+    return from_torch(cost) if is_a_sparse_tensor(cost) else None
 
 
 def from_scipy(matrix: Any) -> Sparse:

@@ -6,6 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from warmlap import _core
+from warmlap.solver.arrays import read_only
+from warmlap.solver.errors import InvalidCostError
+
 
 def as_whole_numbers(
     values: Any, name: str, most: int, rule: str, error: type[ValueError] = ValueError
@@ -33,6 +37,16 @@ def as_whole_numbers(
         place = f"{name}[{first}]" if array.ndim else name
         raise error(f"{place} is {array.reshape(-1)[first : first + 1].tolist()[0]!r:.60}; {rule}")
     return array.astype(np.int64)
+
+
+def as_indices(values: Any, name: str, most: int, rule: str) -> NDArray[np.int32]:
+    """A list of them, for costs. It is copied, so that what was checked is what gets solved."""
+    if max(getattr(values, "shape", ()), default=0) > _core.LONGEST_SIDE:
+        raise InvalidCostError(f"{name} has more than {_core.LONGEST_SIDE} numbers")
+    checked = as_whole_numbers(values, name, most, rule, InvalidCostError)
+    if checked.ndim != 1 or checked.dtype == bool:
+        raise InvalidCostError(f"{name} is {values!r:.60}; pass a list of whole numbers")
+    return read_only(np.array(checked, np.int32))
 
 
 def _is_whole(value: Any, most: int) -> bool:

@@ -5,7 +5,7 @@ Exact linear assignment: pair rows with columns at the lowest total cost.
 
 The server keeps no state between calls, so any replica serves any call, and every call is safe
 to retry. A request message may be up to 8 MiB; SolveLarge takes anything bigger. A response
-needs about 12 bytes for each row and column, and 8 for each further pair, so raise your receive
+needs about 16 bytes for each row and column, and 16 for each further pair, so raise your receive
 limit for very large problems.
 
 Metadata: "authorization: Bearer <token>" if the server asks for one, and optionally
@@ -28,6 +28,54 @@ else:
     import typing_extensions
 
 DESCRIPTOR: google.protobuf.descriptor.FileDescriptor
+
+class _Operator:
+    ValueType = typing.NewType("ValueType", builtins.int)
+    V: typing_extensions.TypeAlias = ValueType
+
+class _OperatorEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTypeWrapper[_Operator.ValueType], builtins.type):
+    DESCRIPTOR: google.protobuf.descriptor.EnumDescriptor
+    OPERATOR_UNSPECIFIED: _Operator.ValueType  # 0
+    """Refused."""
+    OPERATOR_ADD: _Operator.ValueType  # 1
+    """left + right."""
+    OPERATOR_SUBTRACT: _Operator.ValueType  # 2
+    """left - right."""
+    OPERATOR_MULTIPLY: _Operator.ValueType  # 3
+    """left * right. A number or an array here may have no NaN."""
+    OPERATOR_DIVIDE: _Operator.ValueType  # 4
+    """left / right. Likewise."""
+    OPERATOR_MINIMUM: _Operator.ValueType  # 5
+    """The lower. Where only one allows the pair, that one."""
+    OPERATOR_MAXIMUM: _Operator.ValueType  # 6
+    """The higher."""
+    OPERATOR_WITHIN: _Operator.ValueType  # 7
+    """left, but forbidden where it is above right. That is a `number` or `dense`, with no NaN, and
+    with +inf for no limit.
+    """
+
+class Operator(_Operator, metaclass=_OperatorEnumTypeWrapper):
+    """What an Operation does."""
+
+OPERATOR_UNSPECIFIED: Operator.ValueType  # 0
+"""Refused."""
+OPERATOR_ADD: Operator.ValueType  # 1
+"""left + right."""
+OPERATOR_SUBTRACT: Operator.ValueType  # 2
+"""left - right."""
+OPERATOR_MULTIPLY: Operator.ValueType  # 3
+"""left * right. A number or an array here may have no NaN."""
+OPERATOR_DIVIDE: Operator.ValueType  # 4
+"""left / right. Likewise."""
+OPERATOR_MINIMUM: Operator.ValueType  # 5
+"""The lower. Where only one allows the pair, that one."""
+OPERATOR_MAXIMUM: Operator.ValueType  # 6
+"""The higher."""
+OPERATOR_WITHIN: Operator.ValueType  # 7
+"""left, but forbidden where it is above right. That is a `number` or `dense`, with no NaN, and
+with +inf for no limit.
+"""
+global___Operator = Operator
 
 class _BoxMetric:
     ValueType = typing.NewType("ValueType", builtins.int)
@@ -104,9 +152,13 @@ class _MetricEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTyp
     METRIC_CITYBLOCK: _Metric.ValueType  # 3
     """The sum of the absolute differences."""
     METRIC_COSINE: _Metric.ValueType  # 4
-    """1 - the cosine of the angle. No point may be zero."""
+    """1 - the cosine of the angle. A point that is zero counts as one with a NaN."""
     METRIC_HAVERSINE: _Metric.ValueType  # 5
     """Metres on a sphere of radius 6,371,008.8 m, between (latitude, longitude) in degrees."""
+    METRIC_CHEBYSHEV: _Metric.ValueType  # 6
+    """The largest absolute difference."""
+    METRIC_DOT: _Metric.ValueType  # 7
+    """The sum of the products. It most often goes with `maximize`."""
 
 class Metric(_Metric, metaclass=_MetricEnumTypeWrapper):
     """A way to measure distance."""
@@ -120,9 +172,13 @@ METRIC_SQEUCLIDEAN: Metric.ValueType  # 2
 METRIC_CITYBLOCK: Metric.ValueType  # 3
 """The sum of the absolute differences."""
 METRIC_COSINE: Metric.ValueType  # 4
-"""1 - the cosine of the angle. No point may be zero."""
+"""1 - the cosine of the angle. A point that is zero counts as one with a NaN."""
 METRIC_HAVERSINE: Metric.ValueType  # 5
 """Metres on a sphere of radius 6,371,008.8 m, between (latitude, longitude) in degrees."""
+METRIC_CHEBYSHEV: Metric.ValueType  # 6
+"""The largest absolute difference."""
+METRIC_DOT: Metric.ValueType  # 7
+"""The sum of the products. It most often goes with `maximize`."""
 global___Metric = Metric
 
 class _NanPolicy:
@@ -198,7 +254,7 @@ class _FallbackEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumT
     FALLBACK_OVER_BUDGET: _Fallback.ValueType  # 4
     """The solve from it overran its work budget."""
     FALLBACK_UNSUPPORTED_COSTS: _Fallback.ValueType  # 5
-    """The network takes no sparse costs, routes or capacities, and no empty problem."""
+    """The network takes no sparse costs, routes, expressions or capacities, and no empty problem."""
     FALLBACK_MODEL_ERROR: _Fallback.ValueType  # 6
     """The network raised an error."""
     FALLBACK_OUT_OF_MEMORY: _Fallback.ValueType  # 7
@@ -218,7 +274,7 @@ FALLBACK_LOW_DENSITY: Fallback.ValueType  # 3
 FALLBACK_OVER_BUDGET: Fallback.ValueType  # 4
 """The solve from it overran its work budget."""
 FALLBACK_UNSUPPORTED_COSTS: Fallback.ValueType  # 5
-"""The network takes no sparse costs, routes or capacities, and no empty problem."""
+"""The network takes no sparse costs, routes, expressions or capacities, and no empty problem."""
 FALLBACK_MODEL_ERROR: Fallback.ValueType  # 6
 """The network raised an error."""
 FALLBACK_OUT_OF_MEMORY: Fallback.ValueType  # 7
@@ -419,7 +475,7 @@ class SolveLargeRequest(google.protobuf.message.Message):
     CHUNK_FIELD_NUMBER: builtins.int
     chunk: builtins.bytes
     """The next bytes of those arrays' data: the costs, then the capacities, then the seed, each in
-    the order of their field numbers. A chunk may end anywhere. About 1 MiB each is fastest.
+    the order of their field numbers, and an expression's node by node. A chunk may end anywhere. About 1 MiB each is fastest.
     """
     @property
     def header(self) -> global___Problem:
@@ -612,6 +668,7 @@ class Constrained(google.protobuf.message.Message):
     POINTS_FIELD_NUMBER: builtins.int
     BOXES_FIELD_NUMBER: builtins.int
     ROUTES_FIELD_NUMBER: builtins.int
+    EXPRESSION_FIELD_NUMBER: builtins.int
     ROW_CAPACITY_FIELD_NUMBER: builtins.int
     COL_CAPACITY_FIELD_NUMBER: builtins.int
     CUTOFF_FIELD_NUMBER: builtins.int
@@ -624,7 +681,7 @@ class Constrained(google.protobuf.message.Message):
     """Make the worst pair as good as it can be, and then the total. It cannot go with `cost_limit`."""
     k_best: builtins.int
     """Ask for up to this many different matchings: the Result, and its `runners_up`. It can be
-    100,000, and 2^27 over the rows and columns together. It cannot go with routes, capacities,
+    100,000, and 2^27 over the rows and columns together. It cannot go with capacities,
     `partial` or `bottleneck`. Under `cost_limit` they are ranked by the sum of (cost - limit).
     """
     box_metric: global___BoxMetric.ValueType
@@ -650,6 +707,10 @@ class Constrained(google.protobuf.message.Message):
         """Shortest paths on a road network."""
 
     @property
+    def expression(self) -> global___Expression:
+        """Arithmetic on any of these, with classes and listed pairs."""
+
+    @property
     def row_capacity(self) -> global___Capacity:
         """How many columns a row may take. If it is left out, one."""
 
@@ -667,6 +728,7 @@ class Constrained(google.protobuf.message.Message):
         points: global___Points | None = ...,
         boxes: global___Boxes | None = ...,
         routes: global___Routes | None = ...,
+        expression: global___Expression | None = ...,
         row_capacity: global___Capacity | None = ...,
         col_capacity: global___Capacity | None = ...,
         cutoff: builtins.float | None = ...,
@@ -674,14 +736,212 @@ class Constrained(google.protobuf.message.Message):
         k_best: builtins.int = ...,
         box_metric: global___BoxMetric.ValueType = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["_cutoff", b"_cutoff", "boxes", b"boxes", "col_capacity", b"col_capacity", "costs", b"costs", "cutoff", b"cutoff", "dense", b"dense", "points", b"points", "routes", b"routes", "row_capacity", b"row_capacity", "sparse", b"sparse"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_cutoff", b"_cutoff", "bottleneck", b"bottleneck", "box_metric", b"box_metric", "boxes", b"boxes", "col_capacity", b"col_capacity", "costs", b"costs", "cutoff", b"cutoff", "dense", b"dense", "k_best", b"k_best", "points", b"points", "routes", b"routes", "row_capacity", b"row_capacity", "sparse", b"sparse"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["_cutoff", b"_cutoff", "boxes", b"boxes", "col_capacity", b"col_capacity", "costs", b"costs", "cutoff", b"cutoff", "dense", b"dense", "expression", b"expression", "points", b"points", "routes", b"routes", "row_capacity", b"row_capacity", "sparse", b"sparse"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_cutoff", b"_cutoff", "bottleneck", b"bottleneck", "box_metric", b"box_metric", "boxes", b"boxes", "col_capacity", b"col_capacity", "costs", b"costs", "cutoff", b"cutoff", "dense", b"dense", "expression", b"expression", "k_best", b"k_best", "points", b"points", "routes", b"routes", "row_capacity", b"row_capacity", "sparse", b"sparse"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_cutoff", b"_cutoff"]) -> typing.Literal["cutoff"] | None: ...
     @typing.overload
-    def WhichOneof(self, oneof_group: typing.Literal["costs", b"costs"]) -> typing.Literal["dense", "sparse", "points", "boxes", "routes"] | None: ...
+    def WhichOneof(self, oneof_group: typing.Literal["costs", b"costs"]) -> typing.Literal["dense", "sparse", "points", "boxes", "routes", "expression"] | None: ...
 
 global___Constrained = Constrained
+
+@typing.final
+class Expression(google.protobuf.message.Message):
+    """Costs that are worked out from other costs, in doubles, with no matrix. "Travel time within 600,
+    less a priority for each column" is five nodes:
+
+      0: routes      2: operation { OPERATOR_WITHIN, left: 0, right: 1 }
+      1: number 600  3: array of shape [columns]    4: operation { OPERATOR_SUBTRACT, left: 2, right: 3 }
+
+    +inf is a forbidden pair, even under `maximize`. It stays forbidden under every operator but
+    OPERATOR_MINIMUM. Shapes broadcast as in NumPy.
+    """
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    NODES_FIELD_NUMBER: builtins.int
+    @property
+    def nodes(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Node]:
+        """The last is the costs, and each other must be used by a later one. With each use of a term
+        counted, there can be 64 terms.
+        """
+
+    def __init__(
+        self,
+        *,
+        nodes: collections.abc.Iterable[global___Node] | None = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["nodes", b"nodes"]) -> None: ...
+
+global___Expression = Expression
+
+@typing.final
+class Node(google.protobuf.message.Message):
+    """A term of an Expression, or an operation. The server refuses any field that it does not know."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    OPERATION_FIELD_NUMBER: builtins.int
+    NUMBER_FIELD_NUMBER: builtins.int
+    DENSE_FIELD_NUMBER: builtins.int
+    SPARSE_FIELD_NUMBER: builtins.int
+    POINTS_FIELD_NUMBER: builtins.int
+    BOXES_FIELD_NUMBER: builtins.int
+    ROUTES_FIELD_NUMBER: builtins.int
+    CLASSES_FIELD_NUMBER: builtins.int
+    PAIRS_FIELD_NUMBER: builtins.int
+    BOX_METRIC_FIELD_NUMBER: builtins.int
+    number: builtins.float
+    """The same for every pair."""
+    box_metric: global___BoxMetric.ValueType
+    """How `boxes` are compared."""
+    @property
+    def operation(self) -> global___Operation:
+        """On two earlier nodes."""
+
+    @property
+    def dense(self) -> global___Array:
+        """Floats: [rows, columns], or [columns] for one a column, or [rows, 1] for one a row."""
+
+    @property
+    def sparse(self) -> global___Sparse:
+        """It forbids the pairs that it does not store."""
+
+    @property
+    def points(self) -> global___Points:
+        """Distances between points."""
+
+    @property
+    def boxes(self) -> global___Boxes:
+        """1 - IoU between boxes."""
+
+    @property
+    def routes(self) -> global___Routes:
+        """Shortest paths on a road network."""
+
+    @property
+    def classes(self) -> global___Classes:
+        """A cost that goes by the row's class and the column's."""
+
+    @property
+    def pairs(self) -> global___Pairs:
+        """A cost at some pairs, and 0 at all others."""
+
+    def __init__(
+        self,
+        *,
+        operation: global___Operation | None = ...,
+        number: builtins.float = ...,
+        dense: global___Array | None = ...,
+        sparse: global___Sparse | None = ...,
+        points: global___Points | None = ...,
+        boxes: global___Boxes | None = ...,
+        routes: global___Routes | None = ...,
+        classes: global___Classes | None = ...,
+        pairs: global___Pairs | None = ...,
+        box_metric: global___BoxMetric.ValueType = ...,
+    ) -> None: ...
+    def HasField(self, field_name: typing.Literal["boxes", b"boxes", "classes", b"classes", "dense", b"dense", "kind", b"kind", "number", b"number", "operation", b"operation", "pairs", b"pairs", "points", b"points", "routes", b"routes", "sparse", b"sparse"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["box_metric", b"box_metric", "boxes", b"boxes", "classes", b"classes", "dense", b"dense", "kind", b"kind", "number", b"number", "operation", b"operation", "pairs", b"pairs", "points", b"points", "routes", b"routes", "sparse", b"sparse"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing.Literal["kind", b"kind"]) -> typing.Literal["operation", "number", "dense", "sparse", "points", "boxes", "routes", "classes", "pairs"] | None: ...
+
+global___Node = Node
+
+@typing.final
+class Operation(google.protobuf.message.Message):
+    """Combines two nodes of an Expression, pair by pair."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    OPERATOR_FIELD_NUMBER: builtins.int
+    LEFT_FIELD_NUMBER: builtins.int
+    RIGHT_FIELD_NUMBER: builtins.int
+    operator: global___Operator.ValueType
+    """Required."""
+    left: builtins.int
+    """The position of an earlier node, from 0."""
+    right: builtins.int
+    """Likewise."""
+    def __init__(
+        self,
+        *,
+        operator: global___Operator.ValueType = ...,
+        left: builtins.int = ...,
+        right: builtins.int = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["left", b"left", "operator", b"operator", "right", b"right"]) -> None: ...
+
+global___Operation = Operation
+
+@typing.final
+class Classes(google.protobuf.message.Message):
+    """The pair (i, j) costs table[a[i], b[j]]. With no table it costs 0 if a[i] equals b[j], and is
+    otherwise forbidden.
+    """
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    A_FIELD_NUMBER: builtins.int
+    B_FIELD_NUMBER: builtins.int
+    TABLE_FIELD_NUMBER: builtins.int
+    @property
+    def a(self) -> global___Array:
+        """Integers, [rows]."""
+
+    @property
+    def b(self) -> global___Array:
+        """Integers, [columns]."""
+
+    @property
+    def table(self) -> global___Array:
+        """Floats, [classes of rows, classes of columns]. +inf forbids."""
+
+    def __init__(
+        self,
+        *,
+        a: global___Array | None = ...,
+        b: global___Array | None = ...,
+        table: global___Array | None = ...,
+    ) -> None: ...
+    def HasField(self, field_name: typing.Literal["a", b"a", "b", b"b", "table", b"table"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["a", b"a", "b", b"b", "table", b"table"]) -> None: ...
+
+global___Classes = Classes
+
+@typing.final
+class Pairs(google.protobuf.message.Message):
+    """The pair (rows[k], cols[k]) costs costs[k]. No pair may come twice. It takes its shape from the
+    other nodes.
+    """
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    ROWS_FIELD_NUMBER: builtins.int
+    COLS_FIELD_NUMBER: builtins.int
+    COSTS_FIELD_NUMBER: builtins.int
+    @property
+    def rows(self) -> global___Array:
+        """Integers, [pairs]."""
+
+    @property
+    def cols(self) -> global___Array:
+        """Integers, [pairs]."""
+
+    @property
+    def costs(self) -> global___Array:
+        """Floats: [pairs], or [1] for the same at each. +inf forbids."""
+
+    def __init__(
+        self,
+        *,
+        rows: global___Array | None = ...,
+        cols: global___Array | None = ...,
+        costs: global___Array | None = ...,
+    ) -> None: ...
+    def HasField(self, field_name: typing.Literal["cols", b"cols", "costs", b"costs", "rows", b"rows"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["cols", b"cols", "costs", b"costs", "rows", b"rows"]) -> None: ...
+
+global___Pairs = Pairs
 
 @typing.final
 class Capacity(google.protobuf.message.Message):
@@ -845,7 +1105,7 @@ global___Boxes = Boxes
 @typing.final
 class Routes(google.protobuf.message.Message):
     """The cost of a pair is the shortest path from a node of `a` to a node of `b`. A pair with no path
-    is forbidden. It cannot be maximised.
+    is forbidden.
     """
 
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
@@ -993,6 +1253,7 @@ class Result(google.protobuf.message.Message):
     STATS_FIELD_NUMBER: builtins.int
     RUNNERS_UP_FIELD_NUMBER: builtins.int
     BOTTLENECK_FIELD_NUMBER: builtins.int
+    COSTS_FIELD_NUMBER: builtins.int
     total: builtins.float
     """The sum of the pairs' costs."""
     @property
@@ -1034,6 +1295,10 @@ class Result(google.protobuf.message.Message):
     def bottleneck(self) -> global___Bottleneck:
         """With `bottleneck`, if any pair is made."""
 
+    @property
+    def costs(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """The cost of each pair. An older server leaves it out."""
+
     def __init__(
         self,
         *,
@@ -1047,9 +1312,10 @@ class Result(google.protobuf.message.Message):
         stats: global___Stats | None = ...,
         runners_up: collections.abc.Iterable[global___Result] | None = ...,
         bottleneck: global___Bottleneck | None = ...,
+        costs: collections.abc.Iterable[builtins.float] | None = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["bottleneck", b"bottleneck", "stats", b"stats"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["bottleneck", b"bottleneck", "cols", b"cols", "rows", b"rows", "runners_up", b"runners_up", "stats", b"stats", "total", b"total", "u", b"u", "unmatched_cols", b"unmatched_cols", "unmatched_rows", b"unmatched_rows", "v", b"v"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["bottleneck", b"bottleneck", "cols", b"cols", "costs", b"costs", "rows", b"rows", "runners_up", b"runners_up", "stats", b"stats", "total", b"total", "u", b"u", "unmatched_cols", b"unmatched_cols", "unmatched_rows", b"unmatched_rows", "v", b"v"]) -> None: ...
 
 global___Result = Result
 

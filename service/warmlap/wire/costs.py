@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from warmlap import _core
-from warmlap.solver.costs import Costs
+from warmlap.solver.costs import Table
 from warmlap.solver.errors import InvalidCostError
+from warmlap.solver.expression import Operation
 from warmlap.solver.geometry import Boxes, BoxMetric, Metric, Points, as_stored
 from warmlap.solver.roads import Roads, Routes, check_count
 from warmlap.solver.sparse import Sparse, check_compressed_rows, first_descent
@@ -16,7 +17,7 @@ from warmlap.wire import assignment_pb2 as pb
 from warmlap.wire.arrays import Declared, Parts, declare
 from warmlap.wire.errors import invalid, known
 
-Holder: TypeAlias = pb.Problem | pb.Constrained
+Holder: TypeAlias = pb.Problem | pb.Constrained | pb.Node
 
 _METRICS: Mapping[int, Metric] = {
     pb.METRIC_UNSPECIFIED: "euclidean",
@@ -25,6 +26,8 @@ _METRICS: Mapping[int, Metric] = {
     pb.METRIC_CITYBLOCK: "cityblock",
     pb.METRIC_COSINE: "cosine",
     pb.METRIC_HAVERSINE: "haversine",
+    pb.METRIC_CHEBYSHEV: "chebyshev",
+    pb.METRIC_DOT: "dot",
 }
 _BOX_METRICS: Mapping[int, BoxMetric] = {
     pb.BOX_METRIC_UNSPECIFIED: "iou",
@@ -41,13 +44,14 @@ class DeclaredCosts(NamedTuple):
     metric: Metric = "euclidean"
     nodes: int = 0
     box_metric: BoxMetric = "iou"
+    parts: Sequence["DeclaredCosts | Operation | float"] = ()  # The nodes of an expression.
 
 
-def encode_costs(message: Holder, costs: Costs) -> Parts:
+def encode_costs(message: Holder, costs: Table | Routes) -> Parts:
     if isinstance(costs, np.ndarray):
         return [(message.dense, costs)]
     if isinstance(costs, Boxes):
-        if isinstance(message, pb.Constrained):
+        if not isinstance(message, pb.Problem):
             message.box_metric = pb.BoxMetric.Value(f"BOX_METRIC_{costs.metric.upper()}")
         return [(message.boxes.a, costs.a), (message.boxes.b, costs.b)]
     if isinstance(costs, Points):
@@ -72,9 +76,8 @@ def encode_costs(message: Holder, costs: Costs) -> Parts:
     ]
 
 
-def declare_costs(message: Holder, prefix: str) -> DeclaredCosts:
-    """`prefix` is the path from the Problem to the message."""
-    form = message.WhichOneof("costs")
+def declare_costs(message: Holder, form: str | None, prefix: str) -> DeclaredCosts:
+    """`form` is the field that is set, and `prefix` the path from the Problem to the message."""
     if form is None:
         raise invalid(f"{prefix}costs", "is missing; set dense, sparse, points, boxes or routes")
     field = prefix + form
@@ -88,11 +91,11 @@ def declare_costs(message: Holder, prefix: str) -> DeclaredCosts:
     else:
         pair = message.points if form == "points" else message.boxes
         a, b = declare(pair.a, f"{field}.a", 2), declare(pair.b, f"{field}.b", 2)
-        _check_side(max(a.shape[1], b.shape[1]), field)
+        check_side(max(a.shape[1], b.shape[1]), field)
         metric = known(_METRICS, message.points.metric, f"{field}.metric")
         costs = DeclaredCosts(form, (a.shape[0], b.shape[0]), [a, b], metric)
-    _check_side(max(costs.shape), field)
-    if isinstance(message, pb.Constrained) and message.box_metric:
+    check_side(max(costs.shape), field)
+    if not isinstance(message, pb.Problem) and message.box_metric:
         if form != "boxes":
             raise invalid(f"{prefix}box_metric", "goes with boxes")
         return costs._replace(
@@ -101,7 +104,7 @@ def declare_costs(message: Holder, prefix: str) -> DeclaredCosts:
     return costs
 
 
-def decode_costs(declared: DeclaredCosts, contents: Sequence[NDArray[Any]]) -> Costs:
+def decode_costs(declared: DeclaredCosts, contents: Sequence[NDArray[Any]]) -> Table | Routes:
     """`contents` begins with the declared arrays."""
     if declared.form == "dense":
         return contents[0]
@@ -114,7 +117,7 @@ def decode_costs(declared: DeclaredCosts, contents: Sequence[NDArray[Any]]) -> C
     return _decode_sparse(declared, *contents[:3])
 
 
-def _check_side(side: int, field: str) -> None:
+def check_side(side: int, field: str) -> None:
     if side > _core.LONGEST_SIDE:
         raise invalid(field, f"has a side of {side}; the longest is {_core.LONGEST_SIDE}")
 

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
 import grpc
-from google.protobuf.message import DecodeError
+from google.protobuf.message import DecodeError, Message
+from google.protobuf.unknown_fields import UnknownFieldSet
 
 from warmlap.solver.errors import InfeasibleError, InvalidCostError, Shortage
 from warmlap.wire import assignment_pb2 as pb
@@ -35,6 +36,7 @@ _HINTS = [
     ("pass partial=True", "set partial to true"),
     ("pass None for no limit", "leave it out for no limit"),
 ]
+_UNKNOWN = "which this server does not know"
 
 
 class ServiceError(Exception):
@@ -72,8 +74,13 @@ def invalid(field: str, complaint: str) -> Refusal:
 
 def known(meanings: Mapping[int, _T], number: int, field: str) -> _T:
     if number not in meanings:
-        raise invalid(field, f"is {number}, which this server does not know")
+        raise invalid(field, f"is {number}, {_UNKNOWN}")
     return meanings[number]
+
+
+def refuse_unknown_fields(message: Message, field: str) -> None:
+    if unknown := UnknownFieldSet(message):
+        raise invalid(field, f"has a field {unknown[0].field_number}, {_UNKNOWN}")
 
 
 def service_error(message: str, code: str, retry_after: float | None = None) -> ServiceError:
@@ -117,8 +124,9 @@ def decode_error(error: pb.Error) -> Exception:
         return infeasible
     if error.reason == pb.REASON_INVALID_COST:
         return InvalidCostError(error.message)
-    if error.reason == pb.REASON_INVALID_REQUEST and error.field == "costs":
-        # Our clients always send costs, so they were in a field that the server does not know.
+    # Our clients always send costs, so if none were found, their field is new to the server.
+    is_too_new = error.field in ("costs", "constrained.costs") or error.message.endswith(_UNKNOWN)
+    if error.reason == pb.REASON_INVALID_REQUEST and is_too_new:
         message = "the server is too old for this form of costs, or these options; upgrade it"
         return ServiceError(message, "UNIMPLEMENTED")
     if error.reason == pb.REASON_INVALID_REQUEST:

@@ -5,11 +5,12 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
-from google.protobuf.unknown_fields import UnknownFieldSet
 from numpy.typing import NDArray
 
 from warmlap.solver.capacities import check_capacity, is_one
-from warmlap.solver.geometry import Boxes, Points, check_soundness
+from warmlap.solver.costs import Costs, check_form
+from warmlap.solver.expression import Expression, Form
+from warmlap.solver.geometry import Boxes
 from warmlap.solver.options import (
     NanPolicy,
     Options,
@@ -23,7 +24,8 @@ from warmlap.solver.roads import as_nodes
 from warmlap.wire import assignment_pb2 as pb
 from warmlap.wire.arrays import Declared, Parts, declare, describe
 from warmlap.wire.costs import DeclaredCosts, declare_costs, decode_costs, encode_costs
-from warmlap.wire.errors import Refusal, invalid, known
+from warmlap.wire.errors import Refusal, invalid, known, refuse_unknown_fields
+from warmlap.wire.expressions import declare_expression, decode_expression, encode_expression
 
 _NAN_POLICIES: Mapping[int, NanPolicy] = {
     pb.NAN_POLICY_UNSPECIFIED: "raise",
@@ -58,19 +60,21 @@ def is_constrained(options: Options) -> bool:
 def needs_a_wrapper(problem: Problem) -> bool:
     """Whether an older server must not overlook some part of it."""
     costs = problem.costs
-    has_a_new_metric = isinstance(costs, Boxes) and costs.metric != "iou"
-    return has_a_new_metric or problem.k_best > 1 or is_constrained(problem.options)
+    is_new = isinstance(costs, Expression) or (isinstance(costs, Boxes) and costs.metric != "iou")
+    return is_new or problem.k_best > 1 or is_constrained(problem.options)
 
 
 def encode_problem(message: pb.Problem, problem: Problem, threads: int) -> Parts:
     """Fills in all but the arrays' data, and returns the arrays in the order of an upload."""
     options, seed = problem.options, problem.warm_start
-    if needs_a_wrapper(problem):
-        message.constrained.k_best = problem.k_best if problem.k_best > 1 else 0
-        parts = encode_costs(message.constrained, problem.costs)
-        parts += _encode_constraints(message.constrained, options)
+    is_wrapped = needs_a_wrapper(problem)
+    if isinstance(problem.costs, Expression):
+        parts = encode_expression(message.constrained.expression, problem.costs)
     else:
-        parts = encode_costs(message, problem.costs)
+        parts = encode_costs(message.constrained if is_wrapped else message, problem.costs)
+    if is_wrapped:
+        message.constrained.k_best = problem.k_best if problem.k_best > 1 else 0
+        parts += _encode_constraints(message.constrained, options)
     if isinstance(seed, Seed):
         fields = message.seed.u, message.seed.v, message.seed.nodes
         given = zip(fields, (seed.u, seed.v, seed.nodes), strict=True)
@@ -95,7 +99,12 @@ def encode_options(message: pb.Problem, options: Options, mode: Mode, threads: i
 def decode_header(message: pb.Problem) -> Header:
     is_wrapped = message.HasField("constrained")
     holder = message.constrained if is_wrapped else message
-    costs = declare_costs(holder, "constrained." if is_wrapped else "")
+    if (form := holder.WhichOneof("costs")) == "expression":
+        costs = declare_expression(message.constrained.expression)
+        if message.constrained.box_metric:
+            raise invalid("constrained.box_metric", "goes with boxes; set it in the node")
+    else:
+        costs = declare_costs(holder, form, "constrained." if is_wrapped else "")
     limit = message.cost_limit if message.HasField("cost_limit") else None
     nan_policy = known(_NAN_POLICIES, message.nan_policy, "nan_policy")
     try:
@@ -115,22 +124,22 @@ def decode_header(message: pb.Problem) -> Header:
 
 def decode_problem(header: Header, contents: Sequence[NDArray[Any]]) -> Problem:
     """`contents` runs beside the header's arrays."""
-    costs, options = decode_costs(header.costs, contents), header.options
+    options = header.options
+    decode = decode_expression if header.costs.form == "expression" else decode_costs
+    given = decode(header.costs, contents)
+    costs: Costs = check_form(given, options.nan_policy) if isinstance(given, Form) else given
     first = len(header.costs.arrays)
     for name, own in zip(header.own_capacities, contents[first:], strict=False):
         with _blaming(f"constrained.{name}"):
             capacity: dict[str, Any] = {name: check_capacity(own, name)}
         options = options._replace(**capacity)
-    is_on_roads = header.costs.form == "routes"
-    if is_on_roads or has_capacities(options):
-        with _blaming("maximize" if is_on_roads and options.maximize else "constrained"):
+    if has_capacities(options):
+        with _blaming("constrained"):
             check_together(costs, options)
-    if isinstance(costs, Points | Boxes):
-        check_soundness(costs, options.nan_policy)
     if header.k_best > 1:
         with _blaming("constrained.k_best"):
             check_ranking(costs, options, header.k_best)
-    if not header.arrays[-1].field.startswith("seed"):
+    if not (header.arrays and header.arrays[-1].field.startswith("seed")):
         return Problem(costs, options, header.mode, header.k_best)
     named = dict(zip((array.field for array in header.arrays), contents, strict=True))
     u, v = (named[f].astype(np.float64) if f in named else None for f in ("seed.u", "seed.v"))
@@ -157,9 +166,7 @@ def _encode_constraints(message: pb.Constrained, options: Options) -> Parts:
 def _declare_constraints(
     message: pb.Constrained, options: Options
 ) -> tuple[Options, dict[str, Declared]]:
-    if unknown := UnknownFieldSet(message):
-        complaint = f"has a field {unknown[0].field_number}, which this server does not know"
-        raise invalid("constrained", complaint)
+    refuse_unknown_fields(message, "constrained")
     given: dict[str, Any] = {"bottleneck": message.bottleneck}
     with _blaming("constrained.bottleneck"):
         check_bottleneck(options._replace(**given))

@@ -9,6 +9,7 @@ from typing import get_args
 
 from warmlap import _core
 from warmlap.solver import engine
+from warmlap.solver.costs import for_engine
 from warmlap.solver.memory import MemoryLimits
 from warmlap.solver.problem import COLD, Problem, Seed
 from warmlap.solver.result import Fallback, Result, SeedSource, Stats
@@ -24,7 +25,7 @@ def solve_to_outcome(
     problem: Problem, seed: Seed, threads: int, cancel: _core.CancelFlag, memory: MemoryLimits
 ) -> tuple[bytes, Stats]:
     """As `engine.solve`. Even a large answer is encoded without the GIL."""
-    costs, given = engine.for_engine(problem.costs), None if seed is COLD else seed
+    costs, given = for_engine(problem.costs), None if seed is COLD else seed
     about = _SOURCES[seed.source], _FALLBACKS.get(seed.failure, 0), seed.inference_seconds
     solved = _core.solve_to_outcome(
         costs, problem.options, given, problem.k_best, threads, cancel, memory, about

@@ -77,9 +77,9 @@ class InIntegers {
     note_prices();
     for (Index row = 0; row < task_.source.rows; ++row) visit(row);
   }
-  // A tree is searched in doubles. No cost is negative there, and no column's price is positive.
+  // A tree is searched in doubles. No distance is negative, and no column's price is positive.
   void note_prices() {
-    if (!task_.source.has_a_tree()) return;
+    if (!task_.source.has_a_tree() || !task_.source.points()) return;
     rounded_up_.clear(), picks_since_noting_ = 0;
     for (Index col = 0; col < task_.source.cols; ++col)
       rounded_up_.push_back(is_hidden(col) ? -kInfinity : to_double(price[col]) * kSurelyBelow);

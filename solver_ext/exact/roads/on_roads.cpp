@@ -106,7 +106,8 @@ class RoadFlow {
     simplex.for_each_flow([&](Index arc, Count flow) {
       const Index from = arcs_[arc].ends[flow < 0], to = arcs_[arc].ends[flow >= 0];
       if (flow == 0 || from == roads_.nodes) return;
-      const double length = to == roads_.nodes ? 0 : roads_.streets[arc].length_from[flow < 0];
+      const bool is_driven = to != roads_.nodes && arc < roads_.first_spur;
+      const double length = is_driven ? roads_.streets[arc].length_from[flow < 0] : 0;
       legs.push_back({from, to, std::abs(flow), length});
     });
     return legs;

@@ -25,7 +25,7 @@ Digits rough_digits(const Roads& roads, int bits) {
   for (std::size_t k = 0; k < roads.streets.size(); k += 1 + roads.streets.size() / kSampled) {
     const double length =
         std::min(roads.streets[k].length_from[0], roads.streets[k].length_from[1]);
-    if (length > 0) lengths.push_back(length);
+    if (0 < length && length < kInfinity) lengths.push_back(length);
   }
   std::sort(lengths.begin(), lengths.end());
   const double ordinary =

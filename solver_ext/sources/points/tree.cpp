@@ -9,7 +9,7 @@ namespace {
 using namespace node;
 
 double steepest_slope(Metric metric) {
-  if (metric == Metric::kEuclidean || metric == Metric::kCityblock) return 1;
+  if (is_a_norm(metric)) return 1;
   return metric == Metric::kHaversine ? 10 * kEarthRadiusMetres : 1 / kUnderflow;
 }
 
@@ -68,7 +68,15 @@ double* PointTree::node_at(Index level, Index index) {
 void PointTree::fit_slopes(const Vector<double>& price, Interrupt& interrupt) {
   if (slopes_.empty()) slopes_.emplace_back(points_, view_.size, dimensions_);
   interrupt.poll(price.size());
-  slopes_[0].gather(points_, price.data(), view_.size);
+  // A hidden column borrows the price of its neighbour, or no cell with one would get a slope.
+  Vector<double> filled(price.begin(), price.begin() + view_.size);
+  for (Index col = 1; col < view_.size; ++col) {
+    if (filled[col] == -kInfinity) filled[col] = filled[col - 1];
+  }
+  for (Index col = view_.size - 1; col-- > 0;) {
+    if (filled[col] == -kInfinity) filled[col] = filled[col + 1];
+  }
+  slopes_[0].gather(points_, filled.data(), view_.size);
   for (Index level = 1; level <= view_.levels; ++level) {
     if (level == Index(slopes_.size())) slopes_.push_back(Slopes::above(slopes_.back()));
     slopes_[level].gather(slopes_[level - 1]);

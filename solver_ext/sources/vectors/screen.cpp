@@ -37,7 +37,9 @@ Screen::Screen(Index rows, Index cols, double sign, const MetricCosts& costs, In
       duos_(round_up(costs.dimensions, kPadding) / 2) {
   const double r = std::sqrt(costs.dimensions) / (2 * kRoundedLength);
   const double error = r * (2 + r) + 8 * (costs.dimensions + 8.0) * kRounding;
-  const Vector<double> centre = centre_of(rows, cols, costs, 2 * duos_);
+  const bool is_dot = metric_ == Metric::kDot;
+  const Vector<double> centre =
+      is_dot ? Vector<double>(2 * duos_) : centre_of(rows, cols, costs, 2 * duos_);
   Vector<double> widened(2 * duos_);
   Vector<Duo> rounded(duos_);
   const auto prepare = [&](Side& side, const Coordinates& points, Index count, Index padded,
@@ -49,8 +51,9 @@ Screen::Screen(Index rows, Index cols, double sign, const MetricCosts& costs, In
           kernels().round_vector(widened.data(), centre.data(), 2 * duos_, rounded.data());
       const double length = unit * kRoundedLength;
       longest_ = std::max(longest_, length);
-      side.terms[k] = square - sign * error * length * length;
-      side.factors[k] = &side == &rows_ ? 2 * unit : unit;
+      side.terms[k] = is_dot ? -sign * error * kRoundedLength * kRoundedLength
+                             : square - sign * error * length * length;
+      side.factors[k] = &side == &rows_ && !is_dot ? 2 * unit : unit;
       Duo* const first = side.rounded.data() + k / chunk * chunk * duos_ + k % chunk;
       for (Index d = 0; d < duos_; ++d) first[d * chunk] = rounded[d];
       interrupt.poll(4 * duos_);

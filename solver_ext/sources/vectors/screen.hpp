@@ -12,7 +12,8 @@
 // As 2 |a| |b| <= |a|^2 + |b|^2, the number |a|^2 + |b|^2 - 2 a'.b' is within
 // r (2 + r) (|a|^2 + |b|^2) of |a - b|^2. The doubles in all this, and in the true cost, add fewer
 // than 8 (d + 8) roundings of |a|^2 + |b|^2. Lengths are padded by more than any underflow. The
-// last step of a cost, a root or a halving, keeps the order.
+// last step of a cost, a root or a halving, keeps the order. A dot product has no centre, and is
+// bounded by the inequality above.
 #pragma once
 
 #include "core/interrupt.hpp"

@@ -4,18 +4,24 @@
 `coordinates.py` and `edges.py` make the problem.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import NamedTuple, TypeVar
 
-from warmlap.cli.files import coordinates, edges, listing, tables
+from warmlap.cli.files import coordinates, edges, listing, rules, tables
 from warmlap.cli.files.formats import open_file
 from warmlap.cli.files.grid import Grid
 from warmlap.cli.files.labels import span_of
 from warmlap.cli.files.reading import Labelled, Labels, Reading
-from warmlap.solver.arrays import Indices
+from warmlap.solver.arrays import Indices, Matrix
+from warmlap.solver.costs import CostsLike
+from warmlap.solver.expression import as_term
 from warmlap.solver.roads import Routes
+from warmlap.solver.rules import Classes
 from warmlap.solver.sparse import Sparse
+
+_T = TypeVar("_T")
 
 
 def read_costs(file: str, reading: Reading) -> Labelled:
@@ -66,9 +72,50 @@ def read_routes(files: tuple[str, str], roads: str, two_way: bool, reading: Read
 
 
 def read_capacities(file: str, owners: Labels | None, count: int, reading: Reading) -> Indices:
+    return _read_a_list(listing.read_capacities, file, reading, owners, count)
+
+
+class RuleFiles(NamedTuple):
+    """Each but the last has one for the rows and one for the columns."""
+
+    limits: tuple[str | None, str | None]
+    priorities: tuple[str | None, str | None]
+    classes: tuple[str | None, str | None]
+    forbidden: str | None
+
+    def paths(self) -> list[str]:
+        return list(filter(None, (*self.limits, *self.priorities, *self.classes, self.forbidden)))
+
+
+def apply_rules(problem: Labelled, files: RuleFiles, reading: Reading) -> CostsLike:
+    if not files.paths():
+        return problem.costs
+    cost = as_term(problem.costs)
+    sides = list(zip((problem.row_labels, problem.col_labels), problem.costs.shape, strict=True))
+
+    def amounts(both: tuple[str | None, str | None], noun: str) -> Iterator[Matrix]:
+        for file, side, shape in zip(both, sides, ((-1, 1), (1, -1)), strict=True):
+            if file:
+                yield _read_a_list(rules.read_amounts, file, reading, noun, *side).reshape(shape)
+
+    for limit in amounts(files.limits, "limit"):
+        cost = -(-cost).within(-limit) if reading.maximize else cost.within(limit)
+    for priority in amounts(files.priorities, "priority"):
+        cost = cost + priority if reading.maximize else cost - priority
+    if files.classes[0] and files.classes[1]:
+        cost += Classes(
+            _read_a_list(rules.read_classes, files.classes[0], reading, *sides[0]),
+            _read_a_list(rules.read_classes, files.classes[1], reading, *sides[1]),
+        )
+    if files.forbidden:
+        cost += _read_a_list(rules.read_forbidden, files.forbidden, reading, problem)
+    return cost
+
+
+def _read_a_list(read: Callable[..., _T], file: str, reading: Reading, *more: object) -> _T:
     with _naming(file):
         own = _for_a_list(reading)
-        return listing.read_capacities(_open(file, own), owners, count, own)
+        return read(_open(file, own), *more, own)
 
 
 def _for_a_list(reading: Reading) -> Reading:

@@ -59,7 +59,9 @@ def read(content: Grid | Labelled, two_way: bool, reading: Reading) -> Network:
 def read_nodes(
     content: Grid | Labelled, network: Network, reading: Reading
 ) -> tuple[Indices, Labels | None]:
-    cells, labels, place = listing.read(content, _NODE_NAMES, network.numbers.__contains__, reading)
+    cells, labels, place, _ = listing.read(
+        content, _NODE_NAMES, network.numbers.__contains__, reading
+    )
     nodes = np.array([network.numbers.get(cell, -1) for cell in cells], np.int64)
     if (nodes < 0).any():
         first = int(nodes.argmin())

@@ -8,10 +8,11 @@ import numpy as np
 
 from warmlap.cli.files.grid import Grid
 from warmlap.cli.files.labels import column_labels
+from warmlap.cli.files.numbers import read_numbers
 from warmlap.cli.files.reading import Labelled, Labels, Reading, spelled
 from warmlap.cli.files.roles.outline import find_the_table
 from warmlap.cli.files.spelling import is_text, is_whole
-from warmlap.solver.arrays import Indices
+from warmlap.solver.arrays import Indices, Matrix
 from warmlap.solver.capacities import MOST_CAPACITY
 
 _CAPACITY_NAMES = re.compile(r"(.*[ _])?(capacity|capacities|room|seats|slots)", re.IGNORECASE)
@@ -22,6 +23,7 @@ class Listing(NamedTuple):
     cells: list[str]
     labels: Labels | None
     place: Callable[[int], str]
+    numbers: Callable[[], Matrix]
 
 
 def read(
@@ -36,7 +38,9 @@ def read(
         if not isinstance(values, np.ndarray) or min(values.shape) > 1:
             raise ValueError("it is a matrix, not a list")
         labels = content.row_labels if values.shape[1] == 1 else content.col_labels
-        return Listing(spelled(values.reshape(-1)), labels, lambda k: f"entry {k + 1}")
+        return Listing(
+            spelled(values.reshape(-1)), labels, lambda k: f"entry {k + 1}", values.ravel
+        )
     grid = content
     find_the_table(grid, reading)
     first = grid.lines[0].cells + [""] * (grid.width - grid.lines[0].width)
@@ -51,27 +55,38 @@ def read(
             f"took {first[at]!r:.40} on line {grid.lines.pop(0).number} for a name"
         )
     labels = column_labels(grid, [int(at == 0)]) if len(first) > 1 else None
-    return Listing(grid.column(at), labels, lambda k: grid.place(grid.lines[k], at))
+    return Listing(
+        grid.column(at),
+        labels,
+        lambda k: grid.place(grid.lines[k], at),
+        lambda: read_numbers(grid, [at], reading)[:, 0],
+    )
 
 
 def read_capacities(
     content: Grid | Labelled, owners: Labels | None, count: int, reading: Reading
 ) -> Indices:
-    """For `count` rows or columns. Where both have labels, it goes by those."""
-    cells, labels, place = read(content, _CAPACITY_NAMES, is_whole, reading)
+    listing = read(content, _CAPACITY_NAMES, is_whole, reading)
     capacities = []
-    for k, cell in enumerate(cells):
+    for k, cell in enumerate(listing.cells):
         if (capacity := capacity_of(cell)) is None:
-            raise ValueError(f"{place(k)}: {cell!r:.40} is no whole number from 0 to 2**62")
+            raise ValueError(f"{listing.place(k)}: {cell!r:.40} is no whole number from 0 to 2**62")
         capacities.append(capacity)
+    return np.array(capacities, np.int64)[order_of(listing, owners, count, "capacity")]
+
+
+def order_of(listing: Listing, owners: Labels | None, count: int, noun: str) -> Indices:
+    """The line of each of `count` rows or columns. Where both have labels, it goes by those."""
+    cells, labels, place, _ = listing
+    plural = noun.replace("ty", "tie") + ("es" if noun.endswith("s") else "s")
     if labels is None:
         if len(cells) != count:
-            raise ValueError(f"it has {len(cells)} capacities, but the costs need {count}")
-        return np.array(capacities, np.int64)
+            raise ValueError(f"it has {len(cells)} {plural}, but the costs need {count}")
+        return np.arange(count)
     wanted = {str(owner): k for k, owner in enumerate(owners or range(count))}
     if len(wanted) < count:
-        raise ValueError("the costs repeat a label, so give the capacities in order, with none")
-    ordered = np.zeros(count, np.int64)
+        raise ValueError(f"the costs repeat a label, so give the {plural} in order, with none")
+    order = np.zeros(count, np.int64)
     for k, label in enumerate(map(str, labels)):
         if label not in wanted and label in map(str, labels[:k]):
             raise ValueError(
@@ -79,10 +94,10 @@ def read_capacities(
             )
         if label not in wanted:
             raise ValueError(f"{place(k)}: the costs have no label {label!r:.40}")
-        ordered[wanted.pop(label)] = capacities[k]
+        order[wanted.pop(label)] = k
     if wanted:
-        raise ValueError(f"it has no capacity for {next(iter(wanted))!r:.40}")
-    return ordered
+        raise ValueError(f"it has no {noun} for {next(iter(wanted))!r:.40}")
+    return order
 
 
 def capacity_of(cell: str) -> int | None:

@@ -13,7 +13,8 @@ from warmlap.neural.device.vectors import multiply
 from warmlap.neural.features import row_blocks
 from warmlap.neural.staging import upload
 from warmlap.neural.view import CLAMP, View, scaled, view_of
-from warmlap.solver.geometry import Points, are_sound, are_vectors, as_stored
+from warmlap.solver.embedding import are_vectors
+from warmlap.solver.geometry import Points, are_sound, as_stored
 from warmlap.solver.options import has_capacities
 from warmlap.solver.problem import Problem
 
@@ -48,7 +49,8 @@ def can_reside(problem: Problem) -> bool:
     if is_constrained or min(costs.shape) < _SHORTEST_SIDE:
         return False
     if isinstance(costs, Points):
-        return costs.metric != "cityblock" and are_sound(costs) and are_vectors(as_stored(costs)[0])
+        is_a_product = costs.metric in ("euclidean", "sqeuclidean", "cosine")
+        return is_a_product and are_sound(costs) and are_vectors(as_stored(costs)[0])
     return isinstance(costs, np.ndarray)
 
 

@@ -18,8 +18,8 @@ from warmlap import _core
 from warmlap.neural.features import row_blocks
 from warmlap.neural.staging import upload
 from warmlap.neural.view import View
-from warmlap.solver.geometry import Points
-from warmlap.solver.metrics import Embedded, embedded
+from warmlap.solver.embedding import Embedded
+from warmlap.solver.geometry import Points, embedded
 
 _ROUNDING, _UNDERFLOW = 2.0**-23, 2.0**-120
 # Below this, the true cost's own squares could underflow.

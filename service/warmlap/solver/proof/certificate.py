@@ -11,12 +11,16 @@ import numpy as np
 
 from warmlap.solver.arrays import Indices, spans
 from warmlap.solver.capacities import each_of
-from warmlap.solver.costs import CostsLike, as_costs
+from warmlap.solver.costs import Costs, CostsLike, as_an_expression, as_costs
 from warmlap.solver.errors import VerificationError
+from warmlap.solver.expression import Expression
+from warmlap.solver.geometry import Points
 from warmlap.solver.problem import check_together
 from warmlap.solver.proof.claim import ROUNDINGS, Claim
+from warmlap.solver.proof.expressions import ExpressionReader
 from warmlap.solver.proof.in_tables import TableEvidence
 from warmlap.solver.proof.on_roads import RoadEvidence
+from warmlap.solver.proof.reading import TableReader
 from warmlap.solver.result import Result
 from warmlap.solver.roads import Routes
 
@@ -33,20 +37,33 @@ def verify(cost: CostsLike, result: Result) -> None:
         check_together(costs, result.options)
     except ValueError as error:
         raise VerificationError(f"the result is for other costs: {error}") from None
+    with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+        _check(costs, result)
+
+
+def _check(costs: Costs, result: Result) -> None:
     claim = Claim(result, costs.shape)
-    with np.errstate(over="ignore", invalid="ignore"):
-        evidence = (
-            RoadEvidence(costs, claim) if isinstance(costs, Routes) else TableEvidence(costs, claim)
-        )
-        _check_total(claim, evidence, result.total)
-        if min(claim.shape):
-            _check_duals(claim, evidence)
+    evidence = _evidence_of(costs, claim)
+    _check_total(claim, evidence, result.total)
+    if min(claim.shape):
+        _check_duals(claim, evidence)
     if claim.limit == math.inf and len(claim.rows) < claim.pairs_due:
         if not result.options.partial:
             raise VerificationError(f"only {len(claim.rows)} of {claim.pairs_due} pairs are made")
         _check_no_pair_can_be_added(claim, evidence)
     if result.options.bottleneck and len(claim.rows):
         _check_the_bottleneck(claim, evidence, result)
+
+
+def _evidence_of(costs: Costs, claim: Claim) -> _Evidence:
+    if isinstance(costs, Routes) and claim.sign > 0:
+        return RoadEvidence(costs, claim)
+    # A product's rounding is no share of its own size, and only an expression's reader knows it.
+    if isinstance(costs, Expression | Routes) or (
+        isinstance(costs, Points) and costs.metric == "dot"
+    ):
+        return TableEvidence(ExpressionReader(as_an_expression(costs), claim), claim)
+    return TableEvidence(TableReader(costs, claim), claim)
 
 
 def _check_total(claim: Claim, evidence: _Evidence, total: float) -> None:

@@ -15,7 +15,6 @@ from warmlap.solver.errors import VerificationError
 from warmlap.solver.proof.claim import ROUNDINGS, Claim
 from warmlap.solver.proof.reach import Graph, can_reach
 from warmlap.solver.proof.searches import search, search_from_each
-from warmlap.solver.result import Result
 from warmlap.solver.roads import Routes
 
 # A worst pair must be measured, and stored results may have a bottleneck this share above it.
@@ -115,9 +114,3 @@ class RoadEvidence:
 
     def _columns_at(self, nodes: Indices) -> Indices:
         return self._cols_by_node[spans(self._node_starts, nodes)]
-
-
-def trip_lengths(routes: Routes, result: Result) -> Floats:
-    """The cost of each pair of an optimal result."""
-    with np.errstate(invalid="ignore"):
-        return RoadEvidence(routes, Claim(result, routes.shape)).pair_costs

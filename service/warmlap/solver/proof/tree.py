@@ -12,8 +12,8 @@ import numpy as np
 
 from warmlap.solver.arrays import Floats, Indices
 from warmlap.solver.entries import Block, cost_lookup
-from warmlap.solver.geometry import Boxes, Metric, Points
-from warmlap.solver.metrics import EARTH_RADIUS_METRES, embedded, finish
+from warmlap.solver.geometry import Boxes, Metric, Points, embedded
+from warmlap.solver.metrics import EARTH_RADIUS_METRES, finish
 
 _LARGEST_LEAF = 8
 _FAN_OUT = 4
@@ -24,7 +24,8 @@ _RIDGE = 0.005
 _ROOT_FITS = 8
 # Bounds are lowered by this share of their terms, and by this much for underflow.
 _SLACK, _UNDERFLOW = 2.0**-46, 1e-150
-_STEEPEST = {"euclidean": 1.0, "cityblock": 1.0, "haversine": 10 * EARTH_RADIUS_METRES}
+_STEEPEST = dict.fromkeys(("euclidean", "cityblock", "chebyshev"), 1.0)
+_STEEPEST["haversine"] = 10 * EARTH_RADIUS_METRES
 _LONGEST_TANGENT_CHORD = 1.99
 
 
@@ -132,6 +133,11 @@ def _arrange(points: Floats, leaves: int) -> tuple[Indices, Floats]:
 def _least_costs(low: Floats, high: Floats, slope: Floats, metric: Metric) -> tuple[Floats, Floats]:
     """From the origin to a box: the least cost, and the least of cost - slope . (point - low)."""
     gap = np.minimum(np.maximum(low, 0), high)
+    if metric == "chebyshev":
+        # The largest difference is no less than any one of them.
+        alone, sizes = np.minimum(-slope * (high - low), 0), (1 - _SLACK) * abs(gap)
+        gain = sizes - slope * (gap - low) - alone
+        return sizes.max(axis=0), alone.sum(axis=0) + gain.max(axis=0)
     nearest = finish((abs(gap) if metric == "cityblock" else gap * gap).sum(axis=0), metric)
     nearest *= 1 - _SLACK
     if metric == "cityblock":

@@ -1,0 +1,107 @@
+"""The costs of routes, as one term of an expression."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from warmlap.solver.arrays import Floats, Indices, spans
+from warmlap.solver.entries import Block
+from warmlap.solver.proof.reach import Graph
+from warmlap.solver.proof.reading import Search
+from warmlap.solver.proof.searches import search, search_from_each
+from warmlap.solver.roads import Routes
+
+# A row that is asked for this many columns is searched in full.
+_MANY_COLUMNS = 32
+_PAIRS_IN_A_BLOCK = 1 << 16
+# With this many rows for each column, the columns are searched from, and what they find is kept.
+_TALL, _LARGEST_MATRIX = 4, 1 << 24
+
+
+class Trips:
+    def __init__(self, routes: Routes, longest: float) -> None:
+        """A trip that is longer is taken for none."""
+        self._routes, self._longest, roads = routes, longest, routes.roads
+        self._forward = Graph(roads.nodes, roads.tail, roads.head, roads.length)
+        self._cols_by_node = np.argsort(routes.b, kind="stable")
+        self._starts = np.searchsorted(routes.b[self._cols_by_node], np.arange(roads.nodes + 1))
+
+    def look_up(self, rows: Indices, cols: Indices) -> Floats:
+        height, width = self._routes.shape
+        if _TALL * width < height and height * width <= _LARGEST_MATRIX:
+            return self._matrix[rows, cols]
+        is_a_block = rows.ndim > 1
+        rows, cols = np.broadcast_arrays(rows, cols)
+        origins, targets = self._routes.a[rows.ravel()], self._routes.b[cols.ravel()]
+        order, lengths = np.argsort(origins, kind="stable"), np.empty(len(origins))
+        nodes, firsts = np.unique(origins[order], return_index=True)
+        groups = np.split(order, firsts[1:]) if len(order) else []
+        if not is_a_block and len(order) < _MANY_COLUMNS * len(nodes):
+            for node, group in zip(nodes.tolist(), groups, strict=True):
+                lengths[group] = self._lengths_from(node, targets[group].tolist())
+            return lengths.reshape(rows.shape)
+        by_node = np.full(self._routes.roads.nodes, math.inf)
+        searches = search_from_each(self._forward, nodes, self._longest)
+        for group, (reached, distances) in zip(groups, searches, strict=True):
+            by_node[reached] = distances
+            lengths[group], by_node[reached] = by_node[targets[group]], math.inf
+        return lengths.reshape(rows.shape)
+
+    def search(self, prices: Floats, cutoff: float) -> Search:
+        """Under a cutoff the searches stay near. With none, the prices must lead them."""
+        routes, roads, cutoff = self._routes, self._routes.roads, min(cutoff, self._longest)
+        heights = [-float(prices.max(initial=-math.inf))] * roads.nodes
+        if cutoff == math.inf:
+            found: dict[int, float] = {}
+            heights = [math.inf] * roads.nodes
+            backward = Graph(roads.nodes, roads.head, roads.tail, roads.length)
+            for node in search(
+                backward, zip(routes.b.tolist(), (-prices).tolist(), strict=True), found
+            ):
+                heights[node] = found[node]
+        # A height is added up from the other end, and beside a price.
+        share, deepest = (
+            4 * np.finfo(float).eps * roads.nodes,
+            abs(prices[np.isfinite(prices)]).max(initial=0),
+        )
+
+        def pairs_below(rows: Indices, reach: Floats) -> Iterator[Block]:
+            levels = reach + share * (abs(reach) + deepest)
+            searches = search_from_each(self._forward, routes.a[rows], cutoff, (heights, levels))
+            waiting: list[Block] = []
+            size = 0
+            for row, (nodes, distances) in zip(rows, searches, strict=True):
+                cols = self._cols_by_node[spans(self._starts, nodes)]
+                counts = self._starts[nodes + 1] - self._starts[nodes]
+                waiting.append((np.full(len(cols), row), cols, np.repeat(distances, counts)))
+                if (size := size + len(cols)) > _PAIRS_IN_A_BLOCK or row == rows[-1]:
+                    own, others, lengths = map(np.concatenate, zip(*waiting, strict=True))
+                    yield own, others, lengths
+                    waiting, size = [], 0
+
+        return pairs_below
+
+    @cached_property
+    def _matrix(self) -> Floats:
+        """From the few columns, against the edges."""
+        routes, roads = self._routes, self._routes.roads
+        backward = Graph(roads.nodes, roads.head, roads.tail, roads.length)
+        matrix = np.empty(routes.shape)
+        for col, (reached, distances) in enumerate(
+            search_from_each(backward, routes.b, self._longest)
+        ):
+            by_node = np.full(roads.nodes, math.inf)
+            by_node[reached] = distances
+            matrix[:, col] = by_node[routes.a]
+        return matrix
+
+    def _lengths_from(self, origin: int, targets: list[int]) -> list[float]:
+        found: dict[int, float] = {}
+        missing = set(targets)
+        for node in search(self._forward, [(origin, 0.0)], found, self._longest):
+            missing.discard(node)
+            if not missing:
+                break
+        return [found.get(node, math.inf) for node in targets]
