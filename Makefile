@@ -46,7 +46,7 @@ test-sanitized: $(VENV)/built $(VENV)/sanitized
 test-kernels: $(VENV)/built
 	for name in $$($(BIN)/python -c 'from warmlap import _core; print(*_core.SUPPORTED_KERNELS[1:])'); do \
 		WARMLAP_KERNELS=$$name $(BIN)/pytest --quiet tests/neural/test_features.py tests/neural/test_ladder.py \
-			$(patsubst %,tests/solver/test_%.py,engine geometry vectors tree capacities expressions) || exit 1; \
+			$(patsubst %,tests/solver/test_%.py,engine geometry vectors tree capacities expressions maps) || exit 1; \
 	done
 
 # The engine's own tests under ThreadSanitizer, with its invariants asserted. Needs doctest.

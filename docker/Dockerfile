@@ -19,20 +19,23 @@ FROM tools AS cpu-packages
 RUN pip install --no-deps --index-url https://download.pytorch.org/whl/cpu torch==2.13.0
 COPY constraints.txt ./
 COPY --from=wheel /src/dist dist
-RUN pip install --constraint constraints.txt "$(echo dist/*.whl)[server]"
+RUN pip install --constraint constraints.txt "$(echo dist/*.whl)[maps,server]"
 
 # Torch's default build brings the CUDA libraries, and the NVIDIA runtime mounts the driver.
 FROM tools AS cuda-packages
 COPY constraints.txt ./
 COPY --from=wheel /src/dist dist
-RUN pip install --constraint constraints.txt "$(echo dist/*.whl)[server]"
+RUN pip install --constraint constraints.txt "$(echo dist/*.whl)[maps,server]"
 
 FROM python:3.11.11-slim-bookworm AS runtime
 ENV PATH=/opt/warmlap/bin:$PATH \
     WARMLAP_ADDRESS=0.0.0.0:50051 \
     WARMLAP_METRICS_ADDRESS=0.0.0.0:9464 \
     WARMLAP_MODEL_STORE=/models
-RUN useradd --uid 10001 warmlap
+# osmium needs the system's expat.
+# hadolint ignore=DL3008
+RUN apt-get update && apt-get install --yes --no-install-recommends libexpat1 \
+    && rm -rf /var/lib/apt/lists/* && useradd --uid 10001 warmlap
 USER 10001
 EXPOSE 50051 9464
 HEALTHCHECK --interval=10s --start-period=60s CMD ["python", "-c", \

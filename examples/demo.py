@@ -1,10 +1,12 @@
-"""Starts a server, tracks a crowd, dispatches a fleet, and checks every answer."""
+"""Starts a server, tracks a crowd, runs a fleet, races SciPy, and checks every answer."""
 
 import re
+import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,10 +15,12 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 import warmlap
+from examples.fleet import Fleet
 from examples.local_server import LocalServer
-from examples.streets import street_grid
+from examples.streets import street_grid, write_a_town
 
 PEOPLE, FRAMES = 80, 200
+FLEET, ROUNDS = 300, 10
 CITIES, BLOCKS, COURIERS, ORDERS, ORDERS_EACH = 4, 60, 700, 2000, 3
 COUNTERS = r"warmlap_(requests|solves|fallbacks)_total|warmlap_inference_batch_size_(count|sum)"
 
@@ -42,6 +46,25 @@ def track_a_crowd(client: warmlap.Client, rng: np.random.Generator) -> None:
         warmlap.verify(boxes, result)
     kept = np.mean([np.count_nonzero(each.rows == each.cols) / PEOPLE for each in results])
     print(f"  Every answer is verified, and {kept:.1%} of the people kept their identity.")
+
+
+def run_a_fleet(client: warmlap.Client, rng: np.random.Generator) -> None:
+    print(f"\nRunning {FLEET} couriers for {ROUNDS} rounds, from an OSM file and GPS positions")
+    with tempfile.TemporaryDirectory() as folder:
+        write_a_town(extract := Path(folder) / "town.osm", BLOCKS, rng)
+        with timed("reading and preparing the map", 1, "map"):
+            fleet = Fleet(warmlap.Roads.from_osm(extract), FLEET, rng)
+    seconds = {"warmlap over gRPC, with new traffic": 0.0, "warmlap, in process": 0.0}
+    for _ in range(ROUNDS):
+        for label, solve in zip(seconds, (client.solve, warmlap.solve), strict=True):
+            start = time.perf_counter()
+            plan = fleet.plan(solve)
+            seconds[label] += time.perf_counter() - start
+            warmlap.verify(fleet.cost, plan)
+        fleet.advance(plan)
+    for label, total in seconds.items():
+        print(f"  {label:<36}{1000 * total / ROUNDS:9.2f} ms a round")
+    print(f"  Every answer is verified, and {fleet.delivered} orders were reached.")
 
 
 def dispatch(client: warmlap.Client, rng: np.random.Generator) -> None:
@@ -80,6 +103,7 @@ def main() -> None:
     with LocalServer() as server, warmlap.Client(server.address) as client:
         print(f"Serving on {server.address}")
         track_a_crowd(client, rng)
+        run_a_fleet(client, rng)
         dispatch(client, rng)
         print("\nFrom /metrics")
         for line in server.get("/metrics").splitlines():

@@ -1,6 +1,7 @@
-"""Gives orders to couriers who carry several, along streets, and again in each new round."""
+"""Dispatches a fleet round after round, and draws the last round's trips along the streets."""
 
 import argparse
+import tempfile
 import time
 from contextlib import ExitStack
 from pathlib import Path
@@ -10,50 +11,50 @@ import numpy as np
 from matplotlib.collections import LineCollection
 
 import warmlap
+from examples.fleet import Fleet
 from examples.local_server import LocalServer
-from examples.streets import street_grid
+from examples.streets import write_a_town
 
-BLOCKS, COURIERS, ORDERS, ROUNDS = 50, 300, 600, 4
-FARTHEST = 1500  # Metres.
+BLOCKS, COURIERS, ROUNDS = 50, 120, 8
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("picture", type=Path)
+parser.add_argument("--osm", type=Path, help="An extract. Without it, a town is made up.")
 parser.add_argument("--server", help="host:port. Without it, a server is started.")
 arguments = parser.parse_args()
 
 rng = np.random.default_rng(0)
-places, roads = street_grid(BLOCKS, rng)
-couriers, orders = (rng.integers(roads.nodes, size=size) for size in (COURIERS, ORDERS))
-bags = rng.integers(1, 5, COURIERS)
-
 with ExitStack() as stack:
-    address = arguments.server or stack.enter_context(LocalServer()).address
+    if not (extract := arguments.osm):
+        extract = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "town.osm"
+        write_a_town(extract, BLOCKS, rng)
+    roads = warmlap.Roads.from_osm(extract)
+    address = arguments.server or stack.enter_context(LocalServer("--model", "none")).address
     client = stack.enter_context(warmlap.Client(address))
-    earlier = None
-    for _ in range(ROUNDS):
-        arrivals = rng.integers(roads.nodes, size=rng.poisson(ORDERS / 10))
-        orders = np.concatenate([orders[ORDERS // 10 :], arrivals])
-        routes = warmlap.Routes(couriers, orders, roads)
+    fleet = Fleet(roads, COURIERS, rng)
+    for number in range(1, ROUNDS + 1):
         start = time.perf_counter()
-        result = client.solve(
-            routes, row_capacity=bags, cutoff=FARTHEST, partial=True, warm_start=earlier or "none"
-        )
+        plan = fleet.plan(client.solve)
         milliseconds = 1000 * (time.perf_counter() - start)
-        warmlap.verify(routes, result)
-        served, how = len(result.cols), "from the last result" if earlier else "cold"
+        warmlap.verify(fleet.cost, plan)
+        paths = plan.paths or []
         print(
-            f"{served} of {len(orders)} orders, {result.total / served:.0f} m each, "
-            f"in {milliseconds:.0f} ms, {how}"
+            f"Round {number}: {len(paths)} of {len(fleet.orders)} orders have a courier, "
+            f"{np.mean([path.length for path in paths]):.0f} s away, in {milliseconds:.1f} ms"
         )
-        earlier = result
+        if number < ROUNDS:
+            fleet.advance(plan)
 
+assert roads.coordinates is not None
 axes = plt.figure(figsize=(7, 7), layout="constrained").subplots()
-streets = np.stack([places[roads.tail], places[roads.head]], axis=1)
-trips = np.stack([places[couriers[result.rows]], places[orders[result.cols]]], axis=1)
-axes.add_collection(LineCollection(list(streets), colors="0.9", linewidths=0.6))
-axes.add_collection(LineCollection(list(trips), colors="0.4", linewidths=0.8))
-axes.scatter(places[couriers, 0], places[couriers, 1], s=6 * bags, label="couriers, by capacity")
-axes.scatter(places[orders, 0], places[orders, 1], s=4, label="orders")
-axes.set(xlabel="metres", ylabel="metres", aspect=1)
-axes.legend(markerscale=2)
+ends = [roads.coordinates[np.searchsorted(roads.ids, ids)] for ids in (roads.tail, roads.head)]
+streets = np.stack([*ends, np.full(ends[0].shape, np.nan)], axis=1).reshape(-1, 2)
+trips = [path.coordinates[:, ::-1] for path in paths if path.coordinates is not None]
+axes.plot(*streets.T[::-1], color="0.85", linewidth=0.6, zorder=0)
+axes.add_collection(LineCollection(trips, colors="0.2", linewidths=1.2, zorder=1))
+couriers, orders, sizes = fleet.couriers, fleet.orders, 4 + fleet.waited / 20
+axes.scatter(couriers[:, 1], couriers[:, 0], s=14, label="couriers")
+axes.scatter(orders[:, 1], orders[:, 0], s=sizes, marker="s", label="orders, by their wait")
+axes.set(xlabel="longitude", ylabel="latitude", aspect=1 / np.cos(np.radians(ends[0][:, 0].mean())))
+axes.legend()
 plt.savefig(arguments.picture)

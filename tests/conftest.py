@@ -1,9 +1,11 @@
 import os
 
+import numpy as np
 import pytest
 
 import warmlap
 from examples.local_server import LocalServer
+from examples.streets import write_a_town
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -19,8 +21,21 @@ def isolated_from_the_users_settings(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def server(isolated_from_the_users_settings):
-    with LocalServer("--workers", 2, "--max-inflight-bytes", "2G") as running:
+def extract(tmp_path_factory):
+    path = tmp_path_factory.mktemp("osm") / "town.osm"
+    write_a_town(path, 30, np.random.default_rng(0))
+    return path
+
+
+@pytest.fixture(scope="session")
+def town(extract):
+    return warmlap.Roads.from_osm(extract)
+
+
+@pytest.fixture(scope="session")
+def server(isolated_from_the_users_settings, town, tmp_path_factory):
+    town.save((maps := tmp_path_factory.mktemp("maps")) / "town.roads")
+    with LocalServer("--workers", 2, "--max-inflight-bytes", "2G", "--maps", maps) as running:
         yield running
 
 

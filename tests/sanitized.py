@@ -10,7 +10,7 @@ if "sanitized" not in _core.__file__:
     sys.exit(f"{_core.__file__} is not the sanitized build")
 FILES = ["engine", "hazards", "geometry", "costs", "landmarks", "guesses", "reductions"]
 FILES += ["capacities", "routes", "tree", "vectors", "k_best", "bottleneck", "containers"]
-FILES += ["combinations", "expressions"]
+FILES += ["combinations", "expressions", "maps", "map_files"]
 TESTS = [f"tests/solver/test_{name}.py" for name in FILES]
 TESTS += ["tests/neural/test_features.py", "tests/neural/test_ladder.py"]
 TESTS += ["tests/wire/test_frames.py", "tests/test_compat.py"]

@@ -17,7 +17,7 @@ def run(*command):
 
 def test_the_demo():
     printed = run("python", "-m", "examples.demo")
-    assert printed.count("Every answer is verified") == 2
+    assert printed.count("Every answer is verified") == 3
     assert 'warmlap_solves_total{warm_start="neural"} 4.0' in printed
 
 
@@ -44,7 +44,7 @@ def test_the_tracker_follows_each_person_through_missed_detections(server, tmp_p
 
 def test_the_dispatcher(server, tmp_path):
     command = "python", "-m", "examples.dispatcher", tmp_path / "map.png"
-    assert run(*command, "--server", server.address).count("from the last result") == 3
+    assert run(*command, "--server", server.address).count("orders have a courier") == 8
     assert (tmp_path / "map.png").stat().st_size
 
 

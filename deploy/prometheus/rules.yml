@@ -73,6 +73,23 @@ groups:
         annotations:
           summary: The chosen model was refused, and the old one still serves.
           runbook: docs/runbook.md#warmlapmodelrefused
+      - alert: WarmlapMapRefused
+        expr: warmlap_map_load_failed > 0
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: A map's file was refused. Its last sound version, if any, still serves.
+          runbook: docs/runbook.md#warmlapmaprefused
+      # A map that has had no new lengths for a week is taken for one with no live traffic.
+      - alert: WarmlapStaleTraffic
+        expr: |-
+          time() - warmlap_map_lengths_timestamp_seconds > 3600
+          and changes(warmlap_map_lengths_timestamp_seconds[7d]) > 1
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: A map that gets live traffic has had none for an hour.
+          runbook: docs/runbook.md#warmlapstaletraffic
       - alert: WarmlapDeviceFailed
         expr: warmlap_device_failed == 1
         for: 1m

@@ -180,3 +180,29 @@ tests:
             exp_annotations:
               summary: More than 1% of requests fail or time out.
               runbook: docs/runbook.md#warmlaperrors
+
+  - interval: 1m
+    input_series:
+      - series: 'warmlap_map_load_failed{job="warmlap"}'
+        values: 0+0x60 2+0x59
+      - series: 'warmlap_map_lengths_timestamp_seconds{job="warmlap", map="live"}'
+        values: 0+60x30 1800+0x89
+      - series: 'warmlap_map_lengths_timestamp_seconds{job="warmlap", map="fixed"}'
+        values: 0+0x120
+    alert_rule_test:
+      - {alertname: WarmlapMapRefused, eval_time: 55m}
+      - alertname: WarmlapMapRefused
+        eval_time: 110m
+        exp_alerts:
+          - exp_labels: {job: warmlap, severity: warning}
+            exp_annotations:
+              summary: A map's file was refused. Its last sound version, if any, still serves.
+              runbook: docs/runbook.md#warmlapmaprefused
+      - {alertname: WarmlapStaleTraffic, eval_time: 85m}
+      - alertname: WarmlapStaleTraffic
+        eval_time: 110m
+        exp_alerts:
+          - exp_labels: {job: warmlap, map: live, severity: warning}
+            exp_annotations:
+              summary: A map that gets live traffic has had none for an hour.
+              runbook: docs/runbook.md#warmlapstaletraffic

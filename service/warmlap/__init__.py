@@ -7,10 +7,11 @@ from warmlap.compat.lap import lapjv, lapmod
 from warmlap.compat.scipy import linear_sum_assignment, min_weight_full_bipartite_matching
 from warmlap.solver.errors import InfeasibleError, InvalidCostError, VerificationError
 from warmlap.solver.geometry import Boxes, Points
+from warmlap.solver.maps.roads import Roads
 from warmlap.solver.problem import Duals
 from warmlap.solver.proof.certificate import verify
 from warmlap.solver.result import Result, Stats
-from warmlap.solver.roads import Roads, Routes
+from warmlap.solver.roads import Routes
 from warmlap.solver.rules import Classes, Pairs
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from warmlap.solver.engine import Controls
 from warmlap.solver.options import Options
 from warmlap.solver.problem import Seed
-from warmlap.solver.result import Result, Stats
+from warmlap.solver.result import Path, Result, Stats
 
 _Floats: TypeAlias = NDArray[np.float64]
 _Indices: TypeAlias = NDArray[np.int64]
@@ -44,8 +44,35 @@ class Failure:
     are_rows_short: bool
     room: int
 
-class PreparedRoads:
-    def __init__(self, nodes: int, tail: _Nodes, head: _Nodes, length: _Floats, /) -> None: ...
+class Hierarchy:
+    def bytes(self) -> int: ...
+    def arcs(self) -> int: ...
+
+class Map:
+    def __init__(
+        self,
+        nodes: int,
+        tail: _Nodes,
+        head: _Nodes,
+        length: _Floats,
+        hierarchy: Hierarchy | None,
+        ids: _Indices | None,
+        coordinates: _Floats | None,
+        cancel: CancelFlag | None,
+        /,
+    ) -> None: ...
+
+class Snapper:
+    def __init__(
+        self,
+        nodes: int,
+        tail: _Nodes,
+        head: _Nodes,
+        coordinates: _Floats,
+        cancel: CancelFlag | None,
+        /,
+    ) -> None: ...
+    def snap(self, positions: _Floats, most_metres: float, closed: _Indices, /) -> _Floats: ...
 
 class Batch:
     def __init__(self, request: bytes, most_problems: int, /) -> None: ...
@@ -81,7 +108,10 @@ def sparse_costs(
 def metric_costs(
     a: _Matrix, b: _Matrix, metric: int, a_scales: _Floats | None, b_scales: _Floats | None, /
 ) -> HeldCosts: ...
-def route_costs(roads: PreparedRoads, a: _Nodes, b: _Nodes, /) -> HeldCosts: ...
+def hierarchy(
+    nodes: int, tail: _Nodes, head: _Nodes, order: _Nodes, cancel: CancelFlag | None, /
+) -> Hierarchy | None: ...
+def map_costs(map: Map, rows: _Floats, cols: _Floats, /) -> HeldCosts: ...
 def class_costs(a: _Nodes, b: _Nodes, table: _Matrix | None, /) -> HeldCosts: ...
 def expression_costs(
     rows: int, cols: int, nodes: tuple[tuple[object, ...], ...], /
@@ -105,7 +135,7 @@ def ladder(
     cancel: CancelFlag | None,
     /,
 ) -> tuple[NDArray[np.float32], float, float, float]: ...
-def use_result_types(result: type[Result], stats: type[Stats], /) -> None: ...
+def use_result_types(result: type[Result], stats: type[Stats], path: type[Path], /) -> None: ...
 def limit_memory(most: float, with_copies: float, /) -> None: ...
 def memory_need(
     form: int,

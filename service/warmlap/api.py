@@ -47,6 +47,7 @@ def solve(cost: CostsLike, **keywords: "Unpack[SolveKeywords]") -> Result:
             pair is made at most once, and the side with the smaller total is filled.
         col_capacity: The same, for columns.
         bottleneck: Make the worst pair as good as it can be, and then the total.
+        paths: For `Routes`, also find each pair's way along the roads, as `result.paths`.
         warm_start: "auto", "none", "neural", an earlier result, or `Duals`. It changes the time,
             never the total.
         threads: At most this many. None uses the cores that the process may use.

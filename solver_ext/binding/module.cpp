@@ -6,6 +6,7 @@
 #include "binding/expressions.hpp"
 #include "binding/features.hpp"
 #include "binding/gil.hpp"
+#include "binding/maps.hpp"
 #include "binding/problems.hpp"
 #include "binding/results.hpp"
 #include "binding/wire.hpp"
@@ -26,8 +27,8 @@ Outcome run(Problem&& problem, const Settings& settings, const CancelFlag* cance
   const MetricCosts* const points = problem.costs.points();
   const double entries = (problem.rows() + 1.0) * (problem.cols() + 1.0);
   const double worth = problem.has_limit() ? kEntriesWorthTheGilUnderALimit : kEntriesWorthTheGil;
-  const bool is_small =
-      entries * (points ? 1 + points->dimensions / 8 : 1) < worth && !has_routes(problem.costs);
+  const bool is_small = entries * (points ? 1 + points->dimensions / 8 : 1) < worth &&
+                        !has_a_form(problem.costs, std::mem_fn(&Costs::map));
   Outcome outcome;
   without_gil(
       cancel,
@@ -175,11 +176,9 @@ PYBIND11_MODULE(_core, module) {
       .def_readonly("cols", &Failure::cols)
       .def_readonly("are_rows_short", &Failure::are_rows_short)
       .def_readonly("room", &Failure::room);
-  py::class_<Roads>(module, "PreparedRoads").def(py::init(&prepare_roads));
   module.def("is_readable_in_place", is_readable_in_place);
   module.def("sparse_costs", sparse_costs);
   module.def("metric_costs", metric_costs);
-  module.def("route_costs", route_costs);
   module.def("use_result_types", use_result_types);
   module.def("limit_memory",
              [](double most, double with_copies) { default_memory = {most, with_copies}; });
@@ -194,5 +193,6 @@ PYBIND11_MODULE(_core, module) {
   if (PyModule_AddFunctions(module.ptr(), raw)) throw py::error_already_set();
   define_expressions(module);
   define_features(module);
+  define_maps(module);
   define_wire(module);
 }

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "binding/gil.hpp"
 #include "binding/names.hpp"
 
 namespace warmlap {
@@ -45,6 +44,24 @@ Vector<Count> to_capacities(const py::object& given) {
   return Vector<Count>(all != 1, all);
 }
 
+// The options are a named tuple, whose order never changes.
+enum Option {
+  kMaximize,
+  kLimit,
+  kPartial,
+  kNanPolicy,
+  kCutoff,
+  kRowCapacity,
+  kColCapacity,
+  kBottleneck,
+  kPaths
+};
+
+py::object option(py::handle options, Option position) {
+  PyObject* const value = PyTuple_GetItem(options.ptr(), position);
+  return value ? py::reinterpret_borrow<py::object>(value) : throw py::error_already_set();
+}
+
 // Either limit, as the engine minimises.
 double to_bound(const py::object& given, double sign) {
   return given.is_none() ? kInfinity : sign * given.cast<double>();
@@ -71,21 +88,6 @@ HeldCosts metric_costs(const py::array& a, const py::array& b, int metric,
   return {{Index(a.shape(0)), Index(b.shape(0)), form}, py::make_tuple(a, b, a_scales, b_scales)};
 }
 
-HeldCosts route_costs(const py::object& roads, const Array<Index>& a, const Array<Index>& b) {
-  const RouteCosts form{roads.cast<const Roads*>(), a.data(), b.data()};
-  return {{Index(a.size()), Index(b.size()), form}, py::make_tuple(roads, a, b)};
-}
-
-std::unique_ptr<Roads> prepare_roads(Index nodes, const Array<Index>& tail,
-                                     const Array<Index>& head, const Array<double>& length) {
-  std::unique_ptr<Roads> roads;
-  without_gil(nullptr, [&](Interrupt& interrupt) {
-    roads = std::make_unique<Roads>(nodes, Index(tail.size()), tail.data(), head.data(),
-                                    length.data(), interrupt);
-  });
-  return roads;
-}
-
 bool is_readable_in_place(py::handle cost) {
   if (Py_TYPE(cost.ptr()) != py::detail::npy_api::get().PyArray_Type_) return false;
   const auto array = py::reinterpret_borrow<py::array>(cost);
@@ -103,22 +105,10 @@ Costs to_costs(py::handle cost) {
           DenseCosts{array.data(), size == 4, array.strides(0) / size, array.strides(1) / size}};
 }
 
+bool wants_paths(py::handle options) { return option(options, kPaths).ptr() == Py_True; }
+
 Problem to_problem(Costs costs, py::handle from, py::handle seed) {
-  // It is a named tuple, whose order never changes.
-  enum {
-    kMaximize,
-    kLimit,
-    kPartial,
-    kNanPolicy,
-    kCutoff,
-    kRowCapacity,
-    kColCapacity,
-    kBottleneck
-  };
-  const auto field = [&](int position) {
-    PyObject* const value = PyTuple_GetItem(from.ptr(), position);
-    return value ? py::reinterpret_borrow<py::object>(value) : throw py::error_already_set();
-  };
+  const auto field = [&](Option position) { return option(from, position); };
   Problem problem{std::move(costs), field(kMaximize).cast<bool>() ? -1.0 : 1.0};
   problem.partial = field(kPartial).cast<bool>();
   problem.bottleneck = field(kBottleneck).cast<bool>();
@@ -126,6 +116,7 @@ Problem to_problem(Costs costs, py::handle from, py::handle seed) {
   problem.cost_limit = to_bound(field(kLimit), problem.sign);
   problem.cutoff = to_bound(field(kCutoff), problem.sign);
   problem.capacities = {to_capacities(field(kRowCapacity)), to_capacities(field(kColCapacity))};
+  problem.wants_paths = wants_paths(from);
   if (!seed.is_none()) problem.seed = to_seed(seed, problem.sign);
   return problem;
 }

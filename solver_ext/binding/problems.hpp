@@ -5,7 +5,6 @@
 
 #include "core/context.hpp"
 #include "core/problem.hpp"
-#include "sources/roads.hpp"
 
 namespace warmlap {
 
@@ -25,16 +24,14 @@ HeldCosts sparse_costs(Index cols, const Array<std::int64_t>& row_starts,
 // The arrays are contiguous, and as Coordinates allows.
 HeldCosts metric_costs(const py::array& a, const py::array& b, int metric,
                        const py::object& a_scales, const py::object& b_scales);
-HeldCosts route_costs(const py::object& roads, const Array<Index>& a, const Array<Index>& b);
-
-std::unique_ptr<Roads> prepare_roads(Index nodes, const Array<Index>& tail,
-                                     const Array<Index>& head, const Array<double>& length);
 
 bool is_readable_in_place(py::handle cost);
 // From such an array, or from HeldCosts.
 Costs to_costs(py::handle cost);
 // With Python's Options, and its Seed or None.
 Problem to_problem(Costs costs, py::handle options, py::handle seed);
+
+bool wants_paths(py::handle options);
 
 // For any solve that is given no limits of its own.
 inline MemoryLimits default_memory;

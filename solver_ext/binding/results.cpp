@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "binding/names.hpp"
+#include "binding/problems.hpp"
 #include "core/total.hpp"
 #include "wire/outcome.hpp"
 
@@ -16,7 +17,7 @@ namespace {
 struct RecordType {
   py::handle type;
   std::vector<py::handle> fields;
-} result_type, stats_type;
+} result_type, stats_type, path_type;
 
 // Several times faster than array_t's own constructor, which a small frame would notice.
 template <class T, class Fill>
@@ -146,7 +147,7 @@ struct ResultFields {
   py::object rows, cols;
   double total;
   py::object u, v, unmatched_rows, unmatched_cols, stats;
-  py::object bottleneck = py::none(), costs = py::none();
+  py::object bottleneck = py::none(), costs = py::none(), paths = py::none();
 
   void set_pairs(const Vector<Pair>& pairs, double sum, const Loads& loads) {
     rows = each_of<std::int64_t>(pairs, &Pair::row),
@@ -170,7 +171,38 @@ py::object make_result(const ResultFields& from, py::handle options) {
   result.set("_col_nodes", Py_None);
   result.set("_bottleneck", from.bottleneck);
   result.set("costs", from.costs);
+  result.set("paths", from.paths);
   return std::move(result.object);
+}
+
+py::object make_path(double length, std::string_view nodes, std::string_view coordinates) {
+  constexpr std::size_t kPoint = 2 * sizeof(double);
+  py::object points = py::none();
+  if (!coordinates.empty()) {
+    py::array_t<double> array({coordinates.size() / kPoint, std::size_t{2}});
+    std::memcpy(array.mutable_data(), coordinates.data(), array.nbytes());
+    points = std::move(array);
+  }
+  Record path(path_type);
+  path.set("length", py::float_(length));
+  path.set("nodes",
+           make_array<std::int64_t>(nodes.size() / sizeof(std::int64_t), [&](std::int64_t* out) {
+             wire::copy_numbers<std::int64_t>(nodes, out);
+           }));
+  path.set("coordinates", points);
+  return std::move(path.object);
+}
+
+py::list to_paths(const Paths& paths) {
+  py::list all;
+  for (std::size_t k = 0; k < paths.lengths.size(); ++k) {
+    const std::size_t node = paths.node_starts[k], point = paths.point_starts[k];
+    all.append(make_path(paths.lengths[k],
+                         wire::bytes_of(paths.nodes.data() + node, paths.node_starts[k + 1] - node),
+                         wire::bytes_of(paths.coordinates.data() + 2 * point,
+                                        2 * (paths.point_starts[k + 1] - point))));
+  }
+  return all;
 }
 
 // A runner-up has no duals or stats of its own.
@@ -215,6 +247,17 @@ void read_pairs(const Numbered& read, ResultFields& fields) {
   if (read.bytes[kCosts].data()) fields.costs = read.list<double, double>(kCosts);
 }
 
+py::list read_paths(std::string_view result) {
+  using namespace wire::path;
+  py::list all;
+  for (wire::Fields field(result); field.next();) {
+    if (field.tag != wire::sized(wire::result::kPaths)) continue;
+    const Numbered read(field.bytes);
+    all.append(make_path(read.reals[kLength], read.bytes[kNodes], read.bytes[kCoordinates]));
+  }
+  return all;
+}
+
 py::object read_stats(std::string_view message) {
   using namespace wire::stats;
   py::list steps;
@@ -242,7 +285,8 @@ py::object read_stats(std::string_view message) {
 
 }  // namespace
 
-void use_result_types(py::type result, py::type stats) {
+void use_result_types(py::type result, py::type stats, py::type path) {
+  path_type = {path.release(), {}};
   result_type = {result.release(), {}};
   stats_type = {stats.release(), {}};
 }
@@ -265,6 +309,7 @@ py::object to_result(const Outcome& outcome, py::handle options) {
   fields.set_pairs(solution.pairs, outcome.total, outcome.loads);
   fields.u = to_array(solution.u), fields.v = to_array(solution.v);
   fields.stats = to_stats(outcome.stats), fields.bottleneck = to_proof(solution.bottleneck);
+  if (outcome.paths) fields.paths = to_paths(*outcome.paths);
   return make_result(fields, options);
 }
 
@@ -294,6 +339,7 @@ py::object read_outcome(std::string_view message, py::handle options) {
   read_pairs(read, fields);
   fields.u = read.list<double, double>(kU), fields.v = read.list<double, double>(kV);
   fields.stats = read_stats(read.bytes[kStats]);
+  if (wants_paths(options)) fields.paths = read_paths(outcome.bytes[wire::outcome::kResult]);
   if (read.bytes[kBottleneck].data()) {
     const Numbered proof(read.bytes[kBottleneck]);
     fields.bottleneck = py::make_tuple(proof.reals[wire::bottleneck::kCost],

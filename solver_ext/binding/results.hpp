@@ -16,7 +16,7 @@ struct Failure : HallViolator {
 };
 
 // The dataclasses that to_result fills in.
-void use_result_types(py::type result, py::type stats);
+void use_result_types(py::type result, py::type stats, py::type path);
 
 // These two give a Failure unless the outcome is optimal.
 py::object to_result(const Outcome& outcome, py::handle options);

@@ -100,12 +100,38 @@ struct RouteCosts {
   bool is_backward = false;  // Whether the paths lead from the columns to the rows.
 };
 
+// A point on the street between two nodes, or a node as both ends. Ends below zero are no street:
+// such a place is only at another that has the same `along`. Python writes these as rows of
+// doubles.
+struct Place {
+  double ends[2];      // The lower first.
+  double along;        // The share of the way from the first.
+  double from_end[2];  // Infinite where no edge leads that way, like the next.
+  double to_end[2];
+
+  Index end(int side) const { return Index(ends[side]); }
+  bool is_on_a_road() const { return ends[0] >= 0; }
+  bool is_a_node() const { return ends[0] == ends[1] && is_on_a_road(); }
+  double link(int side, bool is_a_target) const { return (is_a_target ? from_end : to_end)[side]; }
+};
+
+class Map;
+
+// Routes as the caller gives them. They become one of the other forms before the plan begins.
+struct MapCosts {
+  const Map* map;
+  const Place* rows;
+  const Place* cols;
+
+  const Place* side(bool is_of_targets) const { return is_of_targets ? cols : rows; }
+};
+
 struct Expression;
 
 struct Costs {
   Index rows;
   Index cols;
-  std::variant<DenseCosts, SparseCosts, MetricCosts, RouteCosts, const Expression*> form;
+  std::variant<DenseCosts, SparseCosts, MetricCosts, RouteCosts, MapCosts, const Expression*> form;
   std::shared_ptr<const void> owner = {};  // Of whatever presolve has made for them.
 
   // Each is null for the other forms.
@@ -113,6 +139,7 @@ struct Costs {
   const SparseCosts* sparse() const { return std::get_if<SparseCosts>(&form); }
   const MetricCosts* points() const { return std::get_if<MetricCosts>(&form); }
   const RouteCosts* routes() const { return std::get_if<RouteCosts>(&form); }
+  const MapCosts* map() const { return std::get_if<MapCosts>(&form); }
   const Expression* expression() const {
     return std::holds_alternative<const Expression*>(form) ? std::get<const Expression*>(form)
                                                            : nullptr;

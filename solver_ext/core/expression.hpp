@@ -92,6 +92,18 @@ bool has_a_form(const Costs& costs, Test test) {
       [&](const Node& node) { return node.is_term() && test(node.costs); });
 }
 
+// With change(form, node) in the place of each form on a map. A plain form counts as node 0.
+template <class Change>
+Costs off_the_map(const Costs& costs, Change change) {
+  if (!costs.expression()) return costs.map() ? change(costs, 0) : costs;
+  Expression changed = *costs.expression();
+  for (Index k = 0; k < Index(changed.nodes.size()); ++k) {
+    Costs& term = changed.nodes[k].costs;
+    if (term.map()) term = change(term, k);
+  }
+  return with_expression(costs, std::move(changed));
+}
+
 inline bool has_routes(const Costs& costs) {
   return has_a_form(costs, [](const Costs& form) { return form.routes() != nullptr; });
 }

@@ -62,6 +62,7 @@ struct Problem {
   Index k_best = 1;  // Above 1, there are no capacities, and nothing is partial.
   Capacities capacities = {};
   Seed seed = {};
+  bool wants_paths = false;  // The costs are then on a map, or have one such term.
 
   // These are for a problem in normal form.
   bool has_limit() const { return cost_limit < kInfinity; }

@@ -164,6 +164,16 @@ struct Operand {
   bool is_single;      // Then one value, kPadding times over, stands for them all.
 };
 
+// A sweep over a hierarchy of roads finds the distances from this many places at once.
+inline constexpr Index kSweepLanes = 16;
+
+// For each node, its arcs to or from higher ones, which have lower numbers.
+struct ArcView {
+  const Index* starts;
+  const Index* heads;
+  const double* lengths;
+};
+
 // A matrix and the state of a solve on it, for plain Jonker-Volgenant. A row must be readable for
 // `padded_cols` entries. Whatever lies past its end is hidden by a price of minus infinity.
 struct PlainProblem {
@@ -271,6 +281,12 @@ struct Kernels {
   // These two write up to a multiple of kPadding.
   void (*operate_on_values)(Operator, Operand, Operand, Index count, double* out);
   void (*operate_on_bounds)(Operator, Operand, Operand, Index count, double* low, double* high);
+
+  // Each node has kSweepLanes distances, which count as infinite unless it is marked as reached.
+  // The first pushes them up from `lowest` on. The second pulls them down to the given nodes.
+  void (*sweep_up)(ArcView, Index lowest, char* is_reached, double* distances);
+  void (*sweep_down)(ArcView, const Index* nodes, Index count, const char* is_reached,
+                     double* distances);
 
   // Copies a dense row as doubles, with its sign applied.
   void (*copy_row)(const Row&, double* out);

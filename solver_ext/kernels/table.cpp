@@ -6,6 +6,7 @@
 #include "kernels/plain.hpp"
 #include "kernels/scan.hpp"
 #include "kernels/statistics.hpp"
+#include "kernels/sweep.hpp"
 #include "kernels/transport.hpp"
 #include "kernels/tree.hpp"
 #include "kernels/vectors.hpp"
@@ -14,39 +15,13 @@ namespace warmlap {
 
 extern const Kernels WARMLAP_TABLE;
 const Kernels WARMLAP_TABLE = {
-    WARMLAP_TABLE_NAME,
-    survey,
-    ranked,
-    collect_below,
-    collect_equal,
-    mark_below,
-    lower_to_row,
-    best_two_of_row,
-    best_two,
-    candidates_below,
-    metric_rows,
-    metric_picks,
-    search_tree,
-    widen,
-    vector_costs,
-    vector_strip,
-    round_vector,
-    products,
-    screen_row,
-    operate_on_values,
-    operate_on_bounds,
-    copy_row,
-    copy_rows,
-    forbid_above,
-    plain_greedy,
-    plain_augment,
-    normalise_row,
-    row_moments,
-    lower_column_minima,
-    count_below,
-    nearest_centres,
-    band_minima,
-    band_weights,
+    WARMLAP_TABLE_NAME,  survey,       ranked,          collect_below, collect_equal,
+    mark_below,          lower_to_row, best_two_of_row, best_two,      candidates_below,
+    metric_rows,         metric_picks, search_tree,     widen,         vector_costs,
+    vector_strip,        round_vector, products,        screen_row,    operate_on_values,
+    operate_on_bounds,   sweep_up,     sweep_down,      copy_row,      copy_rows,
+    forbid_above,        plain_greedy, plain_augment,   normalise_row, row_moments,
+    lower_column_minima, count_below,  nearest_centres, band_minima,   band_weights,
     band_sums,
 };
 

@@ -25,7 +25,7 @@ RoadTree first_tree(Job& job) {
   Stopwatch watch(job.context.stats.seed_seconds);
   const RouteCosts& routes = *job.problem.costs.routes();
   const Seed& seed = job.problem.seed;
-  if (seed.v.empty()) return {{}, routes.roads->shortest_first};
+  if (seed.v.empty()) return {{}, routes.roads->streets(job.context.interrupt).shortest_first};
   const Index* const nodes = seed.nodes.empty() ? routes.col_nodes : seed.nodes.data();
   return tree_at_prices(job.task(), *routes.roads, nodes, seed.v);
 }

@@ -3,6 +3,7 @@
 
 #include "core/context.hpp"
 #include "core/problem.hpp"
+#include "sources/maps/router.hpp"
 
 namespace warmlap {
 
@@ -16,6 +17,7 @@ struct Outcome {
   double total = 0;
   HallViolator violator = {};  // If it is infeasible.
   Stats stats = {};
+  std::optional<Paths> paths = {};
 };
 
 // Throws only Interrupted, EngineFault and std::bad_alloc. The pairs do not depend on the number of

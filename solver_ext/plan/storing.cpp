@@ -20,9 +20,9 @@ double work_of_the_matrix(const Problem& problem) {
     return (kWorkPerStoredEntry + ExpressionRows::work_per_pair(*costs.expression()) / 2) *
            costs.entries();
   const double to_compute =
-      costs.points() ? costs.entries() * costs.points()->dimensions / kCoordinatesPerStoredEntry
-                     : kWorkPerStreet * costs.routes()->roads->streets.size() *
-                           std::min(costs.rows, costs.cols);
+      costs.points()
+          ? costs.entries() * costs.points()->dimensions / kCoordinatesPerStoredEntry
+          : kWorkPerEdge * costs.routes()->roads->list.size * std::min(costs.rows, costs.cols);
   return to_compute + kWorkPerStoredEntry * costs.entries();
 }
 
@@ -110,7 +110,7 @@ bool has_few_allowed_pairs(Job& job) {
   const bool is_no_flow = problem.costs.routes() && !problem.capacities.has_a_side_of_singles();
   const Expression* const expression = problem.costs.expression();
   const bool is_bounded =
-      may_forbid_pairs(problem) ||
+      may_forbid_pairs(problem) || (problem.costs.routes() && problem.has_limit()) ||
       (expression && problem.has_limit() && expression->access.kind <= Access::kListing);
   if (!(is_bounded || is_no_flow) || is_small(problem, job.method())) return false;
   const double most = most_gathered(job);

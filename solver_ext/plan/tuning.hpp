@@ -25,11 +25,20 @@ inline constexpr double kCoordinatesPerStoredEntry = 8;
 inline constexpr double kSavedShareOfOtherWork = 1.0 / 12;
 // Longer points that no screen suits are stored at once, as each is read more than once.
 inline constexpr Index kDimensionsWorthStoring = 100;
-// To search all of the roads from one node, for each street.
-inline constexpr double kWorkPerStreet = 64;
+// To search all of the roads from one node, for each edge.
+inline constexpr double kWorkPerEdge = 36;
 // A flow on the roads takes about as long as this many such searches. One that can be no more than
 // a guess is followed by as many again, a few times over.
 inline constexpr Index kSearchesPerFlow = 16, kSearchesPerGuessedFlow = 64;
+
+// Maps. These times are in nanoseconds.
+
+// An arc in a sweep of kSweepLanes rows, a pair to store and solve, and an arc in a flow or a
+// search.
+inline constexpr double kTimePerSweptArc = 2.5, kTimePerSweptPair = 8;
+inline constexpr double kTimePerFlowArc = 500, kTimePerSearchedArc = 25;
+// A smaller map that is not prepared is solved on as a whole.
+inline constexpr Index kFewestNodesToRestrict = 4096;
 
 // Expressions.
 

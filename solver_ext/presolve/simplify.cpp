@@ -73,7 +73,10 @@ Problem simplified(Problem problem) {
   Expression rest{pruned(nodes, root)};
   measure_operations(rest);
   const Costs& whole = rest.root().costs;
-  if (!whole.points() && !(whole.routes() && problem.sign > 0 && problem.k_best == 1)) {
+  const bool is_stored =
+      rest.root().is_matrix() || (whole.sparse() && rest.root().kind == Node::Kind::kCosts);
+  if (!whole.points() &&
+      !(problem.sign > 0 && (is_stored || (whole.routes() && problem.k_best == 1)))) {
     problem.costs = with_expression(problem.costs, std::move(rest));
     return problem;
   }

@@ -54,7 +54,8 @@ bool is_routes_with_offsets(const Problem& problem) {
   const std::optional<LinearBound> bound = offsets_of(problem);
   if (!bound || bound->has_other_terms || bound->row_classes || bound->has_rebates) return false;
   const Roads& roads = *expression.lead().costs.routes()->roads;
-  const double most = kLongestUsualSpur * bound->weight * roads.typical_length();
+  Vector<double> lengths = roads.sampled_lengths();
+  const double most = kLongestUsualSpur * bound->weight * median(lengths);
   return Count{roads.nodes} + problem.rows() + problem.cols() <= kMostNodes &&
          are_near_the_lowest(bound->rows, most) && are_near_the_lowest(bound->cols[0], most);
 }
@@ -79,7 +80,7 @@ std::optional<Solution> solve_with_spurs(const Problem& problem, const Context& 
   };
   const Vector<Index> rows = lay_spurs(bound.rows, routes.row_nodes, !is_backward);
   const Vector<Index> cols = lay_spurs(bound.cols[0], routes.col_nodes, is_backward);
-  const Roads roads(*routes.roads, spurs);
+  const Roads roads(*routes.roads, spurs, context.interrupt);
 
   Problem flow{
       {problem.rows(), problem.cols(), RouteCosts{&roads, rows.data(), cols.data(), is_backward}}};
@@ -88,8 +89,9 @@ std::optional<Solution> solve_with_spurs(const Problem& problem, const Context& 
   if (problem.has_limit() && !(flow.cost_limit < kLargestSafeNumber)) return {};
   const Opened opened(flow, context, is_backward);
   const Costs forward = is_backward ? transposed(flow.costs, context.interrupt) : flow.costs;
-  Solution solution = flow_on_roads(opened.task, *forward.routes(),
-                                    flow.usable_capacities(is_backward), {}, roads.shortest_first);
+  Solution solution =
+      flow_on_roads(opened.task, *forward.routes(), flow.usable_capacities(is_backward), {},
+                    roads.streets(context.interrupt).shortest_first);
   if (is_backward) solution.transpose();
   if (problem.must_fill() && Count(solution.pairs.size()) < problem.pairs_due()) return {};
   if (!work_out_the_costs(problem, context, bound, solution.pairs)) return {};

@@ -10,6 +10,7 @@ namespace warmlap {
 
 RoadTree tree_at_prices(const Task& task, const Roads& roads, const Index* nodes,
                         const Vector<double>& price) {
+  const Vector<Roads::Street>& streets = roads.streets(task.interrupt).all;
   RoadSearch search(roads, true, task.interrupt);
   search.restart();
   double top = -kInfinity;
@@ -19,7 +20,7 @@ RoadTree tree_at_prices(const Task& task, const Roads& roads, const Index* nodes
     top = std::max(top, price[k]);
   }
   search.finish();
-  task.count_read(roads.streets.size());
+  task.count_read(streets.size());
 
   RoadTree tree;
   for (std::size_t k = 0; k < price.size(); ++k) {
@@ -27,8 +28,8 @@ RoadTree tree_at_prices(const Task& task, const Roads& roads, const Index* nodes
   }
   const Vector<double>& height = search.distances();
   Ranking ranking;
-  for (Index k = 0; k < Index(roads.streets.size()); ++k) {
-    const auto& [ends, length] = roads.streets[k];
+  for (Index k = 0; k < Index(streets.size()); ++k) {
+    const auto& [ends, length] = streets[k];
     const double a = height[ends[0]], b = height[ends[1]];
     ranking.add(k, std::fmin((b + length[0]) - a, (a + length[1]) - b));
   }

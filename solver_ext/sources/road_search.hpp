@@ -13,13 +13,19 @@ class RoadSearch {
 
   RoadSearch(const Roads& roads, bool backward, Interrupt& interrupt)
       : roads_(roads), backward_(backward), interrupt_(interrupt) {}
+  RoadSearch(const RoadSearch&) = delete;
+  ~RoadSearch() {
+    if (distance_.empty() || has_closed_nodes_) return;
+    for (const Index node : reached_) distance_[node] = kInfinity;
+    roads_.give_back(std::move(distance_));
+  }
 
   // With an A* `potential`, a bound by node on what is still to come, nodes are taken in the order
   // of their distance plus that. Rounding may then have one taken again, at a slightly lower
   // distance.
   void restart(double cutoff = kInfinity, const double* potential = nullptr) {
     edges_ = &roads_.edges(backward_, interrupt_);
-    distance_.resize(roads_.nodes, kInfinity);
+    if (distance_.empty()) distance_ = roads_.take_distances();
     for (const Index node : reached_) distance_[node] = kInfinity;
     reached_.clear();
     heap_.clear();
@@ -29,7 +35,7 @@ class RoadSearch {
   // No later search will enter the nodes that this one has reached.
   void close_reached() {
     for (const Index node : reached_) distance_[node] = -kInfinity;
-    reached_.clear();
+    reached_.clear(), has_closed_nodes_ = true;
   }
 
   void offer(Index node, double distance) {
@@ -86,6 +92,7 @@ class RoadSearch {
   const Roads::Edges* edges_ = nullptr;
   double cutoff_ = kInfinity;
   const double* potential_ = nullptr;
+  bool has_closed_nodes_ = false;
   Vector<double> distance_;
   Vector<Index> reached_;
   Heap<Entry> heap_;

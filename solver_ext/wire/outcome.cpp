@@ -40,6 +40,19 @@ void put_pairs(Writer& out, const Vector<Pair>& pairs, double total, const Loads
   put_unmatched(out, result::kUnmatchedCols, loads.cols);
 }
 
+void put_paths(Writer& out, const Paths& paths) {
+  for (std::size_t k = 0; k < paths.lengths.size(); ++k) {
+    const std::size_t node = paths.node_starts[k], point = paths.point_starts[k];
+    out.put_message(result::kPaths, [&] {
+      out.put_real(path::kLength, paths.lengths[k]);
+      out.put_bytes(path::kNodes,
+                    bytes_of(paths.nodes.data() + node, paths.node_starts[k + 1] - node));
+      out.put_bytes(path::kCoordinates, bytes_of(paths.coordinates.data() + 2 * point,
+                                                 2 * (paths.point_starts[k + 1] - point)));
+    });
+  }
+}
+
 void put_stats(Writer& out, const Stats& from, const Seeding& seeding) {
   out.put_real(stats::kSeedDensity, from.seed_density);
   out.put_real(stats::kGreedyShare, from.greedy_share);
@@ -72,6 +85,7 @@ void write_outcome(const Outcome& solved, const Seeding& seeding, Writer& out) {
                   Loads::of(pairs, solution.u.size(), solution.v.size()));
       });
     }
+    if (solved.paths) put_paths(out, *solved.paths);
     if (!solution.bottleneck) return;
     out.put_message(result::kBottleneck, [&] {
       out.put_real(bottleneck::kCost, solution.bottleneck->cost);

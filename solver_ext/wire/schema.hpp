@@ -36,8 +36,12 @@ enum { kResult = 1, kError };
 
 namespace result {
 enum { kRows = 1, kCols, kTotal, kU, kV, kUnmatchedRows, kUnmatchedCols, kStats };
-enum { kRunnersUp = 9, kBottleneck, kCosts };
+enum { kRunnersUp = 9, kBottleneck, kCosts, kPaths };
 }  // namespace result
+
+namespace path {
+enum { kLength = 1, kNodes, kCoordinates };
+}
 
 namespace bottleneck {
 enum { kCost = 1, kShutIn };

@@ -7,7 +7,7 @@ import pytest
 from typer.testing import CliRunner
 
 from warmlap.cli import app
-from warmlap.cli.saving import drafts
+from warmlap.solver.saving import drafts
 
 
 @pytest.fixture

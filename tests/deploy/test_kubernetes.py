@@ -48,7 +48,8 @@ def test_a_rollout_on_gpus_needs_no_spare_one(tmp_path):
 def test_the_real_server_takes_the_manifests_settings_and_answers_their_probes(tmp_path):
     _, container, settings = pod_of(build(tmp_path, "gpu", COMPONENTS))
     settings = {
-        name: value.replace("/secrets/", f"{tmp_path}/") for name, value in settings.items()
+        name: value.replace("/secrets/", f"{tmp_path}/").replace("/maps", str(tmp_path))
+        for name, value in settings.items()
     }
     authority, token = trustme.CA(), tmp_path / "token" / "token"
     issued = authority.issue_cert("127.0.0.1")

@@ -73,6 +73,29 @@ def test_three_replicas_share_the_load_and_outlive_a_kill_and_a_restart(balancer
     assert {sample.code for sample in samples} == {"OK"}
 
 
+def test_rounds_on_named_and_own_maps_outlive_a_restart_behind_envoy(town, tmp_path):
+    town.save(tmp_path / "town.roads")
+    rng, flags = np.random.default_rng(0), ("--model", "none", "--maps", tmp_path)
+    a, b = rng.choice(town.coordinates, (2, 40))
+    jammed = town.with_lengths(500, range(0, 300, 3))
+
+    def has_served(replica):
+        for roads, same in (("town", town), (jammed, jammed)):
+            result = client.solve(warmlap.Routes(a, b, roads), paths=True, timeout=60)
+            assert result.total == warmlap.solve(warmlap.Routes(a, b, same)).total
+        knows_the_roads = replica.metric("warmlap_map_bytes", owner="clients") > 0
+        return knows_the_roads and replica.metric("warmlap_solves_total") >= 10
+
+    with ExitStack() as stack:
+        replicas = [stack.enter_context(LocalServer(*flags)) for _ in range(3)]
+        client = stack.enter_context(warmlap.Client(stack.enter_context(envoy(replicas, tmp_path))))
+        eventually(lambda: all(map(has_served, replicas)))
+        replicas[1].process.kill()
+        assert has_served(replicas[0])
+        restarted = stack.enter_context(LocalServer(*flags, "--address", replicas[1].address))
+        eventually(lambda: has_served(restarted))
+
+
 def test_envoys_hook_waits_for_the_calls_in_flight(tmp_path):
     admin, hurry = free_port(), threading.Event()
     with (

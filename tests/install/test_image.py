@@ -26,7 +26,7 @@ def stages():
     return found
 
 
-def test_the_cpu_images_own_commands_build_a_server_that_serves_and_stops(tmp_path):
+def test_the_cpu_images_own_commands_build_a_server_that_serves_and_stops(tmp_path, extract):
     prefix, source = tmp_path / "opt", tmp_path / "src"
     source.mkdir()
     environment = os.environ | {
@@ -82,3 +82,4 @@ def test_the_cpu_images_own_commands_build_a_server_that_serves_and_stops(tmp_pa
         assert server.wait(30) == 0
     assert final["USER"] == "10001"
     assert "+cpu" in run(prefix / "bin" / "pip", "list")
+    run(prefix / "bin" / "warmlap", "map", "build", extract, "--output", tmp_path / "town.roads")

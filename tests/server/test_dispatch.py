@@ -15,8 +15,6 @@ from examples.streets import street_grid
 from load_tests.traffic import endless_problem
 from tests.flows import assert_allocates, random_routes, random_table
 from tests.serving import eventually, is_idle, raw, refusal
-from warmlap.client.requests import Request
-from warmlap.solver.keywords import prepare
 from warmlap.wire import SERVICE
 from warmlap.wire import assignment_pb2 as pb
 from warmlap.wire.errors import encode_error, invalid, to_trailers
@@ -77,7 +75,6 @@ def test_uploads_carry_capacities_roads_and_the_last_round(client):
     earlier = "none"
     for couriers in (200, 210):
         problem = town(160, couriers, 3 * couriers)
-        assert Request(*prepare(problem, {})).is_large
         earlier = client.solve(problem, row_capacity=np.full(couriers, 3), warm_start=earlier)
         warmlap.verify(problem, earlier)
     assert earlier.stats.warm_start == "given"
@@ -94,7 +91,11 @@ def test_a_shortage_reads_as_in_process(client):
 
 @pytest.mark.parametrize(
     ("fields", "total"),
-    [({"routes": routes()}, 3), (constrained(row_capacity={"own": vector(2, 0)}), 5)],
+    [
+        ({"routes": routes()}, 3),
+        ({"routes": routes(nodes=2**26)}, 3),
+        (constrained(row_capacity={"own": vector(2, 0)}), 5),
+    ],
 )
 def test_a_call_written_by_hand(server, fields, total):
     with raw(server, "Solve") as solve:
@@ -116,7 +117,7 @@ def test_a_call_written_by_hand(server, fields, total):
         ({"routes": routes(length=(-1,))}, "length[0] is -1"),
         ({"routes": routes(length=("NaN",))}, "length[0] is nan"),
         ({"routes": routes(nodes=2**40)}, "routes.roads.nodes makes for"),
-        ({"routes": routes(), "seed": {"v": vector(0), "nodes": vector(5)}}, "seed.nodes[0] is 5"),
+        ({"routes": routes(), "seed": {"v": vector(0), "nodes": vector(5)}}, "have no node 5"),
         ({"dense": DENSE, "seed": {"v": vector(0), "nodes": vector(0)}}, "goes with routes"),
     ],
 )
@@ -135,10 +136,6 @@ def test_a_constraint_from_a_later_release_is_refused(server):
 
 
 def test_what_is_small_to_send_but_too_large_to_hold_is_refused(server, client):
-    with raw(server, "Solve") as solve:
-        assert (
-            refusal(solve, request({"routes": routes(nodes=2**26)})).reason == pb.REASON_TOO_LARGE
-        )
     points, room = np.zeros((9000, 1)), np.full(9000, 9000)
     with pytest.raises(warmlap.ServiceError, match="max-inflight-bytes"):
         client.solve(warmlap.Points(points, points), row_capacity=room, col_capacity=room)

@@ -31,8 +31,10 @@ for seed in itertools.count(given.first_seed):
     print(f"seed {seed}, largest {largest}   ", end="\r", file=sys.stderr)
     faulthandler.dump_traceback_later(LONGEST_CASE_SECONDS, exit=True)
     try:
-        # Every other case is an expression, and one in five also goes through the server.
-        report = check(seed, largest, seed % 2 == 1, client if seed % 5 == 0 else None)
+        # Every other case is an expression, two in seven are on maps, and one in five also goes
+        # through the server.
+        through = client if seed % 5 == 0 else None
+        report = check(seed, largest, seed % 2 == 1, through, seed % 7 < 2)
     except AssertionError as error:
         faults += 1
         cause = traceback.extract_tb(error.__cause__.__traceback__)[-1]

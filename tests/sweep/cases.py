@@ -7,11 +7,13 @@ import numpy as np
 import warmlap
 from benchmarks.families import FAMILIES
 from benchmarks.habits import HABITS
+from tests import maps
 from tests.expressions import Both, random_expression, size_of
-from tests.flows import distances, random_capacities, random_roads
+from tests.flows import random_capacities, random_roads
 from tests.problems import KINDS, as_sparse, random_layout
 from warmlap.solver.entries import entries
 from warmlap.solver.geometry import are_sound
+from warmlap.solver.maps.roads import measure_of
 
 POINT_METRICS = ["euclidean", "euclidean", "sqeuclidean", "cityblock", "chebyshev", "dot", "cosine"]
 
@@ -25,9 +27,10 @@ class Case(NamedTuple):
     size: float = 0  # Of the largest number on the way to a cost.
 
 
-def draw(seed, largest):
+def draw(seed, largest, is_on_maps=False):
     rng = np.random.default_rng([seed, largest])
-    maker = choose(rng, [_table, _habit, _points, _points, _scores, _vectors, _boxes, _routes])
+    makers = [_table, _habit, _points, _points, _scores, _vectors, _boxes, _routes]
+    maker = _map if is_on_maps else choose(rng, makers)
     name, form, is_exact = maker(rng, _shape(rng, largest))
     matrix = _matrix_of(form)
     options = _options(rng, matrix, is_exact, isinstance(form, np.ndarray))
@@ -38,14 +41,14 @@ def draw(seed, largest):
     return Case(f"{name} {matrix.shape}", form, matrix, options, is_exact, size_of(matrix))
 
 
-def draw_expression(seed, largest):
+def draw_expression(seed, largest, is_on_maps=False):
     rng = np.random.default_rng([seed, largest, 1])
     shape, names = _shape(rng, largest), []
 
     def another():
-        name, form, is_exact = choose(rng, [_points, _points, _scores, _vectors, _boxes, _routes])(
-            rng, shape
-        )
+        maker = choose(rng, [_points, _points, _scores, _vectors, _boxes, _routes])
+        is_a_map = is_on_maps and (maker is _routes or not names)
+        name, form, is_exact = (_map if is_a_map else maker)(rng, shape)
         names.append(name)
         return Both(form, _matrix_of(form), is_exact)
 
@@ -171,11 +174,18 @@ def _routes(rng, shape):
     return f"routes {roads.nodes}", warmlap.Routes(a, b, roads), True
 
 
+def _map(rng, shape):
+    routes = maps.dressed_up(rng, _routes(rng, shape)[1])
+    has_positions = routes.a.ndim + routes.b.ndim > 2
+    is_exact = not has_positions or bool(measure_of(routes.roads).unit)
+    return f"{routes.roads}{' with positions' * has_positions}", routes, is_exact
+
+
 def _matrix_of(form):
     if isinstance(form, np.ndarray):
         return form
     if isinstance(form, warmlap.Routes):
-        return distances(form)
+        return maps.matrix_of(form)
     with np.errstate(invalid="ignore"):
         return np.concatenate([costs for _, _, costs in entries(form)])
 

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import warmlap
+from tests import maps
 from tests.flows import assert_allocates
 from tests.reference import scipy_optimum
 from tests.sweep.cases import choose, draw, draw_expression
@@ -19,7 +20,16 @@ from warmlap.solver.memory import MemoryLimits
 OPTIONAL_STEPS = {"slots", "split", "sort", "matrix", "merge", "tree", "gather", "roads", "plain"}
 OPTIONAL_STEPS |= {"padding", "big_m", "penalty", "peel", "line", "seed", "landmarks", "sample"}
 OPTIONAL_STEPS |= {"multiscale", "tighten", "long_paths", "shortlists", "column_minima", "trial"}
-OPTIONAL_STEPS |= {"auction", "refine", "bits", "coincident", "blocks", "spurs"}
+OPTIONAL_STEPS |= {
+    "auction",
+    "refine",
+    "bits",
+    "coincident",
+    "blocks",
+    "spurs",
+    "sweep",
+    "neighbourhood",
+}
 LARGEST_LINEAR_PROGRAM = 3000
 # Shortest paths alone take cubic time.
 LARGEST_WITH_NO_AUCTION = 600**2
@@ -42,8 +52,8 @@ class Report(NamedTuple):
     matrix: Run
 
 
-def check(seed, largest, is_an_expression=False, client=None):
-    case = (draw_expression if is_an_expression else draw)(seed, largest)
+def check(seed, largest, is_an_expression=False, client=None, is_on_maps=False):
+    case = (draw_expression if is_an_expression else draw)(seed, largest, is_on_maps)
     rng = np.random.default_rng(seed)
     try:
         by_form, by_matrix = run(case.form, case.options), run(case.matrix, case.options)
@@ -56,10 +66,14 @@ def check(seed, largest, is_an_expression=False, client=None):
         _assert_alike(case, again, by_matrix.result)
         if isinstance(case.form, Form):
             _assert_looks_like_its_matrix(rng, case)
+        if is_on_maps:
+            _assert_has_paths(client or warmlap, case, by_matrix.result)
         if client:
             _assert_alike(case, _solve_through(client, case), by_matrix.result)
     except Exception as error:
-        raise AssertionError(f"check{seed, largest, is_an_expression}: {describe(case)}") from error
+        raise AssertionError(
+            f"check{seed, largest, is_an_expression, None, is_on_maps}: {describe(case)}"
+        ) from error
     return Report(
         describe(case), steps | set(again.stats.steps if again else ()), by_form, by_matrix
     )
@@ -87,6 +101,14 @@ def _solve_through(client, case):
         return client.solve(case.form, **case.options)
     except warmlap.InfeasibleError:
         return None
+
+
+def _assert_has_paths(solver, case, expected):
+    routes = {id(term): term for term in terms_of(case.form) if isinstance(term, warmlap.Routes)}
+    if expected and [term.shape for term in routes.values()] == [case.matrix.shape]:
+        (term,), result = routes.values(), solver.solve(case.form, paths=True, **case.options)
+        _assert_alike(case, result, expected)
+        maps.assert_paths_lead_there(term, result, maps.matrix_of(term)[result.rows, result.cols])
 
 
 def _error_of_a_cost(case):

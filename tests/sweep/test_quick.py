@@ -10,14 +10,23 @@ CASES += [(1798174682, 1800)]
 # A square whose prices all start far below the top.
 CASES += [(1798180292, 60)]
 CASES += [(seed, 40, True) for seed in range(120)]
+ON_MAPS = {"hierarchy", "sweep", "neighbourhood"}
 
 
 def test_every_form_behaves_as_its_matrix_at_sizes_that_reach_every_step():
     reached = set().union(*(check(*case).steps for case in CASES))
-    assert (OPTIONAL_STEPS | {"bottleneck", "exchange", "lists", "wide"}) - reached == set()
+    assert (
+        OPTIONAL_STEPS | {"bottleneck", "exchange", "lists", "wide"}
+    ) - reached == ON_MAPS - reached
 
 
 def test_every_expression_behaves_as_its_matrix_through_a_server(client):
     cases = [(seed, 12) for seed in range(200, 300)] + [(seed, 250) for seed in range(40)]
     reached = set().union(*(check(*case, True, client).steps for case in cases))
     assert {"blocks", "gather", "matrix", "tree"} <= reached
+
+
+def test_every_map_behaves_as_its_matrix_by_dijkstra_through_a_server(client):
+    cases = [(seed, largest) for largest, count in ((12, 80), (150, 40)) for seed in range(count)]
+    reached = set().union(*(check(*case, case[0] % 2, client, True).steps for case in cases))
+    assert ON_MAPS | {"roads"} <= reached

@@ -22,6 +22,7 @@ from warmlap.solver.result import Fallback
 from warmlap.wire import arrays
 from warmlap.wire import assignment_pb2 as pb
 from warmlap.wire.errors import Refusal
+from warmlap.wire.known_roads import KnownRoads
 from warmlap.wire.problems import decode_header, decode_problem
 from warmlap.wire.results import decode_outcome, solve_to_outcome
 
@@ -37,7 +38,7 @@ VALID = [
 
 
 def the_long_way(message):
-    header = decode_header(pb.SolveRequest.FromString(message).problem)
+    header = decode_header(pb.SolveRequest.FromString(message).problem, KnownRoads())
     problem = decode_problem(header, [arrays.read(each) for each in header.arrays])
     return problem, solve_to_outcome(
         problem, problem.given_seed, 1, _core.CancelFlag(), default_limits()

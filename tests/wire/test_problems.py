@@ -14,6 +14,7 @@ from warmlap.solver import engine
 from warmlap.wire import arrays
 from warmlap.wire import assignment_pb2 as pb
 from warmlap.wire.errors import Refusal
+from warmlap.wire.known_roads import KnownRoads
 from warmlap.wire.problems import decode_header, decode_problem
 
 NUMBERS = st.one_of(
@@ -110,7 +111,7 @@ def problems(draw):
 
 def refuse_or_prove(message):
     try:
-        header = decode_header(message)
+        header = decode_header(message, KnownRoads())
         if demand_of(header).bytes > 10**8:
             return
         problem = decode_problem(header, [arrays.read(each) for each in header.arrays])

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import warmlap
-from warmlap.cli import model, serve, solve, train
+from warmlap.cli import maps, model, serve, solve, train
 from warmlap.cli.terminal import ExitCode, fail
 from warmlap.neural.manifest import ModelError
 
@@ -17,6 +17,7 @@ app.command()(solve.solve)
 app.command()(serve.serve)
 app.command()(train.train)
 app.add_typer(model.app, name="model")
+app.add_typer(maps.app, name="map")
 
 
 @app.callback(invoke_without_command=True)

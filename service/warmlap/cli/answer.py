@@ -52,7 +52,7 @@ class Answer:
         )
         self.unmatched_rows = named(result.unmatched_rows, row_labels)
         self.unmatched_cols = named(result.unmatched_cols, col_labels)
-        self._problem = problem
+        self._problem, self._paths = problem, result.paths or []
 
     def print_text(self, with_pairs: bool) -> None:
         for rank, each in enumerate([self, *self.runners_up], 1):
@@ -90,10 +90,28 @@ class Answer:
             document["runners_up"] = [each._document() for each in self.runners_up]
         return document
 
+    def _features(self) -> dict[str, object]:
+        """As RFC 7946 has them: the longitude first, and a line with at least two points."""
+        features: list[tuple[dict[str, object], object]] = []
+        for (row, col, cost), path in zip(self.pairs, self._paths, strict=True):
+            line = None
+            if path.coordinates is not None:
+                points = path.coordinates[:, ::-1].round(7).tolist()
+                line = {"type": "LineString", "coordinates": points * (1 + (len(points) == 1))}
+            features.append(({"row": row, "col": col, "cost": cost, "length": path.length}, line))
+        features += [({"row": row, "col": None}, None) for row in self.unmatched_rows]
+        features += [({"row": None, "col": col}, None) for col in self.unmatched_cols]
+        listed = [
+            {"type": "Feature", "properties": own, "geometry": line} for own, line in features
+        ]
+        return {"type": "FeatureCollection", "features": listed}
+
     def save(self, path: Path, suffix: str) -> None:
         if suffix.lower() == ".xlsx":
             return self._save_workbook(path)
         with path.open("w", newline="", encoding="utf-8") as file:
+            if suffix.lower() == ".geojson":
+                return print(json.dumps(self._features()), file=file)
             if suffix.lower() == ".json":
                 return print(json.dumps(self._document()), file=file)
             return self.write_csv(file, "\t" if suffix.lower() == ".tsv" else ",")

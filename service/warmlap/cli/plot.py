@@ -1,4 +1,4 @@
-"""Draws an assignment: points joined on a map, trips by length, or a matrix's chosen cells."""
+"""Draws an assignment: points joined, trips on streets or by length, or a matrix's cells."""
 
 from pathlib import Path
 
@@ -11,10 +11,12 @@ from matplotlib.figure import Figure
 
 from warmlap.cli.files.reading import Labelled
 from warmlap.cli.terminal import printable
+from warmlap.solver.arrays import Floats
 from warmlap.solver.costs import Table
 from warmlap.solver.entries import cost_lookup
 from warmlap.solver.expression import Expression
 from warmlap.solver.geometry import Points
+from warmlap.solver.maps.roads import Roads
 from warmlap.solver.result import Result
 from warmlap.solver.roads import Routes
 
@@ -34,6 +36,8 @@ def draw(problem: Labelled, result: Result, pair_costs: list[float], path: Path)
         axes = figure.subplots()
         if isinstance(problem.costs, Points) and problem.costs.a.shape[1] == 2:
             _draw_map(axes, problem.costs, result)
+        elif isinstance(problem.costs, Routes) and (trips := _trips_of(result)):
+            _draw_streets(axes, problem.costs, trips)
         elif isinstance(problem.costs, Routes):
             axes.hist(pair_costs, "sturges")
             axes.set(xlabel="length of the route", ylabel="pairs")
@@ -58,6 +62,32 @@ def _draw_map(axes: Axes, points: Points, result: Result) -> None:
     axes.scatter(a[:, 0], a[:, 1], size, label="rows")
     axes.scatter(b[:, 0], b[:, 1], size, marker="s", label="columns")
     axes.set_aspect(aspect)
+    axes.legend()
+
+
+def _trips_of(result: Result) -> list[Floats]:
+    return [k.coordinates[:, ::-1] for k in result.paths or () if k.coordinates is not None]
+
+
+def _draw_streets(axes: Axes, routes: Routes, trips: list[Floats]) -> None:
+    points = np.concatenate(trips)
+    margin = 0.08 * np.ptp(points, axis=0).max() + 1e-3
+    low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
+    if isinstance(roads := routes._roads, Roads) and roads.coordinates is not None:
+        ends, nodes = (roads._network.tail, roads._network.head), roads.coordinates[:, ::-1]
+        is_shown = ((low < nodes) & (nodes < high)).all(axis=1)
+        shown = np.flatnonzero(is_shown[ends[0]] | is_shown[ends[1]])
+        # One line with gaps is drawn far sooner than many.
+        gaps = np.full((len(shown), 2), np.nan)
+        streets = np.stack([nodes[ends[0][shown]], nodes[ends[1][shown]], gaps], 1).reshape(-1, 2)
+        axes.plot(*streets.T, color="0.85", linewidth=0.5, zorder=0)
+    axes.add_collection(LineCollection(trips, colors="0.2", linewidths=0.9, zorder=1))
+    size = min(30, 3000 / max(routes.shape))
+    for side, end, marker, label in ((routes.a, 0, "o", "rows"), (routes.b, -1, "s", "columns")):
+        at = side[:, ::-1] if side.ndim == 2 else np.array([trip[end] for trip in trips])
+        axes.scatter(at[:, 0], at[:, 1], size, marker=marker, label=label)
+    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xlabel="longitude", ylabel="latitude")
+    axes.set_aspect(1 / np.cos(np.radians(points[:, 1].mean())))
     axes.legend()
 
 

@@ -63,6 +63,9 @@ def serve(
         _flag("model", "A model's name, or none to load no torch.  [default: the store's choice]"),
     ] = None,
     model_store: StoreFolder = None,
+    maps: Annotated[
+        Path | None, _flag("maps", "A folder of .roads files, which Routes may then name.")
+    ] = None,
     upload_timeout: Annotated[
         float, _flag("upload-timeout", "Seconds that an upload may take for each MiB.", min=0.01)
     ] = Settings.upload_timeout,

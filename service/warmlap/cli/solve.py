@@ -15,18 +15,20 @@ from typer import Option
 import warmlap
 from warmlap.cli import files
 from warmlap.cli.answer import Answer, check_the_format, named
+from warmlap.cli.files import maps
 from warmlap.cli.files.listing import capacity_of
 from warmlap.cli.files.reading import Labelled, Labels, Reading
 from warmlap.cli.files.spelling import is_number
-from warmlap.cli.saving import check_writable, drafts
 from warmlap.cli.terminal import ExitCode, fail, printable, working
 from warmlap.cli.watching import solve_in_view
 from warmlap.solver.capacities import Capacity
 from warmlap.solver.errors import describe_blockage
 from warmlap.solver.geometry import BoxMetric, Metric
+from warmlap.solver.maps.profiles import ProfileName
 from warmlap.solver.options import NanPolicy
 from warmlap.solver.problem import Mode
 from warmlap.solver.result import Result
+from warmlap.solver.saving import check_writable, drafts
 
 _MOST_NOTES = 30
 
@@ -39,14 +41,22 @@ def solve(
     file: Annotated[str, typer.Argument(help="A matrix or a list of pairs. - is standard input.")],
     second_file: Annotated[
         str | None,
-        typer.Argument(help="With this, both files hold points, or nodes: rows, then columns."),
+        typer.Argument(
+            help="With this, both files hold points, or places on roads: rows, then columns."
+        ),
     ] = None,
     metric: Annotated[
         Literal[Metric, BoxMetric] | None,
         Option(help="Between points, or boxes.  [default: euclidean, or haversine for latitudes]"),
     ] = None,
     roads: Annotated[
-        str | None, Option(metavar="FILE", help="Edges (from, to, length) between the nodes.")
+        str | None, _file("A map, an OpenStreetMap extract, or edges (from, to, length).")
+    ] = None,
+    profile: Annotated[
+        ProfileName | None, Option(help="Who travels on an extract's streets.  [default: car]")
+    ] = None,
+    map_name: Annotated[
+        str | None, Option("--map", metavar="NAME", help="Travel on this map of the --server.")
     ] = None,
     two_way: Annotated[bool, Option("--two-way", help="Each edge also runs back.")] = False,
     row_capacity: Annotated[
@@ -79,7 +89,8 @@ def solve(
     threads: Annotated[int | None, Option(min=1, help="At most this many.")] = None,
     json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
     output: Annotated[
-        Path | None, Option(help="Write the pairs to a .csv, .xlsx or .json, or as CSV to -.")
+        Path | None,
+        Option(help="Write the pairs to a .csv, .xlsx, .json or .geojson, or as CSV to -."),
     ] = None,
     plot: Annotated[Path | None, Option(help="Draw the pairs to a .png, .svg or .pdf.")] = None,
     layout: Annotated[Literal["matrix", "pairs"] | None, Option(help="What the table is.")] = None,
@@ -119,12 +130,17 @@ def solve(
     token_file: Annotated[Path | None, Option(help="Holds the server's bearer token.")] = None,
 ) -> None:
     """Solve the problem in a file: .csv and other text, .xlsx, .json, .npy, .npz or .mtx."""
-    if metric and (roads or not second_file):
+    if metric and (roads or map_name or not second_file):
         raise ValueError("--metric needs two files of points")
-    if roads and not second_file:
-        raise ValueError("--roads needs two files of nodes: the rows', then the columns'")
-    if two_way and not roads:
-        raise ValueError("--two-way needs --roads")
+    if (roads or map_name) and not second_file:
+        flag = "--roads" if roads else "--map"
+        raise ValueError(
+            f"{flag} needs two files of nodes or positions: the rows', then the columns'"
+        )
+    if map_name and (roads or not server):
+        raise ValueError("--map needs --server, and takes the place of --roads")
+    if (two_way or profile) and not roads:
+        raise ValueError(f"{'--two-way' if two_way else '--profile'} needs --roads")
     if k_best > 1 and (partial or bottleneck or {row_capacity, col_capacity} != {"1"}):
         raise ValueError("--k-best cannot go with capacities, --partial or --bottleneck")
     if bool(row_class) != bool(col_class):
@@ -152,16 +168,26 @@ def solve(
         totals=totals,
         hidden=hidden or None,
     )
+    with working("Reading the roads"):
+        on_a_map = maps.read(roads, profile) if roads else map_name
+    if on_a_map and two_way:
+        raise ValueError("--two-way is for a list of edges, and a map has its own directions")
+    has_streets = bool(map_name) or getattr(on_a_map, "coordinates", None) is not None
+    writes_paths = bool(output and output.suffix.lower() == ".geojson")
+    if writes_paths and (k_best > 1 or not has_streets):
+        raise ValueError("a .geojson needs a map or an extract with coordinates, and no --k-best")
     readings = _for_each_file(
         reading,
-        bool(second_file and not roads),
+        bool(second_file and (on_a_map or not roads)),
         cell_range=cell_range,
         columns=columns,
         labels=labels,
     )
     reading = readings[0]
     with working("Reading"):
-        if second_file and roads:
+        if second_file and on_a_map:
+            problem = files.read_routes_on_a_map((file, second_file), on_a_map, readings)
+        elif second_file and roads:
             problem = files.read_routes((file, second_file), roads, two_way, reading)
         elif second_file:
             problem = files.read_points((file, second_file), metric, readings)
@@ -191,6 +217,7 @@ def solve(
         else:
             options |= {"partial": partial, "bottleneck": bottleneck, "warm_start": warm_start}
             options |= {"row_capacity": row_room, "col_capacity": col_room, "threads": threads}
+            options["paths"] = writes_paths or bool(plot and has_streets)
             result, runners_up = solve_one(costs, **options), []
 
     answer = Answer(problem, result, runners_up)

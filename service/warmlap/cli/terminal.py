@@ -50,6 +50,23 @@ def working(description: str) -> Iterator[None]:
 
 
 @contextmanager
+def stages() -> Iterator[Callable[[str], None]]:
+    """Shows what is under way. Off a terminal each stage gets one line, with no count."""
+    if sys.stderr.isatty():
+        with _STDERR.status("") as status:
+            yield status.update
+        return
+    shown: set[str] = set()
+
+    def show(stage: str) -> None:
+        if (name := stage.partition(":")[0]) not in shown:
+            shown.add(name)
+            print(name, file=sys.stderr)
+
+    yield show
+
+
+@contextmanager
 def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
     """For a terminal. It is given a stage, and how many of how many rows are done."""
     columns = TextColumn("{task.description}"), BarColumn(), TextColumn("{task.fields[count]}")

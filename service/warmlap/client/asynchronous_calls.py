@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import grpc
 
-from warmlap.client.connection import Connection
+from warmlap.client.connection import Connection, Replica
 from warmlap.client.requests import Group, Request
 from warmlap.client.retries import Attempts
 from warmlap.solver.result import Result
@@ -23,24 +23,27 @@ async def solve(connection: Connection, request: Request, deadline: float) -> Re
 
 
 async def send(connection: Connection, request: Request, deadline: float) -> Any:
-    async def whole(attempts: Attempts) -> Any:
-        return await attempts.replica.solve(
-            request.whole(), timeout=attempts.timeout, metadata=connection.metadata
-        )
+    def attempt(attempts: Attempts) -> Awaitable[Any]:
+        return _send_once(request, attempts.replica, attempts.timeout, connection.metadata)
 
-    async def upload(attempts: Attempts) -> Any:
-        call = attempts.replica.solve_large(timeout=attempts.timeout, metadata=connection.metadata)
-        try:
-            await _write(call, [request.header()])
-            await call.initial_metadata()
-            await _write(call, request.chunks())
-            with suppress(*_CALL_ENDED):
-                await call.done_writing()
-            return [response async for response in call].pop()
-        finally:
-            call.cancel()
+    return await _retry(connection, deadline, attempt, request)
 
-    return await _retry(connection, deadline, upload if request.is_large else whole)
+
+async def _send_once(
+    request: Request, replica: Replica, timeout: float | None, metadata: Any
+) -> Any:
+    if not request.is_large:
+        return await replica.solve(request.whole(), timeout=timeout, metadata=metadata)
+    call = replica.solve_large(timeout=timeout, metadata=metadata)
+    try:
+        await _write(call, [request.header()])
+        await call.initial_metadata()
+        await _write(call, request.chunks())
+        with suppress(*_CALL_ENDED):
+            await call.done_writing()
+        return [response async for response in call].pop()
+    finally:
+        call.cancel()
 
 
 async def solve_group(
@@ -73,6 +76,7 @@ class OpenCall:
         self._connection = connection
         self._turn = asyncio.Lock()
         self._call: Any = None
+        self._replica: Replica | None = None  # That the call is open to.
         self._loop: asyncio.AbstractEventLoop | None = None
 
     async def solve(self, request: Request, deadline: float) -> Result:
@@ -83,7 +87,7 @@ class OpenCall:
             self._loop, self._turn = loop, asyncio.Lock()
         async with self._turn:
             return await _retry(
-                self._connection, deadline, lambda tries: self._exchange(request, tries)
+                self._connection, deadline, lambda tries: self._exchange(request, tries), request
             )
 
     def close(self) -> None:
@@ -97,8 +101,14 @@ class OpenCall:
             await _write(call, [request.as_a_frame(attempts.timeout)])
             return await call.read()
 
+        metadata = self._connection.metadata
+        if request.is_large:
+            # It has grown by roads that the stream's replica lacks.
+            replica = self._replica if self._replica and attempts.is_first else attempts.replica
+            return request.result(await _send_once(request, replica, attempts.timeout, metadata))
         if self._call is None:
-            self._call = attempts.replica.solve_stream(metadata=self._connection.metadata)
+            self._replica = attempts.replica
+            self._call = self._replica.solve_stream(metadata=metadata)
         try:
             response = await asyncio.wait_for(round_trip(self._call), attempts.timeout)
             if response is grpc.aio.EOF:
@@ -119,9 +129,12 @@ async def _write(call: Any, messages: Iterable[bytes]) -> None:
 
 
 async def _retry(
-    connection: Connection, deadline: float, attempt: Callable[[Attempts], Awaitable[_T]]
+    connection: Connection,
+    deadline: float,
+    attempt: Callable[[Attempts], Awaitable[_T]],
+    request: Request | None = None,
 ) -> _T:
-    attempts = Attempts(connection, deadline)
+    attempts = Attempts(connection, deadline, request)
     while True:
         try:
             response = await attempt(attempts)

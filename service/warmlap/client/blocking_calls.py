@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import grpc
 
 from warmlap.client import forks
-from warmlap.client.connection import Connection
+from warmlap.client.connection import Connection, Replica
 from warmlap.client.requests import Group, Request
 from warmlap.client.retries import Attempts
 from warmlap.solver.result import Result
@@ -23,27 +23,30 @@ def solve(connection: Connection, request: Request, deadline: float) -> Result:
 
 
 def send(connection: Connection, request: Request, deadline: float) -> Any:
-    def whole(attempts: Attempts) -> Any:
-        return attempts.replica.solve(request.whole(), attempts.timeout, connection.metadata)
+    def attempt(attempts: Attempts) -> Any:
+        return _send_once(request, attempts.replica, attempts.timeout, connection.metadata)
 
-    def upload(attempts: Attempts) -> Any:
-        admitted = threading.Event()
+    return _retry(connection, deadline, attempt, request)
 
-        def messages() -> Iterator[bytes]:
-            yield request.header()
-            admitted.wait()
-            yield from request.chunks()
 
-        call = attempts.replica.solve_large(messages(), attempts.timeout, connection.metadata)
-        try:
-            call.initial_metadata()
-            admitted.set()
-            return list(call).pop()
-        finally:
-            call.cancel()
-            admitted.set()
+def _send_once(request: Request, replica: Replica, timeout: float | None, metadata: Any) -> Any:
+    if not request.is_large:
+        return replica.solve(request.whole(), timeout, metadata)
+    admitted = threading.Event()
 
-    return _retry(connection, deadline, upload if request.is_large else whole)
+    def messages() -> Iterator[bytes]:
+        yield request.header()
+        admitted.wait()
+        yield from request.chunks()
+
+    call = replica.solve_large(messages(), timeout, metadata)
+    try:
+        call.initial_metadata()
+        admitted.set()
+        return list(call).pop()
+    finally:
+        call.cancel()
+        admitted.set()
 
 
 def solve_group(
@@ -75,12 +78,15 @@ class OpenCall:
         self._turn = threading.Lock()
         self._outbox: SimpleQueue[bytes | None] = SimpleQueue()
         self._responses: Any = None
+        self._replica: Replica | None = None  # That the call is open to.
 
     def solve(self, request: Request, deadline: float) -> Result:
         if request.is_large or forks.has_broken_streams():
             return solve(self._connection, request, deadline)
         with self._turn:
-            return _retry(self._connection, deadline, lambda tries: self._exchange(request, tries))
+            return _retry(
+                self._connection, deadline, lambda tries: self._exchange(request, tries), request
+            )
 
     def close(self) -> None:
         responses, self._responses = self._responses, None
@@ -89,12 +95,15 @@ class OpenCall:
             self._outbox.put(None)
 
     def _exchange(self, request: Request, attempts: Attempts) -> Result:
+        if request.is_large:
+            # It has grown by roads that the stream's replica lacks.
+            replica = self._replica if self._replica and attempts.is_first else attempts.replica
+            metadata = self._connection.metadata
+            return request.result(_send_once(request, replica, attempts.timeout, metadata))
         if self._responses is None:
-            self._outbox = SimpleQueue()
+            self._outbox, self._replica = SimpleQueue(), attempts.replica
             messages = iter(self._outbox.get, None)
-            self._responses = attempts.replica.solve_stream(
-                messages, None, self._connection.metadata
-            )
+            self._responses = self._replica.solve_stream(messages, None, self._connection.metadata)
         responses, timeout = self._responses, attempts.timeout
         alarm = None if timeout is None else threading.Timer(timeout, responses.cancel)
         try:
@@ -116,8 +125,13 @@ class OpenCall:
         return request.frame_result(response)
 
 
-def _retry(connection: Connection, deadline: float, attempt: Callable[[Attempts], _T]) -> _T:
-    attempts = Attempts(connection, deadline)
+def _retry(
+    connection: Connection,
+    deadline: float,
+    attempt: Callable[[Attempts], _T],
+    request: Request | None = None,
+) -> _T:
+    attempts = Attempts(connection, deadline, request)
     while True:
         try:
             response = attempt(attempts)

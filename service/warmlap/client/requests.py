@@ -16,9 +16,10 @@ from warmlap.solver.result import Result
 from warmlap.solver.sparse import Sparse
 from warmlap.wire import assignment_pb2 as pb
 from warmlap.wire.arrays import CHUNK_BYTES, Parts, chunk_messages
-from warmlap.wire.errors import ServiceError
+from warmlap.wire.errors import RoadsUnknown, ServiceError
 from warmlap.wire.problems import encode_options, encode_problem, needs_a_wrapper
 from warmlap.wire.results import decode_outcome, decode_outcomes
+from warmlap.wire.roads import Sending
 
 # Beyond this, an upload is faster than a message, and the server can refuse it unread.
 _LARGEST_MESSAGE = CHUNK_BYTES
@@ -30,7 +31,7 @@ _LONGEST_TIMEOUT_MS = 2**32 - 1
 
 class Request:
     def __init__(self, problem: Problem, threads: int | None) -> None:
-        self.problem = problem
+        self.problem, self._sending = problem, Sending.NOTHING
         self._threads = 0 if threads is None else check_threads(threads)
         costs, mode = problem.costs, problem.warm_start
         # A matrix or boxes with no other array beside them are written with no Python.
@@ -41,8 +42,11 @@ class Request:
             elif isinstance(costs, Boxes):
                 self._bare, self.size = (costs.a, costs.b), costs.a.nbytes + costs.b.nbytes
         if self._bare is None:
-            self.size = sum([array.nbytes for _, array in self._encoded[1]])
-        self.is_large = self.size > _LARGEST_MESSAGE
+            self._measure()
+
+    @property
+    def is_large(self) -> bool:
+        return self.size > _LARGEST_MESSAGE
 
     @property
     def is_a_frame(self) -> bool:
@@ -53,7 +57,19 @@ class Request:
     def _encoded(self) -> tuple[pb.Problem, Parts]:
         """The message with no data in its arrays, and what belongs in them."""
         message = pb.Problem()
-        return message, encode_problem(message, self.problem, self._threads)
+        return message, encode_problem(message, self.problem, self._threads, self._sending)
+
+    def send_more(self, lack: RoadsUnknown) -> bool:
+        """Of its roads, from now on. False if there is no more."""
+        if self._sending is Sending.ALL:
+            return False
+        self._sending = Sending.ALL if lack.lacks_the_network else Sending(self._sending + 1)
+        vars(self).pop("_encoded", None)
+        self._measure()
+        return True
+
+    def _measure(self) -> None:
+        self.size = sum([array.nbytes for _, array in self._encoded[1]])
 
     def parts(self) -> tuple[bytes, Options, Any]:
         """For `_core.write_problems`."""
@@ -102,7 +118,7 @@ def detached(problem: Problem) -> Problem:
 
 
 class Group:
-    """Requests that share a call. Those that the server has no room for go into the next."""
+    """Requests that share a call. Those that it lacks room or roads for go into the next."""
 
     def __init__(self, requests: list[Request]) -> None:
         self.waiting = requests
@@ -116,7 +132,7 @@ class Group:
         sent = self.waiting
         outcomes = decode_outcomes(response, [request.problem for request in sent])
         self._outcomes.update(zip(sent, outcomes, strict=True))
-        self.waiting = [k for k, outcome in zip(sent, outcomes, strict=True) if _was_shed(outcome)]
+        self.waiting = [k for k, outcome in zip(sent, outcomes, strict=True) if _must_wait(outcome)]
         self.is_worth_a_call = 1 < len(self.waiting) < len(sent)
 
     def settle(self, requests: list[Request], outcome: Result | Exception) -> None:
@@ -154,5 +170,6 @@ def _options(options: Options, mode: Mode, threads: int) -> bytes:
     return message.SerializeToString()
 
 
-def _was_shed(outcome: Result | Exception) -> bool:
-    return isinstance(outcome, ServiceError) and outcome.retry_after is not None
+def _must_wait(outcome: Result | Exception) -> bool:
+    was_shed = isinstance(outcome, ServiceError) and outcome.retry_after is not None
+    return was_shed or isinstance(outcome, RoadsUnknown)

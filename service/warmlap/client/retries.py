@@ -9,7 +9,14 @@ import grpc
 
 from warmlap.client.causes import likely_cause
 from warmlap.client.connection import Connection, Replica
-from warmlap.wire.errors import ServiceError, decode_error, from_trailers, service_error
+from warmlap.client.requests import Request
+from warmlap.wire.errors import (
+    RoadsUnknown,
+    ServiceError,
+    decode_error,
+    from_trailers,
+    service_error,
+)
 
 # In seconds, from the first failure. A server that has never answered is most likely not there.
 _PATIENCE_AT_FIRST = 1.5
@@ -38,14 +45,19 @@ def expired(connection: Connection) -> ServiceError:
 class Attempts:
     """One call's tries, each on the next replica."""
 
-    def __init__(self, connection: Connection, deadline: float) -> None:
-        self._connection, self._deadline = connection, deadline
+    def __init__(self, connection: Connection, deadline: float, request: Request | None) -> None:
+        self._connection, self._deadline, self._request = connection, deadline, request
         self._turn, self._failures = connection.next_turn(), 0
         self._first_failure, self._metadata = math.inf, connection.metadata
 
     @property
     def replica(self) -> Replica:
         return self._connection.replica(self._turn + self._failures)
+
+    @property
+    def is_first(self) -> bool:
+        """Whether no replica has failed it yet."""
+        return not self._failures
 
     @property
     def timeout(self) -> float | None:
@@ -58,6 +70,8 @@ class Attempts:
         error = failure if isinstance(failure, ServiceError) else self._translate(failure)
         if not isinstance(error, ServiceError):
             raise error from None
+        if isinstance(error, RoadsUnknown) and self._request and self._request.send_more(error):
+            return 0  # This counts as no failure, so the same replica gets them.
         if error.code == "UNAUTHENTICATED" and self._connection.has_a_new_token(self._metadata):
             self._metadata = self._connection.metadata
             return 0

@@ -10,6 +10,7 @@ from warmlap.server.demand import Demand
 from warmlap.server.limits import overloaded, too_large
 from warmlap.server.settings import Settings
 from warmlap.wire.errors import Refusal
+from warmlap.wire.known_roads import KnownRoads
 
 # Small problems may go this far beyond the budget, so that large ones cannot shut them out.
 _SMALL_RESERVE = 0.1
@@ -17,6 +18,8 @@ _SMALL_RESERVE = 0.1
 _MESSAGES_SHARE = 0.5
 # Memory is lent for copies while no more than this share is taken.
 _LENT_UP_TO = 0.5
+# Clients' roads are remembered in up to this share, and forgotten when a problem needs the room.
+_ROADS_SHARE = 0.5
 # A message up to this size is never refused for itself, but only for its problems.
 _MODEST_BYTES = 1 << 20
 _SHORTEST_PAUSE, _LONGEST_PAUSE = 0.01, 3.0
@@ -50,7 +53,8 @@ class Admission:
     """Belongs to the event loop."""
 
     def __init__(self, settings: Settings) -> None:
-        self.budget = settings.max_inflight_bytes
+        self._whole_budget = settings.max_inflight_bytes
+        self.maps = KnownRoads(int(_ROADS_SHARE * self._whole_budget))
         self._most_admitted = settings.workers + settings.max_queue
         self._all, self._messages = Account(), Account()
         # These are by whether a problem is small.
@@ -58,8 +62,15 @@ class Admission:
         self._typical_seconds = [0.0, 0.0]
         self._last_change = [time.perf_counter()] * 2
         self._last_retry = [0.0, 0.0]
-        metrics.MAX_INFLIGHT_BYTES.set(self.budget)
+        metrics.MAX_INFLIGHT_BYTES.set(self._whole_budget)
         metrics.INFLIGHT_BYTES.set_function(lambda: self._all.bytes)
+        metrics.MAP_BYTES.labels("server").set_function(lambda: self.maps.named_bytes)
+        metrics.MAP_BYTES.labels("clients").set_function(lambda: self.maps.remembered_bytes)
+
+    @property
+    def budget(self) -> int:
+        """What the server's own maps leave."""
+        return self._whole_budget - self.maps.named_bytes
 
     def check_size(self, demand: Demand) -> None:
         if demand.bytes > self.budget:
@@ -85,7 +96,7 @@ class Admission:
 
     def lend(self, size: int) -> Reservation:
         """For copies that only save time. They get what they can without crowding others out."""
-        spare = int(_LENT_UP_TO * self.budget) - self._all.bytes
+        spare = int(_LENT_UP_TO * self.budget) - self._all.bytes - self.maps.remembered_bytes
         return self.hold(max(min(size, spare), 0))
 
     def admit_message(self, size: int) -> Reservation:
@@ -113,7 +124,10 @@ class Admission:
             await asyncio.sleep(_POLL_SECONDS)
 
     def has_room_for(self, size: int, is_small: bool = False) -> bool:
-        return self._all.bytes + size <= self.budget * (1 + _SMALL_RESERVE * is_small)
+        left = self.budget * (1 + _SMALL_RESERVE * is_small) - self._all.bytes - size
+        if 0 <= left < self.maps.remembered_bytes:
+            self.maps.shrink_to(left)
+        return left >= 0
 
     def hold(self, size: int) -> Reservation:
         """Counts memory that is already in use."""

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from warmlap import _core
 from warmlap.solver.capacities import is_one
+from warmlap.solver.maps.roads import Roads
 from warmlap.solver.memory import MemoryLimits
 from warmlap.wire.costs import DeclaredCosts
 from warmlap.wire.problems import Header, is_constrained
@@ -14,6 +15,8 @@ _TINY, _SMALL = _core.LARGEST_FRAME, 512 * 512
 _SPARSE_ENTRY = 4
 _NODE_OR_EDGE = 30
 _NODES_PER_ENTRY = 4  # Of an expression.
+# The nodes and arcs of a hierarchy that a round is expected to need: for each line, and anyway.
+_SELECTED_PER_LINE, _SELECTED_ANYWAY = 100, 20_000
 # Capacities or a cutoff can make an entry take this many times as long.
 _CONSTRAINED = 10
 
@@ -86,8 +89,12 @@ def demand_of(header: Header) -> Demand:
 
 def _size_of(costs: DeclaredCosts) -> int:
     """The stored entries, the nodes and edges, or a point's coordinates."""
-    if costs.form in ("sparse", "routes"):
-        return costs.nodes + costs.arrays[2].shape[0]
+    if costs.roads:
+        if (ready := _ready_roads(costs)) and ready.is_prepared:
+            return min(costs.roads.size, _SELECTED_PER_LINE * sum(costs.shape) + _SELECTED_ANYWAY)
+        return costs.roads.size
+    if costs.form == "sparse":
+        return costs.arrays[2].shape[0]
     return 0 if costs.form == "dense" else costs.arrays[0].shape[1]
 
 
@@ -95,9 +102,16 @@ def _work_of(costs: DeclaredCosts, searches_from_each: bool) -> int:
     (rows, cols), size = costs.shape, _size_of(costs)
     if costs.form == "sparse":
         return _SPARSE_ENTRY * size
+    if _ready_roads(costs):
+        # It may well stay near its rows. If it does not, it soon moves on to the next lane.
+        return _TINY + rows * cols
     if costs.form == "routes":
         return _NODE_OR_EDGE * size * (1 + min(rows, cols) * searches_from_each)
     return rows * cols * (1 + size // 8)
+
+
+def _ready_roads(costs: DeclaredCosts) -> Roads | None:
+    return costs.roads.roads if costs.roads and not costs.roads.arrays else None
 
 
 def _searches_from_each(header: Header) -> bool:

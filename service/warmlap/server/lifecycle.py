@@ -95,7 +95,12 @@ async def _serve(settings: Settings) -> None:
     gc.freeze()
     await server.start()
     monitoring.start()
-    chores = [seeds.keep_current, secrets.keep_current, metrics.keep_current]
+    chores = [
+        seeds.keep_current,
+        secrets.keep_current,
+        metrics.keep_current,
+        servicer.maps.keep_current,
+    ]
     background = [asyncio.create_task(_supervise(chore)) for chore in chores]
     logs.event(
         logging.INFO,

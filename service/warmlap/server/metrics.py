@@ -91,6 +91,11 @@ MODEL_LOAD_FAILED = Gauge("warmlap_model_load_failed", "1 while the chosen model
 DEVICE_PROBLEMS = Counter("warmlap_device_problems", "Problems that took the device path")
 DEVICE_SECONDS = Counter("warmlap_device_seconds", "The time that their batches took there")
 DEVICE_FAILED = Gauge("warmlap_device_failed", "1 while the CPU stands in for a GPU that failed")
+MAP_BYTES = Gauge("warmlap_map_bytes", "Memory that maps hold, by whose they are", ["owner"])
+MAP_LOAD_FAILED = Gauge("warmlap_map_load_failed", "Files of --maps that are refused")
+MAP_LENGTHS = Gauge(
+    "warmlap_map_lengths_timestamp_seconds", "When a map's lengths were set", ["map"]
+)
 
 CERTIFICATE_EXPIRY = Gauge(
     "warmlap_certificate_expiry_timestamp_seconds", "Of the certificate in use, or 0 with no TLS"

@@ -48,7 +48,7 @@ class Pipeline:
     ) -> bytes:
         """Without `receive`, the arrays are in the message."""
         start = time.perf_counter()
-        header = decode_header(message)
+        header = decode_header(message, self.admission.maps)
         demand = demand_of(header)
         if not demand.is_small:
             # Parsing took a while, and so will the arrays.
@@ -87,7 +87,7 @@ class Pipeline:
     def _solve_small(
         self, header: Header, contents: Contents, demand: Demand, cancel: _core.CancelFlag
     ) -> Solved:
-        problem = decode_problem(header, contents)
+        problem = decode_problem(header, contents, cancel)
         seed = self._seeds.of_small(problem, cancel)
         return solve_to_outcome(problem, seed, 1, cancel, demand.limits())
 
@@ -96,7 +96,7 @@ class Pipeline:
         if header.costs.form == "dense" and not header.own_capacities:
             problem = decode_problem(header, contents)
         else:
-            problem = await large.run(lambda _: decode_problem(header, contents))
+            problem = await large.run(partial(decode_problem, header, contents))
         seed = await self._seeds.of_large(problem, self.admission)
         threads = max(min(header.threads or large.idle, large.idle), 1)
         with self.admission.lend(demand.for_copies) as lent:

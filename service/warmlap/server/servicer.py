@@ -18,6 +18,7 @@ from warmlap.server.doorway import Doorway
 from warmlap.server.drain import Drain
 from warmlap.server.lanes import Climb
 from warmlap.server.limits import overloaded
+from warmlap.server.map_folder import MapFolder
 from warmlap.server.pipeline import Pipeline
 from warmlap.server.seeds import GivenSeeds
 from warmlap.server.settings import Settings
@@ -39,6 +40,7 @@ class Servicer:
         self._settings, self._seeds, self._drain = settings, seeds, drain
         self._pipeline, self._doorway = Pipeline(settings, seeds), Doorway(settings)
         self._admission = self._pipeline.admission
+        self.maps = MapFolder(settings, self._admission.maps)
         self._turnstile, self._streams = asyncio.Lock(), 0
         metrics.OPEN_STREAMS.set_function(lambda: self._streams)
 
@@ -109,6 +111,7 @@ class Servicer:
                 workers=self._settings.workers,
                 max_inflight_bytes=self._settings.max_inflight_bytes,
                 max_message_bytes=MAX_MESSAGE_BYTES,
+                maps=self.maps.describe(),
             ).SerializeToString()
         return b""
 

@@ -37,6 +37,7 @@ class Settings:
     warm_start: Mode = "auto"
     model: str | None = None
     model_store: Path | None = None
+    maps: Path | None = None
     upload_timeout: float = 10
     drain_delay: float = 0
     drain_timeout: float = 60
@@ -54,6 +55,8 @@ class Settings:
                 raise ValueError(f"--{name.replace('_', '-')} is {value}, but must be finite")
         if bool(self.tls_cert) != bool(self.tls_key) or (self.tls_client_ca and not self.tls_cert):
             raise ValueError("TLS needs both --tls-cert and --tls-key")
+        if self.maps and not self.maps.is_dir():
+            raise ValueError(f"--maps is {self.maps}, which is no folder")
         wishes = {self.device, self.device_path, self.warm_start}
         if self.model == NO_MODEL and wishes & {"cuda", "always", "neural"}:
             raise ValueError(

@@ -35,7 +35,11 @@ def as_costs(cost: Any, options: Options) -> Costs:
 def check_form(form: Form, nan_policy: str) -> Points | Boxes | Routes | Expression:
     check_shape(form.shape, "cost")
     if nan_policy == "raise" and (fault := form._fault_of_nan()):
-        effect = "pair it with nothing" if isinstance(form, Points | Boxes) else "forbid its pairs"
+        effect = (
+            "pair it with nothing"
+            if isinstance(form, Points | Boxes | Routes)
+            else "forbid its pairs"
+        )
         raise InvalidCostError(f'{fault}; pass nan_policy="forbid" to {effect}')
     return form if isinstance(form, Points | Boxes | Routes) else as_an_expression(form)
 

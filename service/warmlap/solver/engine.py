@@ -16,12 +16,12 @@ from warmlap.solver.expression import Expression
 from warmlap.solver.memory import MemoryLimits, default_limits
 from warmlap.solver.options import Options, has_capacities
 from warmlap.solver.problem import COLD, Problem, Seed
-from warmlap.solver.result import Result, Stats
+from warmlap.solver.result import Path, Result, Stats
 from warmlap.solver.roads import Routes
 
 _ENTRIES_AT_ONCE = 1 << 21
 
-_core.use_result_types(Result, Stats)
+_core.use_result_types(Result, Stats, Path)
 _core.limit_memory(*default_limits())
 
 

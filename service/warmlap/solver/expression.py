@@ -370,6 +370,11 @@ def unchecked(operator: Operator, left: Form, right: Form) -> Expression:
     return expression
 
 
+def with_nan_lines(form: Form, rows: NDArray[np.bool_], cols: NDArray[np.bool_]) -> Expression:
+    by_row = unchecked("add", form, Array(np.where(rows, np.nan, 0)[:, None]))
+    return unchecked("add", by_row, Array(np.where(cols, np.nan, 0)))
+
+
 def nodes_of(form: Form, without_nan_inputs: bool = False) -> list[Form | Operation]:
     """Each after those that it is made of, and each just once."""
     nodes: list[Form | Operation] = []

@@ -11,7 +11,7 @@ from warmlap import _core
 from warmlap.solver.arrays import Floats, Matrix, as_floats, first_position, read_only
 from warmlap.solver.embedding import Embedded, are_vectors, embed
 from warmlap.solver.errors import InvalidCostError
-from warmlap.solver.expression import COSTS, Array, Form, Shape, Sides, unchecked
+from warmlap.solver.expression import COSTS, Form, Shape, Sides, with_nan_lines
 from warmlap.solver.labels import columns_of, index_of, order_of
 
 # In the order of the engine's Metric, which ends with boxes.
@@ -61,8 +61,7 @@ class _Coordinates(Sides):
             stand_in = 1 if is_unsound.all() else side[is_unsound.argmin()]
             setattr(sound, name, np.where(is_unsound[:, None], stand_in, side).astype(side.dtype))
         sound._fault = None  # type: ignore[misc]
-        by_row = unchecked("add", sound, Array(np.where(rows, np.nan, 0)[:, None]))
-        return unchecked("add", by_row, Array(np.where(cols, np.nan, 0)))
+        return with_nan_lines(sound, rows, cols)
 
 
 class Points(_Coordinates):

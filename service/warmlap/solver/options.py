@@ -24,6 +24,7 @@ class Options(NamedTuple):
     row_capacity: Capacity = 1
     col_capacity: Capacity = 1
     bottleneck: bool = False
+    paths: bool = False
 
 
 class OptionKeywords(TypedDict, total=False):
@@ -37,6 +38,7 @@ class OptionKeywords(TypedDict, total=False):
     row_capacity: ArrayLike
     col_capacity: ArrayLike
     bottleneck: bool
+    paths: bool
 
 
 # A tracker passes the same options with every frame, and would notice the time.
@@ -57,6 +59,7 @@ def check_options(*by_position: Any, **by_name: Any) -> Options:
         row_capacity=check_capacity(given.row_capacity, "row_capacity"),
         col_capacity=check_capacity(given.col_capacity, "col_capacity"),
         bottleneck=_check_flag(given.bottleneck, "bottleneck"),
+        paths=_check_flag(given.paths, "paths"),
     )
     check_bottleneck(options)
     return options

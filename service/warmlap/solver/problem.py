@@ -2,7 +2,7 @@
 
 import numbers
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,9 +11,11 @@ from warmlap import _core
 from warmlap.solver.arrays import Floats
 from warmlap.solver.capacities import check_fit
 from warmlap.solver.costs import Costs, CostsLike, as_costs, count_entries
+from warmlap.solver.expression import Form, terms_of
+from warmlap.solver.maps.network import Nodes
 from warmlap.solver.options import Options, has_capacities
 from warmlap.solver.result import Fallback, Result, SeedSource
-from warmlap.solver.roads import Nodes, Routes
+from warmlap.solver.roads import Routes
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +75,7 @@ class Problem:
 
 def check(cost: CostsLike, options: Options, warm_start: WarmStart) -> Problem:
     costs = cost if _core.is_readable_in_place(cost) else as_costs(cost, options)
-    if has_capacities(options):
+    if options.paths or has_capacities(options):
         check_together(costs, options)
     if type(warm_start) is str and warm_start in ("auto", "none", "neural"):
         return Problem(costs, options, warm_start)
@@ -85,9 +87,9 @@ def check(cost: CostsLike, options: Options, warm_start: WarmStart) -> Problem:
     if (
         isinstance(costs, Routes)
         and isinstance(warm_start, Result)
-        and (seed := _from_other_nodes(warm_start, costs))
+        and _is_of_another_round(warm_start, costs)
     ):
-        return Problem(costs, options, seed)
+        return Problem(costs, options, seed_by_nodes(warm_start._col_nodes, warm_start.v, costs))
     rows, cols = costs.shape
     u = _check_duals(warm_start.u, "u", rows, "rows")
     v = _check_duals(warm_start.v, "v", cols, "columns")
@@ -110,16 +112,34 @@ def check_together(costs: Costs, options: Options) -> None:
     if has_capacities(options):
         rows, cols = costs.shape
         check_fit(options.row_capacity, options.col_capacity, (rows, cols), count_entries(costs))
+    if options.paths:
+        terms = terms_of(costs) if isinstance(costs, Form) else ()
+        routes = {id(term): term for term in terms if isinstance(term, Routes)}
+        if [term.shape for term in routes.values()] != [costs.shape]:
+            raise ValueError(
+                "paths needs Routes, or an expression with just one Routes in it, which has all of "
+                "its rows and columns"
+            )
 
 
-def _from_other_nodes(earlier: Result, routes: Routes) -> Seed | None:
-    """A round on roads has new rows and columns, so the earlier prices go by their nodes."""
-    nodes = earlier._col_nodes
-    if nodes is None or (np.array_equal(nodes, routes.b) and len(earlier.u) == len(routes.a)):
-        return None
+def seed_by_nodes(nodes: Any, v: ArrayLike, routes: Routes) -> Seed | Literal["none"]:
+    """A round on roads has new rows and columns, so the earlier prices go by their nodes.
+
+    They only help a flow on a whole map whose ids are its numbers.
+    """
+    if isinstance(routes._roads, str) or nodes.ndim > 1 or routes.roads._network.ids is not None:
+        return "none"
     if nodes.max(initial=-1) >= routes.roads.nodes:
         raise ValueError(f"warm_start is from other roads: these have no node {nodes.max()}")
-    return Seed("given", v=_check_duals(earlier.v, "v", len(nodes), "columns"), nodes=nodes)
+    prices = _check_duals(v, "v", len(nodes), "columns")
+    return Seed("given", v=prices, nodes=nodes.astype(np.int32))
+
+
+def _is_of_another_round(earlier: Result, routes: Routes) -> bool:
+    nodes = earlier._col_nodes
+    return nodes is not None and not (
+        np.array_equal(nodes, routes.b) and len(earlier.u) == len(routes.a)
+    )
 
 
 def _check_duals(values: ArrayLike | None, side: str, count: int, noun: str) -> Floats | None:

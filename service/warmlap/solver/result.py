@@ -1,7 +1,7 @@
 """What a solve returns."""
 
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,6 @@ from warmlap.solver.arrays import Floats, Indices
 
 # Stored results also look for it under this module's name.
 from warmlap.solver.options import Options
-from warmlap.solver.roads import Nodes
 
 SeedSource: TypeAlias = Literal["none", "neural", "given"]
 # Why a seed was dropped.
@@ -50,6 +49,17 @@ class Stats:
 
 
 @dataclass(slots=True, eq=False)
+class Path:
+    """The way along the roads from a pair's row to its column."""
+
+    length: float
+    nodes: Indices  # By their ids. Two positions on one street may have none between them.
+    # Latitudes and longitudes, from the row's point of its street to the column's. None if the
+    # roads have no coordinates.
+    coordinates: Floats | None = field(repr=False)
+
+
+@dataclass(slots=True, eq=False)
 class Result:
     """An optimal assignment: row `rows[k]` takes column `cols[k]`. `u` and `v` are its proof."""
 
@@ -63,11 +73,13 @@ class Result:
     stats: Stats = field(repr=False)
     options: Options = field(repr=False)
     # For Routes. It lets the result start a round that has other rows and columns.
-    _col_nodes: Nodes | None = field(default=None, repr=False)
+    _col_nodes: NDArray[Any] | None = field(default=None, repr=False)
     # With `bottleneck`: the cutoff that the duals hold for, and the rows that a lower one shuts in.
     _bottleneck: tuple[float, NDArray[np.int32]] | None = field(default=None, repr=False)
     # Of each pair. None if an earlier release solved it.
     costs: Floats | None = field(default=None, repr=False)
+    # Of each pair, with `paths=True`.
+    paths: list[Path] | None = field(default=None, repr=False)
 
     def __setstate__(self, state: tuple[None, dict[str, object]]) -> None:
         """As for Stats."""

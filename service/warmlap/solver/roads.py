@@ -1,155 +1,117 @@
 """Costs that are shortest paths on a road network, so that no matrix is ever stored."""
 
-import operator
-from typing import Any, TypeAlias
+import copy
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from warmlap import _core
-from warmlap.solver.arrays import Floats, as_floats
+from warmlap.solver.arrays import as_floats, first_position
 from warmlap.solver.errors import InvalidCostError
-from warmlap.solver.expression import COSTS, Shape, Sides
-from warmlap.solver.labels import in_order, index_of
+from warmlap.solver.expression import COSTS, Form, Shape, Sides, with_nan_lines
+from warmlap.solver.labels import index_of
+from warmlap.solver.maps.inputs import as_ids, as_positions, bad_length, check_count, first_bad_edge
+from warmlap.solver.maps.places import Placed, is_lost, place
+
+# Stored forms also look for Roads under this module's name.
+from warmlap.solver.maps.roads import Roads, map_of
 from warmlap.solver.sparse import SciPySparse, from_scipy
-from warmlap.solver.whole_numbers import as_whole_numbers
-
-Nodes: TypeAlias = NDArray[np.int32]
-
-# Past this, a path's length could overflow and pass for no path.
-_LONGEST_EDGE = 1e280
-
-
-class Roads:
-    """One-way edges, each from node `tail[k]` to node `head[k]`. Make it once, for many solves.
-
-    Nodes are numbered from 0. There are `nodes` of them, or by default as many as the edges need.
-    """
-
-    __slots__ = ("_head", "_length", "_nodes", "_prepared", "_tail")
-
-    def __init__(
-        self, tail: ArrayLike, head: ArrayLike, length: ArrayLike, *, nodes: int | None = None
-    ) -> None:
-        for name, edges in (("tail", tail), ("head", head), ("length", length)):
-            check_count(name, max(getattr(edges, "shape", ()), default=0), "edges")
-        if nodes is not None:
-            check_count("nodes", nodes := operator.index(nodes), "nodes")
-        head = in_order(head, index_of(tail), "head", "tail")
-        length = in_order(length, index_of(tail), "length", "tail")
-        most = _core.MOST_NODES if nodes is None else nodes
-        self._tail, self._head = as_nodes(tail, "tail", most), as_nodes(head, "head", most)
-        self._length = _as_lengths(length, "length")
-        if not self._tail.shape == self._head.shape == self._length.shape:
-            raise InvalidCostError(
-                f"tail, head and length need one number for each edge, but have the shapes "
-                f"{self._tail.shape}, {self._head.shape} and {self._length.shape}"
-            )
-        needed = 1 + int(max(self._tail.max(initial=-1), self._head.max(initial=-1)))
-        self._nodes = needed if nodes is None else nodes
-        self._prepared: _core.PreparedRoads | None = None
-
-    @property
-    def tail(self) -> Nodes:
-        return self._tail
-
-    @property
-    def head(self) -> Nodes:
-        return self._head
-
-    @property
-    def length(self) -> Floats:
-        return self._length
-
-    @property
-    def nodes(self) -> int:
-        return self._nodes
-
-    def __getstate__(self) -> tuple[Nodes, Nodes, Floats, int]:
-        return self._tail, self._head, self._length, self._nodes
-
-    def __setstate__(self, state: tuple[Nodes, Nodes, Floats, int]) -> None:
-        Roads.__init__(self, *state[:3], nodes=state[3])
 
 
 class Routes(Sides):
-    """The shortest path from each node of `a` (the rows) to each node of `b` (the columns).
+    """The shortest path from each place of `a` (the rows) to each place of `b` (the columns).
 
-    A pair with no path is forbidden. `roads` may also be a square SciPy sparse matrix, whose stored
-    entries are the edges.
+    A side is node ids, or (count, 2) latitudes and longitudes. A position counts as the nearest
+    point of a road. If there is none nearby it is an error when they are solved, unless
+    `nan_policy="forbid"`. A pair with no path is forbidden.
+
+    `roads` may also be a square SciPy sparse matrix, whose stored entries are the edges. For a
+    client, it may be the name of a map that the server has.
     """
 
-    __slots__ = ("_a", "_b", "_labels", "_roads")
+    __slots__ = ("_a", "_b", "_labels", "_placed", "_roads")
+    _placed: Placed
 
-    def __init__(self, a: ArrayLike, b: ArrayLike, roads: Roads | SciPySparse) -> None:
-        self._roads = roads if isinstance(roads, Roads) else _from_matrix(roads)
-        self._a, self._b = as_nodes(a, "a", self._roads.nodes), as_nodes(b, "b", self._roads.nodes)
+    def __init__(self, a: ArrayLike, b: ArrayLike, roads: Roads | SciPySparse | str) -> None:
+        self._roads = roads if isinstance(roads, Roads | str) else _from_matrix(roads)
+        if self._roads == "":
+            raise InvalidCostError("roads is an empty name; pass Roads, or a server's map's name")
+        self._a, self._b = self._as_a_side(a, "a"), self._as_a_side(b, "b")
         self._labels = index_of(a), index_of(b)
 
     @property
-    def a(self) -> Nodes:
+    def a(self) -> NDArray[Any]:
         return self._a
 
     @property
-    def b(self) -> Nodes:
+    def b(self) -> NDArray[Any]:
         return self._b
 
     @property
     def roads(self) -> Roads:
+        if isinstance(self._roads, str):
+            raise InvalidCostError(
+                f"{self!r} names a server's map, so only a client can solve it; "
+                "in process, pass Roads.load(path)"
+            )
         return self._roads
 
     def __repr__(self) -> str:
-        return self._describe()
+        return self._describe(self._roads) if isinstance(self._roads, str) else self._describe()
+
+    def __getstate__(self) -> tuple[None, dict[str, object]]:
+        """With no places, so that a copy may be given other sides."""
+        return None, {"_a": self._a, "_b": self._b, "_labels": self._axes(), "_roads": self._roads}
 
     def _as_node(self, shape: Shape) -> tuple[int, _core.HeldCosts]:
-        return COSTS, _core.route_costs(prepared(self._roads), self._a, self._b)
+        rows, cols, _ = places_of(self)
+        return COSTS, _core.map_costs(map_of(self.roads), rows, cols)
+
+    def _fault_of_nan(self) -> str | None:
+        if self._a.ndim == self._b.ndim == 1:
+            return None
+        if not isinstance(self._roads, str):
+            return places_of(self).fault
+        for name, side in (("a", self._a), ("b", self._b)):
+            if (is_nan := np.isnan(side)).any():
+                return f"{name}{list(first_position(is_nan))} is nan"
+        return None
+
+    def _without_nan_inputs(self) -> Form:
+        if not self._fault_of_nan():
+            return self
+        sound, (rows, cols, _) = copy.copy(self), places_of(self)
+        sound._placed = Placed(rows, cols, None)
+        return with_nan_lines(sound, is_lost(rows), is_lost(cols))
+
+    def _as_a_side(self, values: Any, name: str) -> NDArray[Any]:
+        if max(getattr(values, "shape", ()), default=0) > _core.LONGEST_SIDE:
+            raise InvalidCostError(f"{name} has more than {_core.LONGEST_SIDE} nodes")
+        if not _has_two_axes(values):
+            if isinstance(self._roads, str):
+                return as_ids(values, name)
+            return self._roads._network.as_own_ids(values, name)
+        positions = as_positions(values, name)
+        if isinstance(self._roads, Roads) and self._roads.coordinates is None:
+            raise InvalidCostError(
+                f"{name} has positions, but the roads have no coordinates; pass node ids, or make "
+                "the Roads with coordinates"
+            )
+        return positions
 
 
-def prepared(roads: Roads) -> _core.PreparedRoads:
-    """Made at the first solve, since a client never needs it."""
-    if roads._prepared is None:
-        roads._prepared = _core.PreparedRoads(roads.nodes, roads.tail, roads.head, roads.length)
-    return roads._prepared
+def places_of(routes: Routes) -> Placed:
+    """Found when they are first needed, since a client of node ids never needs them."""
+    if not hasattr(routes, "_placed"):
+        routes._placed = place(routes.roads, routes._a, routes._b)
+    return routes._placed
 
 
-def check_count(name: str, count: int, noun: str) -> None:
-    most = _core.MOST_NODES if noun == "nodes" else _core.MOST_EDGES
-    if not 0 <= count <= most:
-        raise InvalidCostError(f"{name} makes for {count} {noun}; roads can have 0 to {most}")
-
-
-def as_nodes(values: ArrayLike, name: str, nodes: int) -> Nodes:
-    if max(getattr(values, "shape", ()), default=0) > _core.LONGEST_SIDE:
-        raise InvalidCostError(f"{name} has more than {_core.LONGEST_SIDE} nodes")
-    rule = f"a node is a whole number from 0 to {nodes - 1}" if nodes else "the roads have no nodes"
-    checked = as_whole_numbers(values, name, nodes - 1, rule, InvalidCostError)
-    if checked.ndim != 1 or checked.dtype == bool:
-        raise InvalidCostError(f"{name} is {values!r:.60}; pass a list of node numbers")
-    # Copied, so that what was checked is what gets solved.
-    copy = np.array(checked, np.int32)
-    copy.flags.writeable = False
-    return copy
-
-
-def _as_lengths(values: Any, name: str) -> Floats:
-    known = values.astype(float).filled(np.nan) if np.ma.is_masked(values) else values
-    lengths = np.array(as_floats(known, name), np.float64)
-    if lengths.ndim == 1 and (edge := _first_bad_edge(lengths)) is not None:
-        raise _bad_length(f"{name}[{edge}]", lengths[edge])
-    lengths.flags.writeable = False
-    return lengths
-
-
-def _first_bad_edge(lengths: NDArray[Any]) -> int | None:
-    is_good = (lengths >= 0) & (lengths <= np.float64(_LONGEST_EDGE))
-    return None if is_good.all() else int(is_good.argmin())
-
-
-def _bad_length(place: str, length: float) -> InvalidCostError:
-    return InvalidCostError(
-        f"{place} is {length}; a length is a number from 0 to {_LONGEST_EDGE}, "
-        "so leave a closed road out"
-    )
+def _has_two_axes(values: Any) -> bool:
+    if isinstance(values, list | tuple):
+        return bool(values) and np.ndim(values[0]) > 0
+    return len(getattr(values, "shape", ())) > 1
 
 
 def _from_matrix(matrix: Any) -> Roads:
@@ -167,6 +129,6 @@ def _from_matrix(matrix: Any) -> Roads:
         rows = from_scipy(matrix)
         tail = np.repeat(np.arange(rows.shape[0]), np.diff(rows.row_starts))
         head, lengths = rows.cols, rows.values
-    if (edge := _first_bad_edge(lengths)) is not None:
-        raise _bad_length(f"roads[{tail[edge]}, {head[edge]}]", lengths[edge])
+    if (edge := first_bad_edge(lengths)) is not None:
+        raise bad_length(f"roads[{tail[edge]}, {head[edge]}]", lengths[edge])
     return Roads(tail, head, lengths, nodes=matrix.shape[0])

@@ -30,6 +30,9 @@ def as_whole_numbers(
         is_good = (array >= 0) & (array.astype(np.uint64) < np.uint64(most + 1))
     elif array.dtype.kind == "f":
         is_good = (array >= 0) & (array <= np.float64(most)) & (array == np.floor(array))
+        if most >= 2**63 - 1:
+            # Such a number may be another that was rounded.
+            is_good &= array < np.float64(2**53)
     else:
         is_good = np.array([_is_whole(each, most) for each in array.reshape(-1).tolist()], bool)
     if not is_good.all():

@@ -3,8 +3,8 @@
 isort:skip_file
 Exact linear assignment: pair rows with columns at the lowest total cost.
 
-The server keeps no state between calls, so any replica serves any call, and every call is safe
-to retry. A request message may be up to 8 MiB; SolveLarge takes anything bigger. A response
+No call depends on an earlier one, so any replica serves any call, and every call is safe to
+retry. A request message may be up to 8 MiB; SolveLarge takes anything bigger. A response
 needs about 16 bytes for each row and column, and 16 for each further pair, so raise your receive
 limit for very large problems.
 
@@ -192,8 +192,8 @@ class _NanPolicyEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._Enum
     NAN_POLICY_RAISE: _NanPolicy.ValueType  # 1
     """The problem fails with REASON_INVALID_COST."""
     NAN_POLICY_FORBID: _NanPolicy.ValueType  # 2
-    """The pair is forbidden. A point or a box with a NaN pairs with nothing, and nor does a box that
-    ends before it starts.
+    """The pair is forbidden. A point or a box with a NaN pairs with nothing. Nor does a box that ends
+    before it starts, or a position that is far from every road.
     """
 
 class NanPolicy(_NanPolicy, metaclass=_NanPolicyEnumTypeWrapper):
@@ -204,8 +204,8 @@ NAN_POLICY_UNSPECIFIED: NanPolicy.ValueType  # 0
 NAN_POLICY_RAISE: NanPolicy.ValueType  # 1
 """The problem fails with REASON_INVALID_COST."""
 NAN_POLICY_FORBID: NanPolicy.ValueType  # 2
-"""The pair is forbidden. A point or a box with a NaN pairs with nothing, and nor does a box that
-ends before it starts.
+"""The pair is forbidden. A point or a box with a NaN pairs with nothing. Nor does a box that ends
+before it starts, or a position that is far from every road.
 """
 global___NanPolicy = NanPolicy
 
@@ -309,6 +309,10 @@ class _ReasonEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTyp
     """INTERNAL: a fault of the server's."""
     REASON_OUT_OF_TIME: _Reason.ValueType  # 10
     """DEADLINE_EXCEEDED: the solve outlasted the server's limit, or its frame's timeout."""
+    REASON_UNKNOWN_MAP: _Reason.ValueType  # 11
+    """NOT_FOUND: the server has no map of that name."""
+    REASON_UNKNOWN_DIGEST: _Reason.ValueType  # 12
+    """NOT_FOUND: this replica lacks what the digest in `field` stands for. Send that in its place."""
 
 class Reason(_Reason, metaclass=_ReasonEnumTypeWrapper):
     """Each reason has one status code."""
@@ -335,6 +339,10 @@ REASON_INTERNAL: Reason.ValueType  # 9
 """INTERNAL: a fault of the server's."""
 REASON_OUT_OF_TIME: Reason.ValueType  # 10
 """DEADLINE_EXCEEDED: the solve outlasted the server's limit, or its frame's timeout."""
+REASON_UNKNOWN_MAP: Reason.ValueType  # 11
+"""NOT_FOUND: the server has no map of that name."""
+REASON_UNKNOWN_DIGEST: Reason.ValueType  # 12
+"""NOT_FOUND: this replica lacks what the digest in `field` stands for. Send that in its place."""
 global___Reason = Reason
 
 @typing.final
@@ -475,7 +483,8 @@ class SolveLargeRequest(google.protobuf.message.Message):
     CHUNK_FIELD_NUMBER: builtins.int
     chunk: builtins.bytes
     """The next bytes of those arrays' data: the costs, then the capacities, then the seed, each in
-    the order of their field numbers, and an expression's node by node. A chunk may end anywhere. About 1 MiB each is fastest.
+    the order of their field numbers, and an expression's node by node. A chunk may end anywhere.
+    About 1 MiB each is fastest.
     """
     @property
     def header(self) -> global___Problem:
@@ -539,6 +548,7 @@ class GetServerInfoResponse(google.protobuf.message.Message):
     WORKERS_FIELD_NUMBER: builtins.int
     MAX_INFLIGHT_BYTES_FIELD_NUMBER: builtins.int
     MAX_MESSAGE_BYTES_FIELD_NUMBER: builtins.int
+    MAPS_FIELD_NUMBER: builtins.int
     version: builtins.str
     """Of warmlap, such as "0.1.0"."""
     model: builtins.str
@@ -553,6 +563,10 @@ class GetServerInfoResponse(google.protobuf.message.Message):
     """The memory that all admitted problems may take together."""
     max_message_bytes: builtins.int
     """The largest request message."""
+    @property
+    def maps(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___MapInfo]:
+        """The maps that Routes may name, in the order of their names."""
+
     def __init__(
         self,
         *,
@@ -563,10 +577,49 @@ class GetServerInfoResponse(google.protobuf.message.Message):
         workers: builtins.int = ...,
         max_inflight_bytes: builtins.int = ...,
         max_message_bytes: builtins.int = ...,
+        maps: collections.abc.Iterable[global___MapInfo] | None = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["device", b"device", "kernels", b"kernels", "max_inflight_bytes", b"max_inflight_bytes", "max_message_bytes", b"max_message_bytes", "model", b"model", "version", b"version", "workers", b"workers"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["device", b"device", "kernels", b"kernels", "maps", b"maps", "max_inflight_bytes", b"max_inflight_bytes", "max_message_bytes", b"max_message_bytes", "model", b"model", "version", b"version", "workers", b"workers"]) -> None: ...
 
 global___GetServerInfoResponse = GetServerInfoResponse
+
+@typing.final
+class MapInfo(google.protobuf.message.Message):
+    """One of the server's maps."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: builtins.int
+    NODES_FIELD_NUMBER: builtins.int
+    EDGES_FIELD_NUMBER: builtins.int
+    IS_PREPARED_FIELD_NUMBER: builtins.int
+    HAS_COORDINATES_FIELD_NUMBER: builtins.int
+    LENGTHS_TIMESTAMP_SECONDS_FIELD_NUMBER: builtins.int
+    name: builtins.str
+    """Its file's name, without ".roads"."""
+    nodes: builtins.int
+    """How many nodes it has."""
+    edges: builtins.int
+    """How many one-way edges it has."""
+    is_prepared: builtins.bool
+    """Whether it has a hierarchy, which makes rounds quick."""
+    has_coordinates: builtins.bool
+    """Whether Routes on it may have positions."""
+    lengths_timestamp_seconds: builtins.float
+    """When its lengths were set, in seconds since 1970."""
+    def __init__(
+        self,
+        *,
+        name: builtins.str = ...,
+        nodes: builtins.int = ...,
+        edges: builtins.int = ...,
+        is_prepared: builtins.bool = ...,
+        has_coordinates: builtins.bool = ...,
+        lengths_timestamp_seconds: builtins.float = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["edges", b"edges", "has_coordinates", b"has_coordinates", "is_prepared", b"is_prepared", "lengths_timestamp_seconds", b"lengths_timestamp_seconds", "name", b"name", "nodes", b"nodes"]) -> None: ...
+
+global___MapInfo = MapInfo
 
 @typing.final
 class Problem(google.protobuf.message.Message):
@@ -675,6 +728,7 @@ class Constrained(google.protobuf.message.Message):
     BOTTLENECK_FIELD_NUMBER: builtins.int
     K_BEST_FIELD_NUMBER: builtins.int
     BOX_METRIC_FIELD_NUMBER: builtins.int
+    PATHS_FIELD_NUMBER: builtins.int
     cutoff: builtins.float
     """A pair that is worse than this is forbidden. One that is at it is allowed."""
     bottleneck: builtins.bool
@@ -686,6 +740,10 @@ class Constrained(google.protobuf.message.Message):
     """
     box_metric: global___BoxMetric.ValueType
     """How `boxes` are compared."""
+    paths: builtins.bool
+    """Ask for each pair's way along the roads. The costs must be `routes`, or an expression with just
+    one node of routes, which has all of its rows and columns.
+    """
     @property
     def dense(self) -> global___Array:
         """Floats, with the shape [rows, columns]."""
@@ -735,9 +793,10 @@ class Constrained(google.protobuf.message.Message):
         bottleneck: builtins.bool = ...,
         k_best: builtins.int = ...,
         box_metric: global___BoxMetric.ValueType = ...,
+        paths: builtins.bool = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["_cutoff", b"_cutoff", "boxes", b"boxes", "col_capacity", b"col_capacity", "costs", b"costs", "cutoff", b"cutoff", "dense", b"dense", "expression", b"expression", "points", b"points", "routes", b"routes", "row_capacity", b"row_capacity", "sparse", b"sparse"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_cutoff", b"_cutoff", "bottleneck", b"bottleneck", "box_metric", b"box_metric", "boxes", b"boxes", "col_capacity", b"col_capacity", "costs", b"costs", "cutoff", b"cutoff", "dense", b"dense", "expression", b"expression", "k_best", b"k_best", "points", b"points", "routes", b"routes", "row_capacity", b"row_capacity", "sparse", b"sparse"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["_cutoff", b"_cutoff", "bottleneck", b"bottleneck", "box_metric", b"box_metric", "boxes", b"boxes", "col_capacity", b"col_capacity", "costs", b"costs", "cutoff", b"cutoff", "dense", b"dense", "expression", b"expression", "k_best", b"k_best", "paths", b"paths", "points", b"points", "routes", b"routes", "row_capacity", b"row_capacity", "sparse", b"sparse"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_cutoff", b"_cutoff"]) -> typing.Literal["cutoff"] | None: ...
     @typing.overload
@@ -1104,8 +1163,8 @@ global___Boxes = Boxes
 
 @typing.final
 class Routes(google.protobuf.message.Message):
-    """The cost of a pair is the shortest path from a node of `a` to a node of `b`. A pair with no path
-    is forbidden.
+    """The cost of a pair is the shortest path from a place of `a` to a place of `b`. A pair with no path
+    is forbidden. Set either `roads` or `map`.
     """
 
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
@@ -1113,17 +1172,23 @@ class Routes(google.protobuf.message.Message):
     A_FIELD_NUMBER: builtins.int
     B_FIELD_NUMBER: builtins.int
     ROADS_FIELD_NUMBER: builtins.int
+    MAP_FIELD_NUMBER: builtins.int
+    map: builtins.str
+    """The name of one of the server's maps. GetServerInfo lists them."""
     @property
     def a(self) -> global___Array:
-        """Integers, [rows]. Nodes may repeat."""
+        """Node ids, as integers of the shape [rows]. Or positions, as floats of the shape [rows, 2]:
+        latitude and longitude in degrees. A position counts as the nearest point of a road, and as NaN
+        if there is none within 1,000 m.
+        """
 
     @property
     def b(self) -> global___Array:
-        """Integers, [columns]."""
+        """The same for the columns."""
 
     @property
     def roads(self) -> global___Roads:
-        """Required."""
+        """The caller's own roads."""
 
     def __init__(
         self,
@@ -1131,15 +1196,22 @@ class Routes(google.protobuf.message.Message):
         a: global___Array | None = ...,
         b: global___Array | None = ...,
         roads: global___Roads | None = ...,
+        map: builtins.str = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["a", b"a", "b", b"b", "roads", b"roads"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["a", b"a", "b", b"b", "roads", b"roads"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["a", b"a", "b", b"b", "map", b"map", "roads", b"roads"]) -> None: ...
 
 global___Routes = Routes
 
 @typing.final
 class Roads(google.protobuf.message.Message):
-    """One-way edges, each from node tail[k] to node head[k]. There can be 2^28 of them."""
+    """One-way edges, each from node tail[k] to node head[k]. There can be 2^28 of them, and 2^26 nodes.
+
+    A replica remembers roads of over 16 KiB for as long as it has room, so a later call may send
+    digests in the place of their arrays. A digest is the SHA-256 of a start and then some arrays. An
+    array counts as its number of items and its number of bytes, each in 8 little-endian bytes, and
+    then its `data`. One that is left out has no items.
+    """
 
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
@@ -1147,19 +1219,52 @@ class Roads(google.protobuf.message.Message):
     TAIL_FIELD_NUMBER: builtins.int
     HEAD_FIELD_NUMBER: builtins.int
     LENGTH_FIELD_NUMBER: builtins.int
+    COORDINATES_FIELD_NUMBER: builtins.int
+    ORDER_FIELD_NUMBER: builtins.int
+    NETWORK_DIGEST_FIELD_NUMBER: builtins.int
+    LENGTH_DIGEST_FIELD_NUMBER: builtins.int
+    CHANGED_EDGES_FIELD_NUMBER: builtins.int
+    CHANGED_LENGTH_FIELD_NUMBER: builtins.int
     nodes: builtins.int
-    """How many nodes there are, up to 2^26. They are numbered from 0."""
+    """If it is set, the nodes are all the ids below it. If not, they are the ids of the edges' ends."""
+    network_digest: builtins.bytes
+    """In the place of `nodes`, `tail`, `head`, `coordinates` and `order`. It starts with `nodes`, in 8
+    little-endian bytes, and goes on with the other four.
+    """
+    length_digest: builtins.bytes
+    """Beside `network_digest`, in the place of `length`. It starts with the network's digest, and goes
+    on with `length`. For lengths with changes, it starts with the digest of those without, and goes
+    on with `changed_edges` and `changed_length`.
+    """
     @property
     def tail(self) -> global___Array:
-        """Integers, [edges]."""
+        """Integers from 0 up, [edges]."""
 
     @property
     def head(self) -> global___Array:
-        """Integers, [edges]."""
+        """Integers from 0 up, [edges]."""
 
     @property
     def length(self) -> global___Array:
-        """Floats from 0 to 1e280, [edges]."""
+        """Floats from 0 to 1e280, [edges]. +inf closes an edge."""
+
+    @property
+    def coordinates(self) -> global___Array:
+        """Optional. Floats, [nodes, 2]: each node's latitude and longitude, in the order of their ids."""
+
+    @property
+    def order(self) -> global___Array:
+        """Optional. Integers: each id that an edge touches, once, in an order of nested dissection. The
+        server makes a hierarchy from it. The order changes the time, never the answer.
+        """
+
+    @property
+    def changed_edges(self) -> global___Array:
+        """Optional. Integers, [changes]: the positions of edges whose lengths are to be replaced."""
+
+    @property
+    def changed_length(self) -> global___Array:
+        """Floats, [changes]: their new lengths."""
 
     def __init__(
         self,
@@ -1168,9 +1273,15 @@ class Roads(google.protobuf.message.Message):
         tail: global___Array | None = ...,
         head: global___Array | None = ...,
         length: global___Array | None = ...,
+        coordinates: global___Array | None = ...,
+        order: global___Array | None = ...,
+        network_digest: builtins.bytes = ...,
+        length_digest: builtins.bytes = ...,
+        changed_edges: global___Array | None = ...,
+        changed_length: global___Array | None = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["head", b"head", "length", b"length", "tail", b"tail"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["head", b"head", "length", b"length", "nodes", b"nodes", "tail", b"tail"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["changed_edges", b"changed_edges", "changed_length", b"changed_length", "coordinates", b"coordinates", "head", b"head", "length", b"length", "order", b"order", "tail", b"tail"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["changed_edges", b"changed_edges", "changed_length", b"changed_length", "coordinates", b"coordinates", "head", b"head", "length", b"length", "length_digest", b"length_digest", "network_digest", b"network_digest", "nodes", b"nodes", "order", b"order", "tail", b"tail"]) -> None: ...
 
 global___Roads = Roads
 
@@ -1254,6 +1365,7 @@ class Result(google.protobuf.message.Message):
     RUNNERS_UP_FIELD_NUMBER: builtins.int
     BOTTLENECK_FIELD_NUMBER: builtins.int
     COSTS_FIELD_NUMBER: builtins.int
+    PATHS_FIELD_NUMBER: builtins.int
     total: builtins.float
     """The sum of the pairs' costs."""
     @property
@@ -1299,6 +1411,10 @@ class Result(google.protobuf.message.Message):
     def costs(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
         """The cost of each pair. An older server leaves it out."""
 
+    @property
+    def paths(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Path]:
+        """With `paths`: one for each pair."""
+
     def __init__(
         self,
         *,
@@ -1313,11 +1429,44 @@ class Result(google.protobuf.message.Message):
         runners_up: collections.abc.Iterable[global___Result] | None = ...,
         bottleneck: global___Bottleneck | None = ...,
         costs: collections.abc.Iterable[builtins.float] | None = ...,
+        paths: collections.abc.Iterable[global___Path] | None = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["bottleneck", b"bottleneck", "stats", b"stats"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["bottleneck", b"bottleneck", "cols", b"cols", "costs", b"costs", "rows", b"rows", "runners_up", b"runners_up", "stats", b"stats", "total", b"total", "u", b"u", "unmatched_cols", b"unmatched_cols", "unmatched_rows", b"unmatched_rows", "v", b"v"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["bottleneck", b"bottleneck", "cols", b"cols", "costs", b"costs", "paths", b"paths", "rows", b"rows", "runners_up", b"runners_up", "stats", b"stats", "total", b"total", "u", b"u", "unmatched_cols", b"unmatched_cols", "unmatched_rows", b"unmatched_rows", "v", b"v"]) -> None: ...
 
 global___Result = Result
+
+@typing.final
+class Path(google.protobuf.message.Message):
+    """The way along the roads from a pair's row to its column."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    LENGTH_FIELD_NUMBER: builtins.int
+    NODES_FIELD_NUMBER: builtins.int
+    COORDINATES_FIELD_NUMBER: builtins.int
+    length: builtins.float
+    """In the unit of the map's lengths. No other term of an expression is in it."""
+    @property
+    def nodes(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
+        """The ids of the nodes on the way. Two positions on one street may have none between them."""
+
+    @property
+    def coordinates(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """Latitude, longitude, latitude and so on, from the row's point of its street to the column's.
+        Empty if the roads have no coordinates.
+        """
+
+    def __init__(
+        self,
+        *,
+        length: builtins.float = ...,
+        nodes: collections.abc.Iterable[builtins.int] | None = ...,
+        coordinates: collections.abc.Iterable[builtins.float] | None = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["coordinates", b"coordinates", "length", b"length", "nodes", b"nodes"]) -> None: ...
+
+global___Path = Path
 
 @typing.final
 class Bottleneck(google.protobuf.message.Message):

@@ -11,11 +11,13 @@ from warmlap.solver.costs import Table
 from warmlap.solver.errors import InvalidCostError
 from warmlap.solver.expression import Operation
 from warmlap.solver.geometry import Boxes, BoxMetric, Metric, Points, as_stored
-from warmlap.solver.roads import Roads, Routes, check_count
+from warmlap.solver.roads import Routes
 from warmlap.solver.sparse import Sparse, check_compressed_rows, first_descent
 from warmlap.wire import assignment_pb2 as pb
 from warmlap.wire.arrays import Declared, Parts, declare
 from warmlap.wire.errors import invalid, known
+from warmlap.wire.known_roads import KnownRoads
+from warmlap.wire.roads import DeclaredRoads, Sending, declare_roads, decode_roads, encode_roads
 
 Holder: TypeAlias = pb.Problem | pb.Constrained | pb.Node
 
@@ -42,12 +44,12 @@ class DeclaredCosts(NamedTuple):
     shape: tuple[int, int]
     arrays: list[Declared]
     metric: Metric = "euclidean"
-    nodes: int = 0
+    roads: DeclaredRoads | None = None
     box_metric: BoxMetric = "iou"
     parts: Sequence["DeclaredCosts | Operation | float"] = ()  # The nodes of an expression.
 
 
-def encode_costs(message: Holder, costs: Table | Routes) -> Parts:
+def encode_costs(message: Holder, costs: Table | Routes, sending: Sending) -> Parts:
     if isinstance(costs, np.ndarray):
         return [(message.dense, costs)]
     if isinstance(costs, Boxes):
@@ -58,15 +60,8 @@ def encode_costs(message: Holder, costs: Table | Routes) -> Parts:
         message.points.metric = pb.Metric.Value(f"METRIC_{costs.metric.upper()}")
         return list(zip((message.points.a, message.points.b), as_stored(costs), strict=True))
     if isinstance(costs, Routes):
-        routes, roads = message.routes, message.routes.roads
-        roads.nodes = costs.roads.nodes
-        return [
-            (routes.a, costs.a),
-            (routes.b, costs.b),
-            (roads.tail, costs.roads.tail),
-            (roads.head, costs.roads.head),
-            (roads.length, costs.roads.length),
-        ]
+        sides: Parts = [(message.routes.a, costs.a), (message.routes.b, costs.b)]
+        return sides + encode_roads(message.routes, costs._roads, sending)
     sparse = message.sparse
     sparse.rows, sparse.cols = costs.shape
     return [
@@ -76,7 +71,9 @@ def encode_costs(message: Holder, costs: Table | Routes) -> Parts:
     ]
 
 
-def declare_costs(message: Holder, form: str | None, prefix: str) -> DeclaredCosts:
+def declare_costs(
+    message: Holder, form: str | None, prefix: str, maps: KnownRoads
+) -> DeclaredCosts:
     """`form` is the field that is set, and `prefix` the path from the Problem to the message."""
     if form is None:
         raise invalid(f"{prefix}costs", "is missing; set dense, sparse, points, boxes or routes")
@@ -87,7 +84,7 @@ def declare_costs(message: Holder, form: str | None, prefix: str) -> DeclaredCos
     elif form == "sparse":
         costs = _declare_sparse(message.sparse, field)
     elif form == "routes":
-        costs = _declare_routes(message.routes, field)
+        costs = _declare_routes(message.routes, field, maps)
     else:
         pair = message.points if form == "points" else message.boxes
         a, b = declare(pair.a, f"{field}.a", 2), declare(pair.b, f"{field}.b", 2)
@@ -104,7 +101,9 @@ def declare_costs(message: Holder, form: str | None, prefix: str) -> DeclaredCos
     return costs
 
 
-def decode_costs(declared: DeclaredCosts, contents: Sequence[NDArray[Any]]) -> Table | Routes:
+def decode_costs(
+    declared: DeclaredCosts, contents: Sequence[NDArray[Any]], cancel: _core.CancelFlag | None
+) -> Table | Routes:
     """`contents` begins with the declared arrays."""
     if declared.form == "dense":
         return contents[0]
@@ -112,8 +111,12 @@ def decode_costs(declared: DeclaredCosts, contents: Sequence[NDArray[Any]]) -> T
         return Boxes(contents[0], contents[1], declared.box_metric)
     if declared.form == "points":
         return Points(contents[0], contents[1], declared.metric)
-    if declared.form == "routes":
-        return Routes(contents[0], contents[1], Roads(*contents[2:5], nodes=declared.nodes))
+    if declared.roads:
+        arrays = dict(zip(declared.roads.arrays, contents[2:], strict=False))
+        routes = Routes(contents[0], contents[1], decode_roads(declared.roads, arrays, cancel))
+        if routes.a.ndim + routes.b.ndim > 2:
+            routes.roads._network.snapper(cancel)
+        return routes
     return _decode_sparse(declared, *contents[:3])
 
 
@@ -131,19 +134,19 @@ def _declare_sparse(sparse: pb.Sparse, field: str) -> DeclaredCosts:
     return DeclaredCosts("sparse", (sparse.rows, sparse.cols), arrays)
 
 
-def _declare_routes(routes: pb.Routes, field: str) -> DeclaredCosts:
-    roads = routes.roads
-    a, b, *edges = arrays = [
-        declare(routes.a, f"{field}.a", 1, "i"),
-        declare(routes.b, f"{field}.b", 1, "i"),
-        declare(roads.tail, f"{field}.roads.tail", 1, "i"),
-        declare(roads.head, f"{field}.roads.head", 1, "i"),
-        declare(roads.length, f"{field}.roads.length", 1),
-    ]
-    check_count(f"{field}.roads.nodes", roads.nodes, "nodes")
-    for array in edges:
-        check_count(array.field, array.shape[0], "edges")
-    return DeclaredCosts("routes", (a.shape[0], b.shape[0]), arrays, nodes=roads.nodes)
+def _declare_routes(routes: pb.Routes, field: str, maps: KnownRoads) -> DeclaredCosts:
+    a, b = _declare_places(routes.a, f"{field}.a"), _declare_places(routes.b, f"{field}.b")
+    roads = declare_roads(routes, field, maps)
+    arrays = [a, b, *roads.arrays.values()]
+    return DeclaredCosts("routes", (a.shape[0], b.shape[0]), arrays, roads=roads)
+
+
+def _declare_places(array: pb.Array, field: str) -> Declared:
+    if len(array.shape) != 2:
+        return declare(array, field, 1, "i")
+    if array.shape[1] != 2:
+        raise invalid(f"{field}.shape", f"is {list(array.shape)}, but positions need [count, 2]")
+    return declare(array, field, 2)
 
 
 def _decode_sparse(

@@ -1,5 +1,6 @@
 """Errors on their way over the wire: the one place where each gets its status code."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
@@ -29,6 +30,8 @@ _CODE_OF_REASON = {
     pb.REASON_UNAUTHENTICATED: grpc.StatusCode.UNAUTHENTICATED,
     pb.REASON_INTERNAL: grpc.StatusCode.INTERNAL,
     pb.REASON_OUT_OF_TIME: grpc.StatusCode.DEADLINE_EXCEEDED,
+    pb.REASON_UNKNOWN_MAP: grpc.StatusCode.NOT_FOUND,
+    pb.REASON_UNKNOWN_DIGEST: grpc.StatusCode.NOT_FOUND,
 }
 # The library's hints, and the same for a caller in any language.
 _HINTS = [
@@ -37,6 +40,9 @@ _HINTS = [
     ("pass None for no limit", "leave it out for no limit"),
 ]
 _UNKNOWN = "which this server does not know"
+_TOO_OLD = "the server is too old for this form of costs, or these options; upgrade it"
+# Our clients never get these wrong, so a server that says so has met something that is new to it.
+_NEW_TO_THE_SERVER = re.compile(r"(constrained\.)?costs|chunk|.*routes\.[ab]\.shape")
 
 
 class ServiceError(Exception):
@@ -56,6 +62,14 @@ class _UnavailableError(ServiceError, ConnectionError): ...
 
 
 class _DeadlineError(ServiceError, TimeoutError): ...
+
+
+class RoadsUnknown(ServiceError):
+    """The call must be sent again, with more of its roads."""
+
+    def __init__(self, message: str, code: str, lacks_the_network: bool = True) -> None:
+        super().__init__(message, code)
+        self.lacks_the_network = lacks_the_network
 
 
 class Refusal(Exception):
@@ -124,12 +138,15 @@ def decode_error(error: pb.Error) -> Exception:
         return infeasible
     if error.reason == pb.REASON_INVALID_COST:
         return InvalidCostError(error.message)
-    # Our clients always send costs, so if none were found, their field is new to the server.
-    is_too_new = error.field in ("costs", "constrained.costs") or error.message.endswith(_UNKNOWN)
-    if error.reason == pb.REASON_INVALID_REQUEST and is_too_new:
-        message = "the server is too old for this form of costs, or these options; upgrade it"
-        return ServiceError(message, "UNIMPLEMENTED")
+    if error.reason == pb.REASON_UNKNOWN_DIGEST:
+        return RoadsUnknown(error.message, "NOT_FOUND", error.field.endswith("network_digest"))
     if error.reason == pb.REASON_INVALID_REQUEST:
+        # An older server knows neither digests nor names, and finds no edges.
+        if error.field.endswith("roads.tail.shape"):
+            return RoadsUnknown(_TOO_OLD, "UNIMPLEMENTED")
+        if _NEW_TO_THE_SERVER.fullmatch(error.field) or error.message.endswith(_UNKNOWN):
+            return ServiceError(_TOO_OLD, "UNIMPLEMENTED")
+    if error.reason in (pb.REASON_INVALID_REQUEST, pb.REASON_UNKNOWN_MAP):
         return ValueError(error.message)
     code = STATUS_CODES.get(error.code, grpc.StatusCode.UNKNOWN).name
     return service_error(error.message, code, error.retry_after_ms / 1000 or None)

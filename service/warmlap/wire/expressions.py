@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from warmlap import _core
 from warmlap.solver.errors import InvalidCostError
 from warmlap.solver.expression import (
     MOST_TERMS,
@@ -26,6 +27,8 @@ from warmlap.wire import assignment_pb2 as pb
 from warmlap.wire.arrays import Parts, declare
 from warmlap.wire.costs import DeclaredCosts, check_side, declare_costs, decode_costs, encode_costs
 from warmlap.wire.errors import invalid, known, refuse_unknown_fields
+from warmlap.wire.known_roads import KnownRoads
+from warmlap.wire.roads import Sending
 
 _FIELD = "constrained.expression.nodes"
 _MOST_NODES = 2 * MOST_TERMS - 1
@@ -33,7 +36,7 @@ _NUMBERS = {name: pb.Operator.Value(f"OPERATOR_{name.upper()}") for name in OPER
 _OPERATORS: Mapping[int, Operator] = {number: name for name, number in _NUMBERS.items()}
 
 
-def encode_expression(message: pb.Expression, costs: Expression) -> Parts:
+def encode_expression(message: pb.Expression, costs: Expression, sending: Sending) -> Parts:
     parts: Parts = []
     for node in nodes_of(costs):
         own = message.nodes.add()
@@ -41,11 +44,11 @@ def encode_expression(message: pb.Expression, costs: Expression) -> Parts:
             own.operation.operator = _NUMBERS[node.operator]
             own.operation.left, own.operation.right = node.left, node.right
         else:
-            parts += _encode_term(own, node)
+            parts += _encode_term(own, node, sending)
     return parts
 
 
-def declare_expression(message: pb.Expression) -> DeclaredCosts:
+def declare_expression(message: pb.Expression, maps: KnownRoads) -> DeclaredCosts:
     if not 0 < len(message.nodes) <= _MOST_NODES:
         raise invalid(_FIELD, f"has {len(message.nodes)} items, but needs 1 to {_MOST_NODES}")
     parts: list[DeclaredCosts | Operation | float] = []
@@ -54,7 +57,7 @@ def declare_expression(message: pb.Expression) -> DeclaredCosts:
         field = f"{_FIELD}[{position}]"
         refuse_unknown_fields(node, field)
         if not node.HasField("operation"):
-            parts.append(_declare_term(node, field))
+            parts.append(_declare_term(node, field, maps))
             terms.append(1)
             continue
         parts.append(operation := _declare_operation(node.operation, parts, f"{field}.operation"))
@@ -70,7 +73,9 @@ def declare_expression(message: pb.Expression) -> DeclaredCosts:
     return DeclaredCosts("expression", shape, arrays, parts=parts)
 
 
-def decode_expression(declared: DeclaredCosts, contents: Sequence[NDArray[Any]]) -> Form:
+def decode_expression(
+    declared: DeclaredCosts, contents: Sequence[NDArray[Any]], cancel: _core.CancelFlag | None
+) -> Form:
     """`contents` begins with the declared arrays."""
     forms: list[Form] = []
     for position, part in enumerate(declared.parts):
@@ -78,7 +83,7 @@ def decode_expression(declared: DeclaredCosts, contents: Sequence[NDArray[Any]])
             if isinstance(part, Operation):
                 forms.append(Expression(part.operator, forms[part.left], forms[part.right]))
             elif isinstance(part, DeclaredCosts):
-                forms.append(_decode_term(part, contents))
+                forms.append(_decode_term(part, contents, cancel))
                 contents = contents[len(part.arrays) :]
             else:
                 forms.append(Array(part))
@@ -87,7 +92,7 @@ def decode_expression(declared: DeclaredCosts, contents: Sequence[NDArray[Any]])
     return forms[-1]
 
 
-def _encode_term(message: pb.Node, term: Form) -> Parts:
+def _encode_term(message: pb.Node, term: Form, sending: Sending) -> Parts:
     if isinstance(term, Array):
         if term.shape == (1, 1):
             message.number = term.values[0, 0]
@@ -104,7 +109,7 @@ def _encode_term(message: pb.Node, term: Form) -> Parts:
             (pairs.costs, term._costs.reshape(-1)),
         ]
     assert isinstance(term, StoredPairs | Points | Boxes | Routes)
-    return encode_costs(message, term.sparse if isinstance(term, StoredPairs) else term)
+    return encode_costs(message, term.sparse if isinstance(term, StoredPairs) else term, sending)
 
 
 def _declare_operation(
@@ -125,7 +130,7 @@ def _declare_operation(
     return Operation(operator, message.left, message.right)
 
 
-def _declare_term(message: pb.Node, field: str) -> DeclaredCosts | float:
+def _declare_term(message: pb.Node, field: str, maps: KnownRoads) -> DeclaredCosts | float:
     form = message.WhichOneof("kind")
     if form is None:
         raise invalid(field, "is empty; set an operation or a term")
@@ -151,18 +156,20 @@ def _declare_term(message: pb.Node, field: str) -> DeclaredCosts | float:
         ]
         arrays.append(declare(pairs.costs, f"{field}.costs", 1))
     else:
-        return declare_costs(message, form, field.removesuffix(form))
+        return declare_costs(message, form, field.removesuffix(form), maps)
     check_side(max(side for array in arrays for side in array.shape), field)
     return DeclaredCosts(form, shape, arrays)
 
 
-def _decode_term(declared: DeclaredCosts, contents: Sequence[NDArray[Any]]) -> Form:
+def _decode_term(
+    declared: DeclaredCosts, contents: Sequence[NDArray[Any]], cancel: _core.CancelFlag | None
+) -> Form:
     if declared.form == "classes":
         return Classes(*contents[: len(declared.arrays)])
     if declared.form == "pairs":
         rows, cols, costs = contents[:3]
         return Pairs(rows, cols, costs[0] if len(costs) == 1 else costs)
-    return as_term(decode_costs(declared, contents))
+    return as_term(decode_costs(declared, contents, cancel))
 
 
 def _broadcast(forms: list[tuple[int, DeclaredCosts]], axis: int, noun: str) -> int:

@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from warmlap import _core
 from warmlap.solver.capacities import check_capacity, is_one
 from warmlap.solver.costs import Costs, check_form
 from warmlap.solver.expression import Expression, Form
 from warmlap.solver.geometry import Boxes
+from warmlap.solver.maps.inputs import as_ids
 from warmlap.solver.options import (
     NanPolicy,
     Options,
@@ -19,13 +21,23 @@ from warmlap.solver.options import (
     check_options,
     has_capacities,
 )
-from warmlap.solver.problem import MOST_RANKED, Mode, Problem, Seed, check_ranking, check_together
-from warmlap.solver.roads import as_nodes
+from warmlap.solver.problem import (
+    MOST_RANKED,
+    Mode,
+    Problem,
+    Seed,
+    check_ranking,
+    check_together,
+    seed_by_nodes,
+)
+from warmlap.solver.roads import Routes
 from warmlap.wire import assignment_pb2 as pb
 from warmlap.wire.arrays import Declared, Parts, declare, describe
 from warmlap.wire.costs import DeclaredCosts, declare_costs, decode_costs, encode_costs
 from warmlap.wire.errors import Refusal, invalid, known, refuse_unknown_fields
 from warmlap.wire.expressions import declare_expression, decode_expression, encode_expression
+from warmlap.wire.known_roads import KnownRoads
+from warmlap.wire.roads import Sending
 
 _NAN_POLICIES: Mapping[int, NanPolicy] = {
     pb.NAN_POLICY_UNSPECIFIED: "raise",
@@ -61,17 +73,17 @@ def needs_a_wrapper(problem: Problem) -> bool:
     """Whether an older server must not overlook some part of it."""
     costs = problem.costs
     is_new = isinstance(costs, Expression) or (isinstance(costs, Boxes) and costs.metric != "iou")
-    return is_new or problem.k_best > 1 or is_constrained(problem.options)
+    return is_new or problem.options.paths or problem.k_best > 1 or is_constrained(problem.options)
 
 
-def encode_problem(message: pb.Problem, problem: Problem, threads: int) -> Parts:
+def encode_problem(message: pb.Problem, problem: Problem, threads: int, sending: Sending) -> Parts:
     """Fills in all but the arrays' data, and returns the arrays in the order of an upload."""
     options, seed = problem.options, problem.warm_start
     is_wrapped = needs_a_wrapper(problem)
     if isinstance(problem.costs, Expression):
-        parts = encode_expression(message.constrained.expression, problem.costs)
+        parts = encode_expression(message.constrained.expression, problem.costs, sending)
     else:
-        parts = encode_costs(message.constrained if is_wrapped else message, problem.costs)
+        parts = encode_costs(message.constrained if is_wrapped else message, problem.costs, sending)
     if is_wrapped:
         message.constrained.k_best = problem.k_best if problem.k_best > 1 else 0
         parts += _encode_constraints(message.constrained, options)
@@ -96,15 +108,15 @@ def encode_options(message: pb.Problem, options: Options, mode: Mode, threads: i
     message.threads = threads
 
 
-def decode_header(message: pb.Problem) -> Header:
+def decode_header(message: pb.Problem, maps: KnownRoads) -> Header:
     is_wrapped = message.HasField("constrained")
     holder = message.constrained if is_wrapped else message
     if (form := holder.WhichOneof("costs")) == "expression":
-        costs = declare_expression(message.constrained.expression)
+        costs = declare_expression(message.constrained.expression, maps)
         if message.constrained.box_metric:
             raise invalid("constrained.box_metric", "goes with boxes; set it in the node")
     else:
-        costs = declare_costs(holder, form, "constrained." if is_wrapped else "")
+        costs = declare_costs(holder, form, "constrained." if is_wrapped else "", maps)
     limit = message.cost_limit if message.HasField("cost_limit") else None
     nan_policy = known(_NAN_POLICIES, message.nan_policy, "nan_policy")
     try:
@@ -122,18 +134,20 @@ def decode_header(message: pb.Problem) -> Header:
     return Header(costs, options, tuple(own), mode, message.threads, arrays, k_best)
 
 
-def decode_problem(header: Header, contents: Sequence[NDArray[Any]]) -> Problem:
+def decode_problem(
+    header: Header, contents: Sequence[NDArray[Any]], cancel: _core.CancelFlag | None = None
+) -> Problem:
     """`contents` runs beside the header's arrays."""
     options = header.options
     decode = decode_expression if header.costs.form == "expression" else decode_costs
-    given = decode(header.costs, contents)
+    given = decode(header.costs, contents, cancel)
     costs: Costs = check_form(given, options.nan_policy) if isinstance(given, Form) else given
     first = len(header.costs.arrays)
     for name, own in zip(header.own_capacities, contents[first:], strict=False):
         with _blaming(f"constrained.{name}"):
             capacity: dict[str, Any] = {name: check_capacity(own, name)}
         options = options._replace(**capacity)
-    if has_capacities(options):
+    if options.paths or has_capacities(options):
         with _blaming("constrained"):
             check_together(costs, options)
     if header.k_best > 1:
@@ -143,16 +157,18 @@ def decode_problem(header: Header, contents: Sequence[NDArray[Any]]) -> Problem:
         return Problem(costs, options, header.mode, header.k_best)
     named = dict(zip((array.field for array in header.arrays), contents, strict=True))
     u, v = (named[f].astype(np.float64) if f in named else None for f in ("seed.u", "seed.v"))
-    nodes = named.get("seed.nodes")
-    if nodes is not None:
-        nodes = as_nodes(nodes, "seed.nodes", header.costs.nodes)
-    return Problem(costs, options, Seed("given", u, v, nodes=nodes), header.k_best)
+    if "seed.nodes" not in named:
+        return Problem(costs, options, Seed("given", u, v), header.k_best)
+    assert isinstance(costs, Routes) and v is not None
+    nodes = as_ids(named["seed.nodes"], "seed.nodes")
+    with _blaming("seed.nodes"):
+        return Problem(costs, options, seed_by_nodes(nodes, v, costs), header.k_best)
 
 
 def _encode_constraints(message: pb.Constrained, options: Options) -> Parts:
     if options.cutoff is not None:
         message.cutoff = options.cutoff
-    message.bottleneck = options.bottleneck
+    message.bottleneck, message.paths = options.bottleneck, options.paths
     parts: Parts = []
     for name in _CAPACITIES:
         field, capacity = getattr(message, name), getattr(options, name)
@@ -167,7 +183,7 @@ def _declare_constraints(
     message: pb.Constrained, options: Options
 ) -> tuple[Options, dict[str, Declared]]:
     refuse_unknown_fields(message, "constrained")
-    given: dict[str, Any] = {"bottleneck": message.bottleneck}
+    given: dict[str, Any] = {"bottleneck": message.bottleneck, "paths": message.paths}
     with _blaming("constrained.bottleneck"):
         check_bottleneck(options._replace(**given))
     if message.k_best > MOST_RANKED:

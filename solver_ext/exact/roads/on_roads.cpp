@@ -26,6 +26,7 @@ class RoadFlow {
       : task_(task),
         routes_(routes),
         roads_(*routes.roads),
+        streets_(roads_.streets(task.interrupt).all),
         capacities_(capacities),
         scale_(scale),
         root_arc_(roads_.nodes, kFree) {}
@@ -43,8 +44,7 @@ class RoadFlow {
     Solution solution{cut_into_paths(task_, routes_, capacities_, std::move(legs)), {}, {}};
     const auto at = [&](const Index* nodes, Index count) {
       Vector<Banded> found(count);
-      for (Index k = 0; k < count; ++k)
-        found[k] = potential[root_arc_[nodes[k]] - roads_.streets.size()];
+      for (Index k = 0; k < count; ++k) found[k] = potential[root_arc_[nodes[k]] - streets_.size()];
       return found;
     };
     set_duals(at(routes_.row_nodes, task_.source.rows), at(routes_.col_nodes, task_.source.cols),
@@ -65,7 +65,7 @@ class RoadFlow {
     // With equal sides hardly any flow ends at the root, and its arcs would only be in the way.
     if (!task_.has_limit() &&
         Capacities::total(capacities_.rows) == Capacities::total(capacities_.cols)) {
-      simplex.solve(Index(roads_.streets.size()));
+      simplex.solve(Index(streets_.size()));
     }
     simplex.solve(Index(arcs_.size()));
     return simplex;
@@ -76,12 +76,12 @@ class RoadFlow {
     const auto cost = [&](double length) {
       return length < kInfinity ? scale_(length) : scale_.wrong_way;
     };
-    arcs_.reserve(roads_.streets.size() +
+    arcs_.reserve(streets_.size() +
                   std::min<Count>(roads_.nodes, Count{task_.source.rows} + task_.source.cols));
-    for (const auto& [ends, length] : roads_.streets) {
+    for (const auto& [ends, length] : streets_) {
       arcs_.push_back({{ends[0], ends[1]}, {cost(length[0]), cost(length[1])}});
     }
-    task_.count_read(roads_.streets.size());
+    task_.count_read(streets_.size());
     const auto to_root = [&](Index node) -> Arc<Number>& {
       if (root_arc_[node] == kFree) {
         root_arc_[node] = Index(arcs_.size());
@@ -107,7 +107,7 @@ class RoadFlow {
       const Index from = arcs_[arc].ends[flow < 0], to = arcs_[arc].ends[flow >= 0];
       if (flow == 0 || from == roads_.nodes) return;
       const bool is_driven = to != roads_.nodes && arc < roads_.first_spur;
-      const double length = is_driven ? roads_.streets[arc].length_from[flow < 0] : 0;
+      const double length = is_driven ? streets_[arc].length_from[flow < 0] : 0;
       legs.push_back({from, to, std::abs(flow), length});
     });
     return legs;
@@ -116,7 +116,7 @@ class RoadFlow {
   // For each arc to the root. Only a node with no capacity can lie outside these bounds.
   Vector<Banded> potentials_of(const Simplex<Number>& simplex) const {
     Vector<Banded> found;
-    for (std::size_t arc = roads_.streets.size(); arc < arcs_.size(); ++arc) {
+    for (std::size_t arc = streets_.size(); arc < arcs_.size(); ++arc) {
       found.push_back(
           scale_.banded(std::clamp(simplex.potential(arcs_[arc].ends[0]), Number{}, scale_.limit)));
     }
@@ -126,6 +126,7 @@ class RoadFlow {
   const Task& task_;
   const RouteCosts& routes_;
   const Roads& roads_;
+  const Vector<Roads::Street>& streets_;
   const Capacities& capacities_;
   const Scale<Number> scale_;
   Vector<Arc<Number>> arcs_;

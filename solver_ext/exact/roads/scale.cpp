@@ -18,15 +18,9 @@ double largest(const Vector<Banded>& potentials, bool is_high) {
 // The limit must stay above the low rows, and keep the high columns below the top and out of those
 // rows' reach. A high row that has a low column must still be glad of it.
 Digits rough_digits(const Roads& roads, int bits) {
-  constexpr std::size_t kSampled = 256;
   constexpr double kOrdinaryShare = 0.9;
   const int count = bits - bits_needed({}, roads.nodes + 1);
-  Vector<double> lengths;
-  for (std::size_t k = 0; k < roads.streets.size(); k += 1 + roads.streets.size() / kSampled) {
-    const double length =
-        std::min(roads.streets[k].length_from[0], roads.streets[k].length_from[1]);
-    if (0 < length && length < kInfinity) lengths.push_back(length);
-  }
+  Vector<double> lengths = roads.sampled_lengths();
   std::sort(lengths.begin(), lengths.end());
   const double ordinary =
       lengths.empty() ? kInfinity : lengths[std::size_t(kOrdinaryShare * lengths.size())];

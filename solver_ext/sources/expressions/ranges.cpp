@@ -4,7 +4,7 @@
 #include <cstring>
 
 #include "kernels/kernels.hpp"
-#include "sources/roads.hpp"
+#include "sources/maps/map.hpp"
 #include "sources/task.hpp"
 
 namespace warmlap {
@@ -58,8 +58,10 @@ Extremes extremes_of(const Node& node, Interrupt& interrupt) {
     const Range range = range_of_points(costs);
     return {range.low, range.high};
   }
-  if (const RouteCosts* routes = costs.routes())
-    return {0, kSurelyAbove * routes->roads->digits.largest * routes->roads->nodes, true};
+  if (costs.routes() || costs.map()) {
+    const Roads& roads = costs.map() ? costs.map()->map->roads : *costs.routes()->roads;
+    return {0, kSurelyAbove * roads.digits.largest * (roads.nodes + 2), true};
+  }
   Extremes extremes;
   extremes.include(node.kind == Node::Kind::kPairs ? 0 : kInfinity);
   for (Count k = 0; k < costs.sparse()->row_starts[costs.rows]; ++k)
@@ -154,8 +156,8 @@ bool Radii::is_a_gate(Index term) {
 double Radii::radius(Index term, Index row) {
   if (term == known_term_) return known_radius_;
   for (const Index k : by_row_) {
-    const double value = nodes_[k].array()->at(row, 0);
-    ranges_[k] = value == value ? Range{value, value} : nodes_[k].range;
+    const double value = row == kAnyRow ? 0 : nodes_[k].array()->at(row, 0);
+    ranges_[k] = row != kAnyRow && value == value ? Range{value, value} : nodes_[k].range;
   }
   const double highest = nodes_[term].range.high;
   double radius = kInfinity;

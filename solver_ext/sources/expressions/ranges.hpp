@@ -24,6 +24,8 @@ class Radii {
   // A term of Pairs may be taken for zero. Its own pairs are then the caller's to look at.
   enum Listed { kWithListedPairs, kWithoutListedPairs };
 
+  static constexpr Index kAnyRow = kFree;
+
   Radii(const Expression& expression, double sign, double cutoff, Listed listed);
 
   // Whether a pair is out if the term forbids it.

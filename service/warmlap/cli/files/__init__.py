@@ -4,12 +4,13 @@
 `coordinates.py` and `edges.py` make the problem.
 """
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
-from warmlap.cli.files import coordinates, edges, listing, rules, tables
+from warmlap.cli.files import coordinates, edges, listing, maps, rules, tables
 from warmlap.cli.files.formats import open_file
 from warmlap.cli.files.grid import Grid
 from warmlap.cli.files.labels import span_of
@@ -17,6 +18,7 @@ from warmlap.cli.files.reading import Labelled, Labels, Reading
 from warmlap.solver.arrays import Indices, Matrix
 from warmlap.solver.costs import CostsLike
 from warmlap.solver.expression import as_term
+from warmlap.solver.maps.roads import Roads
 from warmlap.solver.roads import Routes
 from warmlap.solver.rules import Classes
 from warmlap.solver.sparse import Sparse
@@ -69,6 +71,32 @@ def read_routes(files: tuple[str, str], roads: str, two_way: bool, reading: Read
         )
     (a, row_labels), (b, col_labels) = sides
     return Labelled(Routes(a, b, network.roads), row_labels, col_labels)
+
+
+def read_routes_on_a_map(
+    files: tuple[str, str], roads: Roads | str, readings: tuple[Reading, Reading]
+) -> Labelled:
+    sides = []
+    for file, reading in zip(files, readings, strict=True):
+        with _naming(file):
+            own = replace(reading, purpose="points", notes=[])
+            sides.append(maps.read_places(_open(file, own), roads, own))
+        reading.notes += [f"read {_name(file)} as {sides[-1][2]}", *own.notes]
+    (a, row_labels, _), (b, col_labels, _) = sides
+    with _naming(f"{files[0]} (a) and {files[1]} (b)"):
+        routes = Routes(a, b, roads)
+        if not readings[0].forbid_nan and (fault := routes._fault_of_nan()):
+            side, line = re.findall(r"([ab])\[(\d+)", fault)[0]
+            labels = row_labels if side == "a" else col_labels
+            owner = f"for {labels[int(line)]!r:.40}, " if labels else ""
+            raise ValueError(f"{owner}{fault}; pass --nan-policy forbid to pair it with nothing")
+    return Labelled(routes, row_labels, col_labels)
+
+
+def read_speeds(file: str) -> edges.Speeds:
+    with _naming(file):
+        reading = Reading(purpose="edges")
+        return edges.read_speeds(_open(file, reading), reading)
 
 
 def read_capacities(file: str, owners: Labels | None, count: int, reading: Reading) -> Indices:

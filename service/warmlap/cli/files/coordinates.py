@@ -89,7 +89,7 @@ def costs_between(a: Side, b: Side, metric: Any, reading: Reading) -> Labelled:
             "measured metres on the Earth between the latitudes and longitudes; --metric overrules"
         )
     if metric == "haversine" and orders == {"open"}:
-        _check_the_latitude_is_first(a, b, reading)
+        check_the_latitude_is_first(a, b, reading)
     second = b.points
     if orders == {"open"} and a.names != b.names and sorted(set(a.names)) == sorted(b.names) != []:
         second = second[:, [b.names.index(name) for name in a.names]]
@@ -98,7 +98,7 @@ def costs_between(a: Side, b: Side, metric: Any, reading: Reading) -> Labelled:
     return Labelled(Points(a.points, second, metric or "euclidean"), a.labels, b.labels)
 
 
-def _check_the_latitude_is_first(a: Side, b: Side, reading: Reading) -> None:
+def check_the_latitude_is_first(a: Side, b: Side, reading: Reading) -> None:
     if any((abs(side.points) > 90).any() for side in (a, b)):
         return
     if named := a.names or b.names:

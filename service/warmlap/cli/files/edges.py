@@ -14,7 +14,8 @@ from warmlap.cli.files.roles.columns import columns_of, picked
 from warmlap.cli.files.roles.outline import find_the_table
 from warmlap.cli.files.spelling import is_text
 from warmlap.solver.arrays import Floats, Indices
-from warmlap.solver.roads import Roads
+from warmlap.solver.maps.inputs import HIGHEST_ID
+from warmlap.solver.maps.roads import Roads
 
 _COLUMN_NAMES = [
     re.compile(rf"({names})([\W_].*)?", re.IGNORECASE)
@@ -24,13 +25,22 @@ _COLUMN_NAMES = [
         "length|distance|weight|cost|metres|meters|(travel.)?time|duration|seconds|minutes",
     )
 ]
+_SPEED_NAMES = re.compile(r"(speed|km/?h|kph)([\W_].*)?", re.IGNORECASE)
+_ID = re.compile(r"(\d{1,19})(\.0*)?", re.ASCII)
 _MOST_COLUMNS = 1000
-_NODE_NAMES = re.compile(r"(.*[ _])?nodes?([ _]?id)?", re.IGNORECASE)
+NODE_NAMES = re.compile(r"(.*[ _])?nodes?([ _]?id)?", re.IGNORECASE)
 
 
 class Network(NamedTuple):
     roads: Roads
     numbers: dict[str, int]  # By node id.
+
+
+class Speeds(NamedTuple):
+    tails: Indices
+    heads: Indices
+    kmh: Floats
+    place: Callable[[int], str]
 
 
 class _Edges(NamedTuple):
@@ -60,7 +70,7 @@ def read_nodes(
     content: Grid | Labelled, network: Network, reading: Reading
 ) -> tuple[Indices, Labels | None]:
     cells, labels, place, _ = listing.read(
-        content, _NODE_NAMES, network.numbers.__contains__, reading
+        content, NODE_NAMES, network.numbers.__contains__, reading
     )
     nodes = np.array([network.numbers.get(cell, -1) for cell in cells], np.int64)
     if (nodes < 0).any():
@@ -69,22 +79,43 @@ def read_nodes(
     return nodes, labels
 
 
-def _read_grid(grid: Grid, reading: Reading) -> _Edges:
+def read_speeds(content: Grid | Labelled, reading: Reading) -> Speeds:
+    edges = (
+        _read_grid(content, reading, True) if isinstance(content, Grid) else _read_array(content)
+    )
+    if not (
+        is_sound := (edges.lengths == 0) | ((edges.lengths > 1e-3) & (edges.lengths < 1e6))
+    ).all():
+        raise ValueError(f"{edges.place(int(is_sound.argmin()))}: that is no speed in km/h")
+    tails, heads = (ids_in(cells, edges.place) for cells in edges[:2])
+    return Speeds(tails, heads, edges.lengths, edges.place)
+
+
+def ids_in(cells: list[str], place: Callable[[int], str]) -> Indices:
+    ids = [int(match[1]) if (match := _ID.fullmatch(cell)) else -1 for cell in cells]
+    for k, node in enumerate(ids):
+        if not 0 <= node <= HIGHEST_ID:
+            raise ValueError(f"{place(k)}: {cells[k]!r:.40} is no node's id")
+    return np.array(ids, np.int64)
+
+
+def _read_grid(grid: Grid, reading: Reading, has_speeds: bool = False) -> _Edges:
     find_the_table(grid, reading)
     first = [grid.lines[0].cell(k) for k in range(min(grid.width, _MOST_COLUMNS))]
-    named = [
-        [k for k, cell in enumerate(first) if names.fullmatch(cell)] for names in _COLUMN_NAMES
-    ]
+    headings = [*_COLUMN_NAMES[:2], _SPEED_NAMES] if has_speeds else _COLUMN_NAMES
+    named = [[k for k, cell in enumerate(first) if names.fullmatch(cell)] for names in headings]
     is_named = reading.header is not False and all(len(columns) == 1 for columns in named)
     places = [columns[0] for columns in named] if is_named else range(len(first))
+    if has_speeds and not any(map(is_text, first[:3])):
+        places = places[:3]  # OSRM's files may go on with a rate and a comment.
     if reading.columns:
         places = [
             k.at for k in picked(reading.columns, columns_of(grid, grid.lines[0]), "--columns")
         ]
     if len(places) != 3 or max(places) >= len(first):
+        third = "speed" if has_speeds else "length, or given in that order with --columns"
         raise ValueError(
-            f"it has {len(places)} columns; an edge needs three, headed from, to and length, "
-            "or given in that order with --columns"
+            f"it has {len(places)} columns; an edge needs three, headed from, to and {third}"
         )
     tail, head, length = places
     # A mistyped length on the first line would look like a name.

@@ -52,6 +52,15 @@ class Claim:
             <= 1
         )
 
+    def dearest_that_matters(self) -> float:
+        """No check looks at a pair that costs more."""
+        if self.limit == math.inf and len(self.rows) < self.pairs_due:
+            return self.given_cutoff
+        if not min(self.shape):
+            return 0
+        slack = 2.0**-24 * (abs(self.u).max() + abs(self.v).max())
+        return float(min(self.cutoff, self.u.max() + self.v.max() + slack))
+
     def others(self, marked: NDArray[np.bool_], rows: Indices, cols: Indices) -> NDArray[np.bool_]:
         """Takes the mark off each pair that is made. The three broadcast."""
         if len(self._keys) and marked.any():

@@ -37,6 +37,7 @@ class ExpressionReader:
     def __init__(self, costs: Expression, claim: Claim) -> None:
         self._claim, self._nodes = claim, nodes_of(costs)
         self._parts = list(summands(costs, claim.sign))
+        self._lead = self._choose_the_lead()
         self._trips = {
             id(term): Trips(term, self._longest(term))
             for term in costs.terms
@@ -45,7 +46,6 @@ class ExpressionReader:
         terms = [node for node in self._nodes if isinstance(node, Form)]
         self._lookups = {id(term): self._lookup_of(term) for term in terms}
         self._errors = {id(term): _error_of(term) for term in terms}
-        self._lead = self._choose_the_lead()
 
     def made_pairs(self) -> tuple[Floats, float]:
         claim, known = self._claim, {}
@@ -116,7 +116,22 @@ class ExpressionReader:
 
     def _longest(self, routes: Routes) -> float:
         own = [part.most for part in self._parts if part.term is routes]
+        if self._lead and self._lead[0].term is routes:
+            rebates = [
+                np.min(factor * term._costs, initial=0, where=term._costs < np.inf)
+                for term, factor, _ in self._parts
+                if isinstance(term, Pairs)
+            ]
+            own.append(self._radius(self._claim.dearest_that_matters() - sum(rebates)))
         return min(own, default=math.inf) * (1 + SLACK)
+
+    def _radius(self, cost: float) -> float:
+        """Where the leading term is higher, a pair that no Pairs list costs more."""
+        assert self._lead
+        (_, factor, _), of_rows, of_cols = self._lead
+        lowest = of_rows.min(initial=np.inf) + of_cols.min(initial=np.inf)
+        radius = (cost - lowest + SLACK * (abs(cost) + abs(lowest))) / abs(factor)
+        return float(radius) if abs(radius) < 1e280 else math.inf
 
     def _choose_the_lead(self) -> tuple[Summand, Floats, Floats] | None:
         """A term that has a limit, or else the dearest, and the offsets of the others."""
@@ -145,10 +160,8 @@ class ExpressionReader:
         assert self._lead
         (term, factor, most), of_rows, of_cols = self._lead
         weight, sign = abs(factor), math.copysign(1, factor)
-        lowest = of_rows.min(initial=np.inf) + of_cols.min(initial=np.inf)
-        radius = (cutoff - lowest + SLACK * (abs(cutoff) + abs(lowest))) / weight
         radius = min(
-            radius if abs(radius) < 1e280 else math.inf,
+            self._radius(cutoff),
             most * (1 + SLACK) if sign > 0 and most > 0 else math.inf,
         )
         is_open = of_cols < np.inf
@@ -250,7 +263,7 @@ def _error_of(term: Form) -> Callable[[Floats, Indices, Indices], Floats | None]
     """From its values, at those rows and columns."""
     share = ROUNDINGS * _ROUNDING
     if isinstance(term, Routes):
-        share *= math.sqrt(term.roads.nodes)
+        share *= math.sqrt(term.roads._network.size + sum(term.shape))
     elif not isinstance(term, Points) or not may_round_otherwise(term):
         return lambda *_: None
     elif term.metric == "dot":

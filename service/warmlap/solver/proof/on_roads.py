@@ -13,6 +13,8 @@ import numpy as np
 from warmlap.solver.arrays import Floats, Indices, spans
 from warmlap.solver.errors import VerificationError
 from warmlap.solver.proof.claim import ROUNDINGS, Claim
+from warmlap.solver.proof.linear import SLACK
+from warmlap.solver.proof.neighbourhood import neighbourhood_of
 from warmlap.solver.proof.reach import Graph, can_reach
 from warmlap.solver.proof.searches import search, search_from_each
 from warmlap.solver.roads import Routes
@@ -23,25 +25,26 @@ _NEAR_THE_CUTOFF = 2**-38
 
 class RoadEvidence:
     def __init__(self, routes: Routes, claim: Claim) -> None:
-        self._routes, self._claim, roads = routes, claim, routes.roads
+        roads = neighbourhood_of(routes, claim.dearest_that_matters() * (1 + SLACK))
+        self._roads, self._claim = roads, claim
         scale = max(abs(claim.u).max(initial=0), abs(claim.v).max(initial=0))
         # No honest dual outgrows a few trips along every road, so inflating them buys no tolerance.
-        bound = 4 * roads.length.sum() + (abs(claim.limit) if claim.limit < math.inf else 0)
+        bound = 4 * roads.whole_length + (abs(claim.limit) if claim.limit < math.inf else 0)
         self.rounding = (
-            ROUNDINGS * math.sqrt(roads.nodes + min(claim.shape)) * math.ulp(min(scale, bound))
+            ROUNDINGS
+            * math.sqrt(routes.roads._network.size + sum(claim.shape))
+            * math.ulp(min(scale, bound))
         )
         self.error_of_a_cost = self.rounding  # A path's sum depends on its order.
 
-        starts = zip(routes.b.tolist(), (-claim.v).tolist(), strict=True)
+        starts = zip(roads.b.tolist(), (-claim.v).tolist(), strict=True)
         found: dict[int, float] = {}
         self._heights = [math.inf] * roads.nodes
-        for node in search(Graph(roads.nodes, roads.head, roads.tail, roads.length), starts, found):
+        for node in search(roads.graph(backward=True), starts, found):
             self._heights[node] = found[node]
-        self._forward = Graph(roads.nodes, roads.tail, roads.head, roads.length)
-        self._cols_by_node = np.argsort(routes.b, kind="stable")
-        self._node_starts = np.searchsorted(
-            routes.b[self._cols_by_node], np.arange(roads.nodes + 1)
-        )
+        self._forward = roads.graph()
+        self._cols_by_node = np.argsort(roads.b, kind="stable")
+        self._node_starts = np.searchsorted(roads.b[self._cols_by_node], np.arange(roads.nodes + 1))
         self._covered: dict[float, dict[int, float]] = {}
         self._better: tuple[int, int, float] | None = None
         self.pair_costs: Floats = claim.u[claim.rows] + claim.v[claim.cols]
@@ -52,7 +55,7 @@ class RoadEvidence:
 
     def columns_open_to(self, rows: Indices, cutoff: float) -> Indices:
         """It may leave out those that an earlier call with that cutoff gave."""
-        claim, origins = self._claim, self._routes.a[rows]
+        claim, origins = self._claim, self._roads.a[rows]
         if claim.has_a_side_of_singles:
             starts = [(node, 0.0) for node in origins.tolist()]
             nodes = search(self._forward, starts, self._covered.setdefault(cutoff, {}), cutoff)
@@ -60,7 +63,7 @@ class RoadEvidence:
         return np.concatenate([np.zeros(0, np.int64), *self.columns_open_to_each(rows, cutoff)])
 
     def columns_open_to_each(self, rows: Indices, cutoff: float) -> Iterator[Indices]:
-        searches = search_from_each(self._forward, self._routes.a[rows], cutoff)
+        searches = search_from_each(self._forward, self._roads.a[rows], cutoff)
         for row, (nodes, _) in zip(rows, searches, strict=True):
             cols = self._columns_at(nodes)
             yield cols[self._claim.others(np.ones(len(cols), bool), row, cols)]
@@ -69,10 +72,10 @@ class RoadEvidence:
         return math.nextafter(cost, -math.inf)
 
     def _rows_in_doubt(self) -> Indices:
-        claim, routes, roads = self._claim, self._routes, self._routes.roads
+        claim, roads = self._claim, self._roads
         heights = np.array(self._heights)
-        in_doubt = claim.u > heights[routes.a] + self.rounding
-        sources, targets = routes.a[claim.rows], routes.b[claim.cols]
+        in_doubt = claim.u > heights[roads.a] + self.rounding
+        sources, targets = roads.a[claim.rows], roads.b[claim.cols]
         is_sure = abs(heights[sources] - heights[targets] - self.pair_costs) <= self.rounding
         bound = min(claim.limit, claim.cutoff * (1 - _NEAR_THE_CUTOFF))
         is_sure &= self.pair_costs + self.rounding * roads.nodes < bound
@@ -85,12 +88,12 @@ class RoadEvidence:
 
     def _search_from(self, rows: Indices) -> None:
         """Finds each pair of theirs that costs no more than u + v. One search does for a node."""
-        claim, routes = self._claim, self._routes
+        claim, roads = self._claim, self._roads
         first_pair = np.searchsorted(claim.rows, np.arange(claim.shape[0] + 1))
-        rows = rows[np.lexsort((-claim.u[rows], routes.a[rows]))]
-        is_first = np.diff(routes.a[rows], prepend=-1) > 0
+        rows = rows[np.lexsort((-claim.u[rows], roads.a[rows]))]
+        is_first = np.diff(roads.a[rows], prepend=-1) > 0
         ceilings = self._heights, claim.u[rows[is_first]] + 2 * self.rounding
-        searches = search_from_each(self._forward, routes.a[rows[is_first]], claim.cutoff, ceilings)
+        searches = search_from_each(self._forward, roads.a[rows[is_first]], claim.cutoff, ceilings)
         for row, has_a_new_origin in zip(rows, is_first, strict=True):
             if has_a_new_origin:
                 nodes, distances = next(searches)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from warmlap.solver.arrays import Floats
-from warmlap.solver.roads import Nodes
+from warmlap.solver.maps.network import Nodes
 
 # A node holds a bit for each target of a pass, which bounds the memory.
 _TARGETS_IN_A_PASS = 8192

@@ -7,8 +7,8 @@ from heapq import heapify, heappop, heappush
 import numpy as np
 
 from warmlap.solver.arrays import Floats, Indices, spans
+from warmlap.solver.maps.network import Nodes
 from warmlap.solver.proof.reach import Graph
-from warmlap.solver.roads import Nodes
 
 # From this many origins on, NumPy's steps for all at once beat Python's for each.
 FEWEST_TOGETHER = 16

@@ -8,10 +8,11 @@ import numpy as np
 
 from warmlap.solver.arrays import Floats, Indices, spans
 from warmlap.solver.entries import Block
-from warmlap.solver.proof.reach import Graph
+from warmlap.solver.maps.places import is_lost
+from warmlap.solver.proof.neighbourhood import neighbourhood_of
 from warmlap.solver.proof.reading import Search
 from warmlap.solver.proof.searches import search, search_from_each
-from warmlap.solver.roads import Routes
+from warmlap.solver.roads import Routes, places_of
 
 # A row that is asked for this many columns is searched in full.
 _MANY_COLUMNS = 32
@@ -23,18 +24,24 @@ _TALL, _LARGEST_MATRIX = 4, 1 << 24
 class Trips:
     def __init__(self, routes: Routes, longest: float) -> None:
         """A trip that is longer is taken for none."""
-        self._routes, self._longest, roads = routes, longest, routes.roads
-        self._forward = Graph(roads.nodes, roads.tail, roads.head, roads.length)
-        self._cols_by_node = np.argsort(routes.b, kind="stable")
-        self._starts = np.searchsorted(routes.b[self._cols_by_node], np.arange(roads.nodes + 1))
+        self._roads = roads = neighbourhood_of(routes, longest)
+        self._shape, self._longest = routes.shape, longest
+        self._is_lost = [is_lost(side) for side in places_of(routes)[:2]]
+        self._forward = roads.graph()
+        self._cols_by_node = np.argsort(roads.b, kind="stable")
+        self._starts = np.searchsorted(roads.b[self._cols_by_node], np.arange(roads.nodes + 1))
 
     def look_up(self, rows: Indices, cols: Indices) -> Floats:
-        height, width = self._routes.shape
+        is_nan = self._is_lost[0][rows] | self._is_lost[1][cols]
+        return np.where(is_nan, np.nan, self._lengths_between(rows, cols))
+
+    def _lengths_between(self, rows: Indices, cols: Indices) -> Floats:
+        height, width = self._shape
         if _TALL * width < height and height * width <= _LARGEST_MATRIX:
             return self._matrix[rows, cols]
         is_a_block = rows.ndim > 1
         rows, cols = np.broadcast_arrays(rows, cols)
-        origins, targets = self._routes.a[rows.ravel()], self._routes.b[cols.ravel()]
+        origins, targets = self._roads.a[rows.ravel()], self._roads.b[cols.ravel()]
         order, lengths = np.argsort(origins, kind="stable"), np.empty(len(origins))
         nodes, firsts = np.unique(origins[order], return_index=True)
         groups = np.split(order, firsts[1:]) if len(order) else []
@@ -42,7 +49,7 @@ class Trips:
             for node, group in zip(nodes.tolist(), groups, strict=True):
                 lengths[group] = self._lengths_from(node, targets[group].tolist())
             return lengths.reshape(rows.shape)
-        by_node = np.full(self._routes.roads.nodes, math.inf)
+        by_node = np.full(self._roads.nodes, math.inf)
         searches = search_from_each(self._forward, nodes, self._longest)
         for group, (reached, distances) in zip(groups, searches, strict=True):
             by_node[reached] = distances
@@ -51,14 +58,14 @@ class Trips:
 
     def search(self, prices: Floats, cutoff: float) -> Search:
         """Under a cutoff the searches stay near. With none, the prices must lead them."""
-        routes, roads, cutoff = self._routes, self._routes.roads, min(cutoff, self._longest)
+        roads, cutoff = self._roads, min(cutoff, self._longest)
         heights = [-float(prices.max(initial=-math.inf))] * roads.nodes
         if cutoff == math.inf:
             found: dict[int, float] = {}
             heights = [math.inf] * roads.nodes
-            backward = Graph(roads.nodes, roads.head, roads.tail, roads.length)
+            backward = roads.graph(backward=True)
             for node in search(
-                backward, zip(routes.b.tolist(), (-prices).tolist(), strict=True), found
+                backward, zip(roads.b.tolist(), (-prices).tolist(), strict=True), found
             ):
                 heights[node] = found[node]
         # A height is added up from the other end, and beside a price.
@@ -69,7 +76,7 @@ class Trips:
 
         def pairs_below(rows: Indices, reach: Floats) -> Iterator[Block]:
             levels = reach + share * (abs(reach) + deepest)
-            searches = search_from_each(self._forward, routes.a[rows], cutoff, (heights, levels))
+            searches = search_from_each(self._forward, roads.a[rows], cutoff, (heights, levels))
             waiting: list[Block] = []
             size = 0
             for row, (nodes, distances) in zip(rows, searches, strict=True):
@@ -86,15 +93,15 @@ class Trips:
     @cached_property
     def _matrix(self) -> Floats:
         """From the few columns, against the edges."""
-        routes, roads = self._routes, self._routes.roads
-        backward = Graph(roads.nodes, roads.head, roads.tail, roads.length)
-        matrix = np.empty(routes.shape)
+        roads = self._roads
+        backward = roads.graph(backward=True)
+        matrix = np.empty(self._shape)
         for col, (reached, distances) in enumerate(
-            search_from_each(backward, routes.b, self._longest)
+            search_from_each(backward, roads.b, self._longest)
         ):
             by_node = np.full(roads.nodes, math.inf)
             by_node[reached] = distances
-            matrix[:, col] = by_node[routes.a]
+            matrix[:, col] = by_node[roads.a]
         return matrix
 
     def _lengths_from(self, origin: int, targets: list[int]) -> list[float]:
