@@ -27,7 +27,7 @@ test: $(VENV)/built
 sweep: $(VENV)/built
 	OMP_NUM_THREADS=1 $(BIN)/python -m tests.sweep --minutes $(or $(MINUTES),30)
 
-bench: $(VENV)/built $(VENV)/peers $(VENV)/released
+bench: $(VENV)/built $(VENV)/peers $(VENV)/osrm $(VENV)/releases/86faa18 $(VENV)/releases/e42eeb7
 	PYTHONPATH=$(VENV)/peers OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks $(PARTS)
 
 reproduce: $(VENV)/built
@@ -108,11 +108,15 @@ $(VENV)/cmake: | $(BIN)/python
 	$(BIN)/python -m venv $@
 	$@/bin/pip install --quiet --disable-pip-version-check cmake
 
-# The peer for points.
-$(VENV)/released: | $(BIN)/python
+# The peers for points and for maps.
+$(VENV)/releases/%: | $(BIN)/python
 	rm -rf build/released && mkdir -p build/released
-	git archive 86faa18 | tar -x -C build/released
+	git archive $* | tar -x -C build/released
 	$(PIP) --no-deps --target $@ build/released
+
+# Its wheel needs Python 3.12. Without that, the benchmarks leave it out and say so.
+$(VENV)/osrm: | $(BIN)/python
+	-$(or $(OSRM_PYTHON),python3.12) -m venv $@ && $@/bin/pip install --quiet osrm-bindings==26.10.0
 
 # Needs micromamba, so neither the demo nor the tests use these.
 $(VENV)/programs: | $(BIN)/python

@@ -1,4 +1,4 @@
-"""Times the first release, which is the peer for points: no other that installs is faster."""
+"""Times an earlier release, where it is the peer: no other that installs is faster."""
 
 import math
 import os
@@ -7,29 +7,43 @@ import site
 import subprocess
 import sys
 from pathlib import Path
+from typing import Any
 
 from benchmarks.clouds import Cloud
 from benchmarks.timing import Timing
 
-FOLDER = Path(sys.prefix) / "released"
+FOLDER = Path(sys.prefix) / "releases"
 _SCRIPT = """
 import pickle, sys, time, warmlap
-arguments, options = pickle.load(sys.stdin.buffer)
-costs = warmlap.Points(*arguments)
-start = time.perf_counter()
-total = warmlap.solve(costs, threads=1, **options).total
-print(time.perf_counter() - start, total)
+given, options, repeats = pickle.load(sys.stdin.buffer)
+costs, times = {}, []
+for _ in range(repeats):
+    start = time.perf_counter()
+    total = warmlap.solve(costs, threads=1, **options).total
+    times.append(time.perf_counter() - start)
+print(min(times), total)
 """
 
 
 def time_released(cloud: Cloud, cap: float) -> Timing:
     points, options = cloud
+    given = points.a, points.b, points.metric
+    return _time("86faa18", "warmlap.Points(*given)", (given, options, 1), cap)
+
+
+def time_released_routes(given: tuple[Any, ...], options: dict[str, Any], cap: float) -> Timing:
+    """`given` is a, b, tail, head and length. The first solve lays the roads out, so there are two."""
+    costs = "warmlap.Routes(*given[:2], warmlap.Roads(*given[2:]))"
+    return _time("e42eeb7", costs, (given, options, 2), cap)
+
+
+def _time(commit: str, costs: str, inputs: object, cap: float) -> Timing:
     # With -S, the editable install of today's code is not on the path.
-    path = os.pathsep.join([str(FOLDER), *site.getsitepackages()])
+    path = os.pathsep.join([str(FOLDER / commit), *site.getsitepackages()])
     try:
         printed = subprocess.check_output(
-            [sys.executable, "-S", "-c", _SCRIPT],
-            input=pickle.dumps(((points.a, points.b, points.metric), options)),
+            [sys.executable, "-S", "-c", _SCRIPT.format(costs)],
+            input=pickle.dumps(inputs),
             env=os.environ | {"PYTHONPATH": path},
             timeout=cap,
         )

@@ -7,6 +7,7 @@
 #include "presolve/lines.hpp"
 #include "presolve/simplify.hpp"
 #include "presolve/spurs.hpp"
+#include "sources/roads.hpp"
 
 namespace warmlap {
 namespace {
@@ -85,7 +86,12 @@ bool ranks_routes(Job& job) { return job.problem.k_best > 1 && has_a_term_of_rou
 // No later step searches roads for an expression, so this one needs no leave to take the room.
 std::optional<Solution> store_the_routes(Job& job) {
   const Problem& problem = job.problem;
-  const bool is_dense = pairs_on_roads(job) > kMostSparseShare * problem.costs.entries();
+  // Only a matrix can be searched from the columns and still give a bottleneck its true cost.
+  const bool is_dense =
+      (problem.bottleneck && problem.rows() > kRowsWorthTurning * double(problem.cols()) &&
+       has_routes_that_round(problem.costs) &&
+       MemoryBudget::has_room_to_copy(problem.costs.entries() * sizeof(double))) ||
+      pairs_on_roads(job) > kMostSparseShare * problem.costs.entries();
   job.context.stats.steps.push_back(is_dense ? "matrix" : "gather");
   return job.anew()(is_dense ? gather_matrix(problem, job.context)
                              : *gather_pairs(problem, job.context, kInfinity));

@@ -37,6 +37,8 @@ inline constexpr Index kSearchesPerFlow = 16, kSearchesPerGuessedFlow = 64;
 // search.
 inline constexpr double kTimePerSweptArc = 2.5, kTimePerSweptPair = 8;
 inline constexpr double kTimePerFlowArc = 500, kTimePerSearchedArc = 25;
+// With this many rows for each column, whole searches from the columns beat short ones from rows.
+inline constexpr Index kRowsWorthTurning = 8;
 // A smaller map that is not prepared is solved on as a whole.
 inline constexpr Index kFewestNodesToRestrict = 4096;
 

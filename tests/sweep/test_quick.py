@@ -28,5 +28,7 @@ def test_every_expression_behaves_as_its_matrix_through_a_server(client):
 
 def test_every_map_behaves_as_its_matrix_by_dijkstra_through_a_server(client):
     cases = [(seed, largest) for largest, count in ((12, 80), (150, 40)) for seed in range(count)]
+    # A limit that a route meets exactly, under a minimum. And a bottleneck with one column.
+    cases += [(3363, 15), (3625, 15)]
     reached = set().union(*(check(*case, case[0] % 2, client, True).steps for case in cases))
     assert ON_MAPS | {"roads"} <= reached

@@ -10,6 +10,7 @@ from warmlap.solver.arrays import Floats, Indices, spans
 from warmlap.solver.entries import Block, cost_lookup, entries, stored_lookup
 from warmlap.solver.expression import Array, Expression, Form, Operation, StoredPairs, nodes_of
 from warmlap.solver.geometry import Boxes, Points
+from warmlap.solver.maps.roads import measure_of
 from warmlap.solver.proof.claim import ROUNDINGS, Claim
 from warmlap.solver.proof.linear import SLACK, Summand, offsets_beside, summands
 from warmlap.solver.proof.reading import Search, may_round_otherwise, search_of, suits_a_screen
@@ -31,6 +32,7 @@ _LARGE_BLOCK_ENTRIES = 1 << 21
 class _Values(NamedTuple):
     value: Floats
     error: Any = None  # None if it is the engine's to the bit.
+    is_in_doubt: Any = False  # Whether rounding may have put it beyond a limit.
 
 
 class ExpressionReader:
@@ -51,7 +53,7 @@ class ExpressionReader:
         claim, known = self._claim, {}
         if self._lead and isinstance(self._lead[0].term, Routes) and len(claim.rows):
             known[id(self._lead[0].term)] = self._lengths_of_the_made_pairs(self._lead[0].term)
-        value, error = self._evaluate(claim.rows, claim.cols, known, is_lenient=True)
+        value, error, _ = self._evaluate(claim.rows, claim.cols, known)
         if error is None:
             return np.array(value), 0.0
         return np.array(value), float(np.max(error, initial=0, where=np.isfinite(error + value)))
@@ -204,27 +206,26 @@ class ExpressionReader:
     def _at_worst(
         self, rows: Indices, cols: Indices, known: dict[int, Floats] | None = None
     ) -> Block:
-        value, error = self._evaluate(rows, cols, known or {}, is_lenient=False)
+        value, error, is_in_doubt = self._evaluate(rows, cols, known or {})
         if error is None:
             return rows, cols, value
+        error = np.where(is_in_doubt, np.inf, error)
         return rows, cols, np.where(np.isfinite(value), value + self._claim.sign * error, value)
 
-    def _evaluate(
-        self, rows: Indices, cols: Indices, known: dict[int, Floats], is_lenient: bool
-    ) -> _Values:
-        """A pair that rounding may put on either side of a limit is allowed if `is_lenient`."""
+    def _evaluate(self, rows: Indices, cols: Indices, known: dict[int, Floats]) -> _Values:
         done: list[_Values] = []
         for node in self._nodes:
             if isinstance(node, Operation):
-                done.append(_operate(node.operator, done[node.left], done[node.right], is_lenient))
+                done.append(_operate(node.operator, done[node.left], done[node.right]))
                 continue
             height, width = self._claim.shape if isinstance(node, Pairs) else node._extent()
             own = rows * (height > 1), cols * (width > 1)
             value = known[id(node)] if id(node) in known else self._lookups[id(node)](*own)
             done.append(_Values(value, self._errors[id(node)](value, *own)))
-        value, error = done[-1]
+        value = done[-1].value
         value = np.where(value == np.inf, self._claim.sign * np.inf, value)
-        return _Values(np.broadcast_to(value, np.broadcast_shapes(rows.shape, cols.shape)), error)
+        shape = np.broadcast_shapes(rows.shape, cols.shape)
+        return done[-1]._replace(value=np.broadcast_to(value, shape))
 
     def _lookup_of(self, term: Form) -> _Lookup:
         if isinstance(term, Array):
@@ -262,7 +263,7 @@ def _few_pairs_of(term: Form) -> Sparse | None:
 def _error_of(term: Form) -> Callable[[Floats, Indices, Indices], Floats | None]:
     """From its values, at those rows and columns."""
     share = ROUNDINGS * _ROUNDING
-    if isinstance(term, Routes):
+    if isinstance(term, Routes) and not measure_of(term.roads).unit:
         share *= math.sqrt(term.roads._network.size + sum(term.shape))
     elif not isinstance(term, Points) or not may_round_otherwise(term):
         return lambda *_: None
@@ -272,11 +273,13 @@ def _error_of(term: Form) -> Callable[[Floats, Indices, Indices], Floats | None]
     return lambda value, *_: share * _size_of(value)
 
 
-def _operate(operator: str, left: _Values, right: _Values, is_lenient: bool) -> _Values:
+def _operate(operator: str, left: _Values, right: _Values) -> _Values:
     a, b = left.value, right.value
     if operator == "within":
-        margin = 0 if left.error is None else left.error if is_lenient else -left.error
-        return _Values(np.where(a > b + margin, np.inf, a), left.error)
+        if left.error is None:
+            return _Values(np.where(a > b, np.inf, a))
+        is_in_doubt = left.is_in_doubt | (a > b - left.error)
+        return _Values(np.where(a > b + left.error, np.inf, a), left.error, is_in_doubt)
     value: Floats = getattr(np, operator)(a, b)
     if operator != "minimum":
         value = np.where(np.maximum(a, b) == np.inf, np.inf, value)
@@ -287,7 +290,18 @@ def _operate(operator: str, left: _Values, right: _Values, is_lenient: bool) -> 
         of_a, of_b = of_a * _size_of(b), of_b * _size_of(a)
     elif operator == "divide":
         of_a, of_b = _size_of(of_a / b), _size_of(of_b * value / b)
-    return _Values(value, of_a + of_b + _ROUNDING * _size_of(value))
+    error, is_in_doubt = (
+        of_a + of_b + _ROUNDING * _size_of(value),
+        left.is_in_doubt | right.is_in_doubt,
+    )
+    if operator != "minimum":
+        return _Values(value, error, is_in_doubt)
+    # If the lower side is forbidden after all, the other takes its place.
+    at_most = np.minimum(
+        *(np.where(each.is_in_doubt, np.inf, each.value) for each in (left, right))
+    )
+    error = error + _size_of(np.where(at_most < np.inf, at_most, np.maximum(a, b)) - value)
+    return _Values(value, error, at_most == np.inf)
 
 
 def _size_of(values: Floats) -> Floats:
