@@ -59,7 +59,8 @@ class Round:
         is_allowed[self.refused] = False
         cost -= self.priority
         cost[self.kept] -= 30
-        return csr_array((cost[is_allowed], np.nonzero(is_allowed)), shape=cost.shape)
+        rows, cols = np.nonzero(is_allowed)
+        return csr_array((cost[rows, cols], (rows, cols)), shape=cost.shape)
 
 
 def publish_state() -> None:

@@ -32,7 +32,7 @@ def time_released(cloud: Cloud, cap: float) -> Timing:
 
 
 def time_released_routes(given: tuple[Any, ...], options: dict[str, Any], cap: float) -> Timing:
-    """`given` is a, b, tail, head and length. The first solve lays the roads out, so there are two."""
+    """`given` is a, b, tail, head and length. A second solve finds the roads laid out."""
     costs = "warmlap.Routes(*given[:2], warmlap.Roads(*given[2:]))"
     return _time("e42eeb7", costs, (given, options, 2), cap)
 

@@ -165,7 +165,7 @@ struct Operand {
 };
 
 // A sweep over a hierarchy of roads finds the distances from this many places at once.
-inline constexpr Index kSweepLanes = 16;
+inline constexpr Index kSweepLanes = 32;
 
 // For each node, its arcs to or from higher ones, which have lower numbers.
 struct ArcView {
@@ -283,10 +283,11 @@ struct Kernels {
   void (*operate_on_bounds)(Operator, Operand, Operand, Index count, double* low, double* high);
 
   // Each node has kSweepLanes distances, which count as infinite unless it is marked as reached.
-  // The first pushes them up from `lowest` on. The second pulls them down to the given nodes.
+  // The first pushes them up from `lowest` on. The second pulls them down to the given nodes. It
+  // writes each one's to its slot in `pulled`, and its arcs' heads are slots too.
   void (*sweep_up)(ArcView, Index lowest, char* is_reached, double* distances);
-  void (*sweep_down)(ArcView, const Index* nodes, Index count, const char* is_reached,
-                     double* distances);
+  void (*sweep_down)(ArcView, const Index* nodes, const Index* slots, Index count,
+                     const char* is_reached, const double* distances, double* pulled);
 
   // Copies a dense row as doubles, with its sign applied.
   void (*copy_row)(const Row&, double* out);

@@ -27,18 +27,24 @@ void sweep_up(ArcView arcs, Index lowest, char* is_reached, double* distances) {
   }
 }
 
-void sweep_down(ArcView arcs, const Index* nodes, Index count, const char* is_reached,
-                double* distances) {
+void sweep_down(ArcView arcs, const Index* nodes, const Index* slots, Index count,
+                const char* is_reached, const double* distances, double* pulled) {
+  const auto lanes_of = [](auto* all, Index place) {
+    return all + std::int64_t{place} * kSweepLanes;
+  };
   for (const Index* node = nodes; node < nodes + count; ++node) {
-    double* const place = distances + std::int64_t{*node} * kSweepLanes;
     Vec own[kSweepVectors];
-    for (Index w = 0; w < kSweepVectors; ++w)
-      own[w] = is_reached[*node] ? load(place + w * kWidth) : splat(kInfinity);
+    for (Index w = 0; w < kSweepVectors; ++w) own[w] = splat(kInfinity);
+    if (is_reached[*node]) {
+      for (Index w = 0; w < kSweepVectors; ++w)
+        own[w] = load(lanes_of(distances, *node) + w * kWidth);
+    }
     for (Index k = arcs.starts[*node], end = arcs.starts[*node + 1]; k < end; ++k) {
-      const double* const other = distances + std::int64_t{arcs.heads[k]} * kSweepLanes;
+      const double* const other = lanes_of(pulled, arcs.heads[k]);
       for (Index w = 0; w < kSweepVectors; ++w)
         own[w] = min(load(other + w * kWidth) + arcs.lengths[k], own[w]);
     }
+    double* const place = lanes_of(pulled, slots[*node]);
     for (Index w = 0; w < kSweepVectors; ++w) store(place + w * kWidth, own[w]);
   }
 }

@@ -41,44 +41,50 @@ double Router::length(const Place& from, const Place& to, Vector<Index>* nodes) 
 }
 
 // A street's two ends are neighbours, so one is an ancestor of the other.
-void Router::climb(const Place& place, bool is_a_target) {
-  const Shortcuts& shortcuts = *map_.shortcuts;
-  const Hierarchy& arcs = *shortcuts.hierarchy;
+void Router::begin(const Place& place, bool is_a_target) {
+  const Hierarchy& arcs = *map_.shortcuts->hierarchy;
   Climb& own = climbs_[is_a_target];
   const Index ends[] = {arcs.rank_of[place.end(0)], arcs.rank_of[place.end(1)]};
-  Index node = std::min(ends[0], ends[1]);
-  own.deepest = arcs.depth[node];
+  own.deepest = arcs.depth[std::min(ends[0], ends[1])];
+  own.nodes[own.deepest] = std::min(ends[0], ends[1]);
   std::fill_n(own.distances.begin(), own.deepest + 1, kInfinity);
   for (const int side : {0, 1}) {
     own.distances[arcs.depth[ends[side]]] = place.link(side, is_a_target);
     own.came_from[arcs.depth[ends[side]]] = kFree;
   }
-  for (Index depth = own.deepest; depth >= 0; --depth, node = arcs.parent(node)) {
-    own.nodes[depth] = node;
-    const double here = own.distances[depth];
-    for (Index arc = arcs.starts[node]; here < kInfinity && arc < arcs.starts[node + 1]; ++arc) {
-      const double further = here + shortcuts[arc][is_a_target];
-      const Index above = arcs.head_depths[arc];
-      const bool is_shorter = further < own.distances[above];
-      own.came_from[above] += (depth - own.came_from[above]) * is_shorter;
-      own.distances[above] = std::min(further, own.distances[above]);
-    }
-  }
-  interrupt_.poll(kLanes * own.deepest);
 }
 
+void Router::climb_from(Index depth, bool is_a_target, double enough) {
+  const Shortcuts& shortcuts = *map_.shortcuts;
+  const Hierarchy& arcs = *shortcuts.hierarchy;
+  Climb& own = climbs_[is_a_target];
+  if (depth > own.deepest) return;
+  const Index node = own.nodes[depth];
+  if (depth > 0) own.nodes[depth - 1] = arcs.parent(node);
+  const double here = own.distances[depth];
+  for (Index arc = arcs.starts[node]; here < enough && arc < arcs.starts[node + 1]; ++arc) {
+    const double further = here + shortcuts[arc][is_a_target];
+    const Index above = arcs.head_depths[arc];
+    const bool is_shorter = further < own.distances[above];
+    own.came_from[above] += (depth - own.came_from[above]) * is_shorter;
+    own.distances[above] = std::min(further, own.distances[above]);
+  }
+}
+
+// Both ends climb together, so that a short way keeps them from the many arcs at the top.
 double Router::through_the_hierarchy(const Place& from, const Place& to, double enough,
                                      Vector<Index>* nodes) {
-  if (last_start_ != &from) climb(from, false);
-  climb(to, true);
+  begin(from, false), begin(to, true);
   const auto& [up, down] = climbs_;
   Index top = kFree;
-  for (Index depth = 0;
-       depth <= std::min(up.deepest, down.deepest) && up.nodes[depth] == down.nodes[depth];
-       ++depth) {
-    const double whole = up.distances[depth] + down.distances[depth];
-    if (whole < enough) enough = whole, top = depth;
+  for (Index depth = std::max(up.deepest, down.deepest); depth >= 0; --depth) {
+    if (depth <= std::min(up.deepest, down.deepest) && up.nodes[depth] == down.nodes[depth]) {
+      const double whole = up.distances[depth] + down.distances[depth];
+      if (whole < enough) enough = whole, top = depth;
+    }
+    climb_from(depth, false, enough), climb_from(depth, true, enough);
   }
+  interrupt_.poll(kLanes * (up.deepest + down.deepest));
   if (!nodes || top == kFree) return enough;
   Vector<Index> corners;
   for (Index depth = top; depth != kFree; depth = up.came_from[depth])

@@ -25,14 +25,15 @@ class Router {
 
   double through_the_hierarchy(const Place& from, const Place& to, double enough,
                                Vector<Index>* nodes);
-  void climb(const Place& place, bool is_a_target);
+  void begin(const Place& place, bool is_a_target);
+  void climb_from(Index depth, bool is_a_target, double enough);
   void unpack(Index from, Index to, Vector<Index>& ranks) const;
   double by_a_search(const Place& from, const Place& to, double enough, Vector<Index>* nodes);
 
   const Map& map_;
   Interrupt& interrupt_;
   Climb climbs_[2];
-  const Place* last_start_ = nullptr;  // Its search, or its climb, is kept.
+  const Place* last_start_ = nullptr;  // Its search is kept.
   RoadSearch search_;
   Vector<Index> settled_;
 };

@@ -135,8 +135,26 @@ void Selection::sweep(bool from_targets, Vector<Index> lines, const Take& take) 
   std::sort(on_streets.begin(), on_streets.end(),
             [&](Index a, Index b) { return comes_before(others[a], others[b]); });
 
-  const Slab<double> room(ranks_.size() * kSweepLanes);
-  Vector<double> strip(kSweepLanes * width);
+  // On the way down, a node's distances are needed only until the next at its depth, unless a place
+  // is linked to it. So nearly all of them stay in the cache.
+  Vector<Index> slots(ranks_.size(), kFree), heads(down.heads.size());
+  Index slot_count = hierarchy_.height;
+  slots[0] = slot_count++;
+  for (const Links& links : ends) {
+    for (const Index node : links.nodes) {
+      if (slots[node] == kFree) slots[node] = slot_count++;
+    }
+  }
+  for (const Index node : down.nodes) {
+    if (slots[node] == kFree) slots[node] = hierarchy_.depth[ranks_[node]];
+  }
+  for (std::size_t k = 0; k < heads.size(); ++k) heads[k] = slots[down.heads[k]];
+
+  const Slab<double> room(ranks_.size() * kSweepLanes),
+      pulled(std::size_t(slot_count) * kSweepLanes);
+  // Rows a power of two apart would push each other out of the cache.
+  const std::size_t stride = (width / 8 | 1) * 8 + 16;
+  Vector<double> strip(std::min<std::size_t>(kSweepLanes, lines.size()) * stride);
   Vector<char> is_reached(ranks_.size());
   const auto distances = [&](Index node) { return room.data() + std::size_t(node) * kSweepLanes; };
   for (std::size_t first = 0; first < lines.size(); first += kSweepLanes) {
@@ -154,19 +172,20 @@ void Selection::sweep(bool from_targets, Vector<Index> lines, const Take& take) 
     }
     kernels().sweep_up({up.starts.data(), up.heads.data(), up.lengths.data()}, lowest,
                        is_reached.data(), room.data());
-    kernels().sweep_down({down.starts.data(), down.heads.data(), down.lengths.data()},
-                         down.nodes.data(), Index(down.nodes.size()), is_reached.data(),
-                         room.data());
+    kernels().sweep_down({down.starts.data(), heads.data(), down.lengths.data()}, down.nodes.data(),
+                         slots.data(), Index(down.nodes.size()), is_reached.data(), room.data(),
+                         pulled.data());
     std::fill_n(is_reached.begin(), lowest + 1, false);
     for (std::size_t k = 0; k < width; ++k) {
       const auto& [nodes, lengths] = ends[k];
-      const double *const one = distances(nodes[0]), *const other = distances(nodes[1]);
-      for (Index lane = 0; lane < kSweepLanes; ++lane)
-        strip[lane * width + k] = std::min(one[lane] + lengths[0], other[lane] + lengths[1]);
+      const double* const one = pulled.data() + std::size_t(slots[nodes[0]]) * kSweepLanes;
+      const double* const other = pulled.data() + std::size_t(slots[nodes[1]]) * kSweepLanes;
+      for (Index lane = 0; lane < count; ++lane)
+        strip[lane * stride + k] = std::min(one[lane] + lengths[0], other[lane] + lengths[1]);
     }
     for (Index lane = 0; lane < count; ++lane) {
       const Place& place = own[lines[first + lane]];
-      double* const costs = &strip[lane * width];
+      double* const costs = &strip[lane * stride];
       const auto is_earlier = [&](Index k) {
         return std::tie(others[k].ends[0], others[k].ends[1]) <
                std::tie(place.ends[0], place.ends[1]);

@@ -55,22 +55,34 @@ Vector<Index> strong_parts(const EdgeList& edges, Interrupt& interrupt) {
   return part;
 }
 
-std::uint64_t spread_out(std::uint64_t bits) {
-  bits = (bits | bits << 16) & 0x0000ffff0000ffff, bits = (bits | bits << 8) & 0x00ff00ff00ff00ff;
-  bits = (bits | bits << 4) & 0x0f0f0f0f0f0f0f0f, bits = (bits | bits << 2) & 0x3333333333333333;
-  return (bits | bits << 1) & 0x5555555555555555;
-}
-
-std::uint64_t z_order(const double* position) {
-  const auto whole = [](double degrees) { return std::uint64_t((degrees + 360) * (0x1p32 / 721)); };
-  return spread_out(whole(position[0])) << 1 | spread_out(whole(position[1]));
+std::uint64_t place_on_the_curve(const double* position) {
+  constexpr int kBits = 26;
+  const auto whole = [](double degrees) {
+    return std::uint32_t((degrees + 360) * ((1 << kBits) / 721.0));
+  };
+  std::uint32_t x = whole(position[0]), y = whole(position[1]);
+  std::uint64_t place = 0;
+  for (int bit = kBits - 1; bit >= 0; --bit) {
+    const std::uint32_t is_right = x >> bit & 1, is_up = y >> bit & 1;
+    place = place << 2 | (3 * is_right ^ is_up);
+    // The two lower quarters are mirrored, each in one diagonal.
+    const std::uint32_t change = ((x ^ y) ^ -is_right) & (is_up - 1);
+    x ^= change, y ^= change;
+  }
+  return place;
 }
 
 }  // namespace
 
 Snapper::Snapper(const EdgeList& edges, const double* coordinates, Interrupt& interrupt) {
+  Vector<Point> points(edges.nodes);
+  Vector<std::uint64_t> places(edges.nodes);
   for (Index node = 0; node < edges.nodes; ++node) {
-    points_.push_back(on_the_sphere(coordinates[2 * node], coordinates[2 * node + 1]));
+    // A node that no edge touches may have no position.
+    const double* const position = coordinates + 2 * node;
+    if (std::isnan(position[0] + position[1])) continue;
+    points[node] = on_the_sphere(position[0], position[1]),
+    places[node] = place_on_the_curve(position);
     interrupt.poll(32);
   }
   const Vector<Index> part = strong_parts(edges, interrupt);
@@ -85,19 +97,19 @@ Snapper::Snapper(const EdgeList& edges, const double* coordinates, Interrupt& in
         sizes[part[low]] >= std::min(kNodesOfATown, kLeastShareOfAPart * largest);
     // Where no way leads back at all, any street must do.
     if (low != high && (is_in_a_large_part || largest == 1))
-      sorted.push_back({z_order(coordinates + 2 * low), {low, high}});
+      sorted.push_back({places[low], {low, high}});
   }
   std::sort(sorted.begin(), sorted.end());
   sorted.erase(std::unique(sorted.begin(), sorted.end()), sorted.end());
   streets_.reserve(sorted.size());
-  for (const auto& [unused, ends] : sorted) streets_.push_back(ends);
+  for (const auto& [unused, ends] : sorted)
+    streets_.push_back({points[ends[0]], points[ends[1]], {ends[0], ends[1]}});
 
   for (std::size_t count = streets_.size(); count > (levels_.empty() ? 0 : kChildren);
        count = levels_.back().size()) {
     Vector<Box> level((count + kChildren - 1) / kChildren, {{2, 2, 2}, {-2, -2, -2}});
     for (std::size_t k = 0; k < count; ++k) {
-      const Box child = levels_.empty() ? Box{points_[streets_[k][0]], points_[streets_[k][1]]}
-                                        : levels_.back()[k];
+      const Box child = levels_.empty() ? Box{streets_[k].a, streets_[k].b} : levels_.back()[k];
       Box& box = level[k / kChildren];
       for (int d = 0; d < 3; ++d) {
         box.low[d] = std::min({box.low[d], child.low[d], child.high[d]});
@@ -115,8 +127,8 @@ Snapper::Snapped Snapper::snap(double latitude, double longitude, double most_me
   if (!levels_.empty() && !std::isnan(latitude + longitude))
     descend(int(levels_.size()) - 1, 0, nearest);
   if (nearest.street == kFree) return {{kFree, kFree}, 0};
-  const auto [first, second] = streets_[nearest.street];
-  const Point &a = points_[first], &b = points_[second];
+  const auto& [a, b, ends] = streets_[nearest.street];
+  const auto [first, second] = ends;
   const double length = kEarthRadiusMetres * std::hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]);
   if (nearest.along * length <= kAtANode) return {{first, first}, 0};
   if ((1 - nearest.along) * length <= kAtANode) return {{second, second}, 0};
@@ -147,14 +159,14 @@ void Snapper::descend(int level, std::size_t parent, Nearest& nearest) const {
 }
 
 void Snapper::try_street(std::size_t street, Nearest& nearest) const {
-  const Point &a = points_[streets_[street][0]], &b = points_[streets_[street][1]];
+  const auto& [a, b, ends] = streets_[street];
   double reach = 0, span = 0, square = 0;
   for (int d = 0; d < 3; ++d)
     reach += (nearest.point[d] - a[d]) * (b[d] - a[d]), span += (b[d] - a[d]) * (b[d] - a[d]);
   const double along = reach <= 0 ? 0 : reach >= span ? 1 : reach / span;
   for (int d = 0; d < 3; ++d)
     square += std::pow(nearest.point[d] - a[d] - along * (b[d] - a[d]), 2);
-  const std::int64_t key = std::int64_t{streets_[street][0]} << 32 | streets_[street][1];
+  const std::int64_t key = std::int64_t{ends[0]} << 32 | ends[1];
   if (square < nearest.square && !std::binary_search(nearest.closed.begin, nearest.closed.end, key))
     nearest.square = square, nearest.street = Index(street), nearest.along = along;
 }

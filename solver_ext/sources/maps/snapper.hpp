@@ -1,5 +1,5 @@
 // Finds the nearest point of a street. Points are unit vectors, so neither a pole nor the date line
-// is special. The streets lie in a tree of boxes, along a Z-order curve.
+// is special. The streets lie in a tree of boxes, along a Hilbert curve.
 #pragma once
 
 #include <array>
@@ -29,6 +29,10 @@ class Snapper {
 
  private:
   using Point = std::array<double, 3>;
+  struct Street {
+    Point a, b;
+    Index ends[2];
+  };
   struct Box {
     Point low, high;
   };
@@ -43,8 +47,7 @@ class Snapper {
   void descend(int level, std::size_t parent, Nearest& nearest) const;
   void try_street(std::size_t street, Nearest& nearest) const;
 
-  Vector<Point> points_;
-  Vector<std::array<Index, 2>> streets_;
+  Vector<Street> streets_;
   Vector<Vector<Box>> levels_;  // The first has a box for every few streets.
 };
 

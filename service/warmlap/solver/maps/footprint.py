@@ -6,7 +6,7 @@ from warmlap.solver.maps.network import Network
 from warmlap.solver.maps.roads import Roads
 
 # Each is for a node and for an edge. The first has the snapper and the index of edges.
-_POSITIONS, _SEARCHES = (24, 20), (32, 40)
+_POSITIONS, _SEARCHES = (32, 28), (32, 40)
 _PER_SHORTCUT = 17
 
 

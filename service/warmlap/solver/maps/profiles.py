@@ -138,9 +138,8 @@ def speeds_on(tags: Tags, profile: Profile) -> tuple[float, float]:
     elif kind in profile.speeds and not is_for_motors:
         usual = profile.speeds[kind]
     else:
-        usual = profile.invited_speed * (
-            is_invited and not (kind == "steps" and profile.has_a_motor)
-        )
+        is_passable = kind != "" and not (kind == "steps" and profile.has_a_motor)
+        usual = profile.invited_speed * (is_invited and is_passable)
     forward, backward = (
         _speed(tags, profile, usual, direction) if usual and is_open else 0
         for direction, is_open in zip(
