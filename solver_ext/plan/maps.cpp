@@ -46,6 +46,10 @@ Costs from_the_hierarchy(const Costs& costs, double radius, bool may_flow, const
       kTimePerSweptPair * costs.entries() * (is_sparse ? kMostSparseShare : 1);
   const double to_search = std::min(may_flow ? kTimePerFlowArc * arcs : kInfinity,
                                     kTimePerSearchedArc * arcs * (kSweepLanes / 4 + lines * share));
+  // With places all over a map that has wide separators, the shortcuts outnumber its edges.
+  if (may_flow &&
+      kTimePerFlowArc * costs.map()->map->roads.list.size < std::min(to_sweep, to_search))
+    return neighbourhood_of(costs, radius, false, context.interrupt);
   const double bytes =
       costs.entries() * (is_sparse ? share * kBytesPerGatheredPair : sizeof(double));
   const bool sweeps =

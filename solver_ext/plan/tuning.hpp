@@ -35,7 +35,7 @@ inline constexpr Index kSearchesPerFlow = 16, kSearchesPerGuessedFlow = 64;
 
 // An arc in a sweep of kSweepLanes rows, a pair to store and solve, and an arc in a flow or a
 // search.
-inline constexpr double kTimePerSweptArc = 2.5, kTimePerSweptPair = 8;
+inline constexpr double kTimePerSweptArc = 4, kTimePerSweptPair = 8;
 inline constexpr double kTimePerFlowArc = 500, kTimePerSearchedArc = 25;
 // With this many rows for each column, whole searches from the columns beat short ones from rows.
 inline constexpr Index kRowsWorthTurning = 8;

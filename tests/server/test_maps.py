@@ -62,7 +62,8 @@ def test_a_clients_roads_travel_once_and_then_only_their_changes(server, client,
     roads = warmlap.Roads(grid.tail, grid.head, grid.length, coordinates=places / 1e5).prepare()
     jammed = roads.with_lengths(np.inf, [0, 9]).with_lengths(3, [9, 40])
     a, b = rng.choice(roads.coordinates, (2, 20))
-    for each in (jammed, roads, roads.with_lengths(roads.length / 2), roads.with_lengths(1, [3])):
+    slower = roads.with_lengths(2 * roads.length)
+    for each in (roads, jammed, slower.with_lengths(1, [3]), slower, roads.with_lengths(7)):
         routes = warmlap.Routes(a, b, each)
         warmlap.verify(routes, solve_by(way, client, server.address, routes, partial=True))
         asked = asks_for_digests(server)
@@ -77,6 +78,9 @@ def test_each_refusal_makes_a_request_send_just_what_is_lacking(town):
     while request.send_more(RoadsUnknown("", "NOT_FOUND", lacks_the_network=False)):
         sizes.append(request.size)
     assert sizes[:3] == [32, 32 + 12, 32 + 12 + town.length.nbytes] and len(sizes) == 4
+    in_full = pb.SolveRequest.FromString(request.whole()).problem.routes.roads
+    # An older server would overlook changes beside the edges.
+    assert in_full.length.data == routes.roads.length.tobytes()
 
 
 def test_a_digest_is_as_the_proto_says_and_the_server_makes_its_own(server):

@@ -183,7 +183,7 @@ def _large_cases():
     yield "blocks", points + Classes(*kinds), {"partial": True, "cutoff": 0.02}
 
 
-@pytest.mark.parametrize(("step", "cost", "options"), _large_cases(), ids=repr)
+@pytest.mark.parametrize(("step", "cost", "options"), list(_large_cases()), ids=repr)
 def test_rules_on_large_forms_make_no_matrix(step, cost, options):
     result, _, peak_bytes, _ = run(cost, options | {"threads": 2})
     assert step in result.stats.steps

@@ -70,8 +70,10 @@ class Attempts:
         error = failure if isinstance(failure, ServiceError) else self._translate(failure)
         if not isinstance(error, ServiceError):
             raise error from None
-        if isinstance(error, RoadsUnknown) and self._request and self._request.send_more(error):
-            return 0  # This counts as no failure, so the same replica gets them.
+        if isinstance(error, RoadsUnknown):
+            if self._request and self._request.send_more(error):
+                return 0  # This counts as no failure, so the same replica gets them.
+            error = ServiceError(str(error), error.code)
         if error.code == "UNAUTHENTICATED" and self._connection.has_a_new_token(self._metadata):
             self._metadata = self._connection.metadata
             return 0

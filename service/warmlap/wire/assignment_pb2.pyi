@@ -1260,7 +1260,9 @@ class Roads(google.protobuf.message.Message):
 
     @property
     def changed_edges(self) -> global___Array:
-        """Optional. Integers, [changes]: the positions of edges whose lengths are to be replaced."""
+        """Optional, beside `network_digest`. Integers, [changes]: the positions of edges whose lengths are
+        to be replaced.
+        """
 
     @property
     def changed_length(self) -> global___Array:

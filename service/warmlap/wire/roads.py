@@ -66,10 +66,10 @@ def encode_roads(message: pb.Routes, roads: Roads | str, sending: Sending) -> Pa
         return []
     own, network, lengths = message.roads, roads._network, roads._lengths
     origin, arrays = lengths.origin or lengths, dict[str, NDArray[Any]]()
-    if _is_small(network):
-        sending, origin = Sending.ALL, lengths
+    sending = Sending.ALL if _is_small(network) else sending
     if sending is Sending.ALL:
-        own.nodes, arrays = network.id_limit, network.arguments()
+        # An older server would overlook the changes, so they are made here.
+        own.nodes, arrays, origin = network.id_limit, network.arguments(), lengths
     else:
         own.network_digest = network.digest
     if sending >= Sending.LENGTHS or (sending is Sending.CHANGES and origin is lengths):
@@ -154,6 +154,8 @@ def _declare_arrays(own: pb.Roads, field: str) -> dict[str, Declared]:
     given |= set() if own.length_digest else {"length"}
     changes = {"changed_edges", "changed_length"}
     given |= changes if given & changes else set()
+    if given & changes and not own.network_digest:
+        raise invalid(f"{field}.changed_edges", "goes with network_digest")
     arrays = {
         name: declare(getattr(own, name), f"{field}.{name}", *_ARRAYS[name])
         for name in _ARRAYS

@@ -76,17 +76,25 @@ void Selection::descend(const Vector<BothWays>& nearest) {
   Vector<Index> number(hierarchy_.height);
   for (Arcs& arcs : arcs_) arcs.starts.push_back(0), arcs.nodes.push_back(0);
   for (Index own = 1; own < Index(ranks_.size()); ++own) {
-    const Index node = ranks_[own];
-    BothWays rest = reversed(nearest[own]);
-    for (Index arc = hierarchy_.starts[node]; arc < hierarchy_.starts[node + 1]; ++arc) {
-      const Index depth = hierarchy_.head_depths[arc];
-      if (ranks_[number[depth]] != hierarchy_.heads[arc]) continue;
-      const BothWays through = shortcuts_[arc] + onward[depth], whole = nearest[own] + through;
+    const Index node = ranks_[own], ahead = Index(ranks_.size()) - 1;
+    __builtin_prefetch(&hierarchy_.starts[ranks_[std::min(own + 16, ahead)]]);
+    const Index soon = hierarchy_.starts[ranks_[std::min(own + 8, ahead)]];
+    __builtin_prefetch(&shortcuts_[soon]), __builtin_prefetch(hierarchy_.head_depths.data() + soon);
+    const BothWays below = nearest[own];
+    const BothWays* length = &shortcuts_[hierarchy_.starts[node]];
+    const std::uint16_t* const depths = hierarchy_.head_depths.data();
+    BothWays rest = reversed(below);
+    for (Index arc = hierarchy_.starts[node], end = hierarchy_.starts[node + 1]; arc < end;
+         ++arc, ++length) {
+      // The climb went up only the others, so only their heads are sure to have been listed.
+      if (const BothWays climbed = below + *length; std::min(climbed[0], climbed[1]) > radius_)
+        continue;
+      const BothWays through = *length + onward[depths[arc]], whole = below + through;
       rest = shorter(rest, through);
       for (const int side : {0, 1}) {
         if (whole[side] > radius_) continue;
-        arcs_[side].heads.push_back(number[depth]),
-            arcs_[side].lengths.push_back(shortcuts_[arc][side]);
+        arcs_[side].heads.push_back(number[depths[arc]]),
+            arcs_[side].lengths.push_back((*length)[side]);
       }
     }
     onward[hierarchy_.depth[node]] = rest, number[hierarchy_.depth[node]] = own;
