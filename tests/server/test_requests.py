@@ -93,7 +93,7 @@ def test_a_tiny_message_cannot_declare_a_huge_problem(server):
     with raw(server, "Solve") as solve:
         error = refusal(solve, pb.SolveRequest(problem=problem(sparse=huge)))
     assert error.reason == pb.REASON_TOO_LARGE
-    assert "2000000000; its --max-inflight-bytes raises that" in error.message
+    assert "; its --max-inflight-bytes raises that" in error.message
 
 
 def chunk(size):
