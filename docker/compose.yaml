@@ -16,6 +16,13 @@ services:
     stop_grace_period: 70s
     ports: ["127.0.0.1:50051:50051", "127.0.0.1:9464:9464"]
 
+  envoy:
+    image: envoyproxy/envoy:v1.40.2
+    command: [envoy, --config-path, /config/envoy.yaml]
+    volumes: ["../deploy/envoy:/config:ro"]
+    depends_on: [warmlap]
+    ports: ["127.0.0.1:8080:50051"]
+
   prometheus:
     image: prom/prometheus:v3.5.0
     volumes: ["../deploy/prometheus:/etc/prometheus:ro"]

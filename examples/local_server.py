@@ -54,12 +54,20 @@ class LocalServer:
         deadline = time.monotonic() + timeout
         while True:
             is_running = self._reader.is_alive()
-            events = [json.loads(line) for line in self.log if line.startswith("{")]
-            if found := [event for event in events if event["event"] == name]:
+            if found := [event for event in self._events() if event["event"] == name]:
                 return dict(found[-1])
             if not is_running or time.monotonic() > deadline:
                 raise RuntimeError(f"the server never logged {name!r}:\n{''.join(self.log)}")
             time.sleep(0.02)
+
+    def calls(self, request_id: str, timeout: float = 60) -> list[dict[str, Any]]:
+        """The log's lines for that id, once there is one."""
+        deadline = time.monotonic() + timeout
+        while not (found := [k for k in self._events() if k.get("request_id") == request_id]):
+            if time.monotonic() > deadline:
+                raise RuntimeError(f"the server never logged the request {request_id!r}")
+            time.sleep(0.02)
+        return found
 
     def get(self, path: str) -> str:
         with build_opener(ProxyHandler({})).open(f"http://{self.metrics_address}{path}") as reply:
@@ -74,3 +82,6 @@ class LocalServer:
         if not samples:
             raise KeyError(name)
         return sum(sample.value for sample in samples if labels.items() <= sample.labels.items())
+
+    def _events(self) -> list[dict[str, Any]]:
+        return [json.loads(line) for line in self.log if line.startswith("{")]

@@ -1,7 +1,17 @@
 """`python -m load_tests` runs every load test, and rewrites the figures in docs/load.md."""
 
 from examples.local_server import LocalServer
-from load_tests import cameras, faults, floods, limits, neighbours, overhead, traffic, waits
+from load_tests import (
+    cameras,
+    fairness,
+    faults,
+    floods,
+    limits,
+    neighbours,
+    overhead,
+    traffic,
+    waits,
+)
 from load_tests.findings import Finding, publish_findings, publish_latencies
 
 
@@ -14,7 +24,12 @@ def main() -> None:
             *neighbours.measure(server, latencies),
             *limits.cancel(server),
         ]
-    findings += [*waits.measure(), *limits.largest_problem(), *floods.measure()]
+    findings += [
+        *waits.measure(),
+        *limits.largest_problem(),
+        *floods.measure(),
+        *fairness.measure(),
+    ]
     findings += [*limits.overload(latencies), *limits.soak()]
     for fault in faults.FAULTS:
         samples = fault()

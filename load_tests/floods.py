@@ -38,6 +38,26 @@ def flood(address: str, method: str, request: bytes, calls: int) -> Counter[str]
     return Counter(asyncio.run(scenario()))
 
 
+def flood_streams(address: str, request: bytes, streams: int, frames: int) -> Counter[str]:
+    """How many frames ended in each way. A stream sends its next once it has an answer."""
+
+    async def endings(call: Any) -> list[str]:
+        found = []
+        for _ in range(frames):
+            await call.write(request)
+            error = pb.SolveStreamResponse.FromString(await call.read()).outcome.error
+            found.append(pb.Reason.Name(error.reason) if error.reason else "OK")
+        await call.done_writing()
+        return found
+
+    async def scenario() -> list[list[str]]:
+        async with grpc.aio.insecure_channel(address, [("grpc.enable_retries", 0)]) as channel:
+            stream: Any = channel.stream_stream(f"/{SERVICE}/SolveStream")
+            return await asyncio.gather(*(endings(stream(timeout=300)) for _ in range(streams)))
+
+    return Counter(ending for each in asyncio.run(scenario()) for ending in each)
+
+
 def measure() -> Iterator[Finding]:
     cases = {
         "150 calls of 8 MB at once": ("Solve", messages.dense(1000), 150),

@@ -31,22 +31,26 @@ def _uploads(address: str) -> Send:
     return lambda: case.check(client.solve(case.cost))
 
 
-def _raw(method: str, make: Callable[[], bytes], address: str) -> Send:
+def raw_call(method: str, make: Callable[[], bytes], address: str) -> Send:
     channel = grpc.insecure_channel(address, [("grpc.max_receive_message_length", -1)])
     call: Any = channel.unary_unary(f"/{SERVICE}/{method}")
     return partial(call, make())
 
 
 def _batches(count: int, make: Callable[[], bytes]) -> Callable[[str], Send]:
-    return partial(_raw, "SolveBatch", lambda: count * make())
+    return partial(raw_call, "SolveBatch", partial(_repeated, count, make))
+
+
+def _repeated(count: int, make: Callable[[], bytes]) -> bytes:
+    return count * make()
 
 
 NEIGHBOURS: dict[str, Callable[[str], Send]] = {
     "uploads of 4096²": _uploads,
     "batches of 60 sparse 1,600²": _batches(60, partial(messages.sparse, 1600)),
     "batches of 8 sparse 16,000²": _batches(8, partial(messages.sparse, 16_000)),
-    "160² with extreme costs": partial(_raw, "Solve", messages.extreme),
-    "unary calls of 8 MB": partial(_raw, "Solve", partial(messages.dense, 1000)),
+    "160² with extreme costs": partial(raw_call, "Solve", messages.extreme),
+    "unary calls of 8 MB": partial(raw_call, "Solve", partial(messages.dense, 1000)),
     "batches of 10,000 frames": _batches(MAX_BATCH_PROBLEMS, partial(messages.dense, 9)),
     "batches of 10,000 with seeds": _batches(MAX_BATCH_PROBLEMS, partial(messages.seeded, 8)),
 }
@@ -57,11 +61,11 @@ def measure(server: LocalServer, latencies: dict[str, list[float]]) -> Iterator[
     # Or a collection in this process would pass for a stall of the server's.
     gc.freeze()
     alone = latencies["Trackers alone"] = asyncio.run(track(server.address, frames))
-    for name in NEIGHBOURS:
-        with _beside(name, server):
-            beside = asyncio.run(track(server.address, frames))
-        latencies[f"Trackers, beside {name}"] = beside
-        ours, base = (1000 * float(np.percentile(each, 99)) for each in (beside, alone))
+    for name, neighbour in NEIGHBOURS.items():
+        with beside(neighbour, server):
+            shared = asyncio.run(track(server.address, frames))
+        latencies[f"Trackers, beside {name}"] = shared
+        ours, base = (1000 * float(np.percentile(each, 99)) for each in (shared, alone))
         yield at_most(f"A frame's p99 beside {name}, against idle", ours, base, "ms", 5)
 
 
@@ -79,14 +83,16 @@ async def track(address: str, frames: list[traffic.Case]) -> list[float]:
 
 
 @contextmanager
-def _beside(name: str, server: LocalServer) -> Iterator[None]:
+def beside(neighbour: Callable[[str], Send], server: LocalServer) -> Iterator[None]:
     context = multiprocessing.get_context("spawn")
     started, stop, calls = (
         context.Event(),
         context.Event(),
         int(server.metric("warmlap_workers")) + 1,
     )
-    child = context.Process(target=_keep_sending, args=(name, server.address, calls, started, stop))
+    child = context.Process(
+        target=_keep_sending, args=(neighbour, server.address, calls, started, stop)
+    )
     child.start()
     try:
         while child.is_alive() and not started.wait(0.1):
@@ -96,15 +102,17 @@ def _beside(name: str, server: LocalServer) -> Iterator[None]:
         stop.set()
         child.join()
     if child.exitcode:
-        raise SystemExit(f"the client that sends {name} failed")
+        raise SystemExit("the neighbour failed")
 
 
-def _keep_sending(name: str, address: str, calls: int, started: Event, stop: Event) -> None:
+def _keep_sending(
+    neighbour: Callable[[str], Send], address: str, calls: int, started: Event, stop: Event
+) -> None:
     def keep_sending(_: int) -> None:
         while not stop.is_set():
             send()
 
-    send = NEIGHBOURS[name](address)
+    send = neighbour(address)
     started.set()
     with ThreadPoolExecutor(calls) as pool:
         list(pool.map(keep_sending, range(calls)))

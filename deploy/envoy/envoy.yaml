@@ -15,7 +15,7 @@ static_resources:
                 stat_prefix: warmlap
                 # A camera's stream may be quiet for hours. The servers time stalled uploads out.
                 stream_idle_timeout: 0s
-                # Bodies are never buffered whole, so these bound the memory of a 2 GB upload.
+                # gRPC bodies are never buffered whole, so these bound the memory of a 2 GB upload.
                 http2_protocol_options: &http2
                   initial_stream_window_size: 4194304
                   initial_connection_window_size: 33554432
@@ -25,11 +25,27 @@ static_resources:
                   virtual_hosts:
                     - name: warmlap
                       domains: ["*"]
+                      # The servers give each caller its turns, and see only the proxy's connections.
+                      request_headers_to_add:
+                        - header: {key: x-warmlap-caller, value: "%DOWNSTREAM_REMOTE_ADDRESS%"}
+                          append_action: OVERWRITE_IF_EXISTS_OR_ADD
                       routes:
                         - match: {prefix: /}
                           # The default would cut every call off at 15 s. Clients do the retrying.
                           route: {cluster: warmlap, timeout: 0s}
+                always_set_request_id_in_response: true
                 http_filters:
+                  # JSON, posted to a method's own path. gRPC passes through.
+                  - name: envoy.filters.http.grpc_json_transcoder
+                    typed_config:
+                      "@type": type.googleapis.com/envoy.extensions.filters.http.grpc_json_transcoder.v3.GrpcJsonTranscoder
+                      proto_descriptor: /config/assignment.binpb
+                      services: [warmlap.v1.AssignmentService]
+                      auto_mapping: true
+                      convert_grpc_status: true
+                      print_options: {preserve_proto_field_names: true, always_print_primitive_fields: true}
+                      max_request_body_size: 8388608
+                      max_response_body_size: 67108864
                   - name: envoy.filters.http.router
                     typed_config:
                       "@type": type.googleapis.com/envoy.extensions.filters.http.router.v3.Router

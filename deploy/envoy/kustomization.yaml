@@ -4,4 +4,4 @@ kind: Component
 resources: [proxy.yaml]
 configMapGenerator:
   - name: warmlap-proxy
-    files: [envoy.yaml, drain.sh]
+    files: [envoy.yaml, assignment.binpb, drain.sh]

@@ -11,7 +11,7 @@ groups:
           / job:warmlap_requests:rate5m
       - record: job:warmlap_shed:ratio5m
         expr: |-
-          sum by (job) (rate(warmlap_shed_total{limit!~"too_large|solve_seconds"}[5m]))
+          sum by (job) (rate(warmlap_shed_total{limit!~"too_large|answer_bytes|solve_seconds"}[5m]))
           / job:warmlap_requests:rate5m
       - record: job:warmlap_fallbacks:ratio5m
         expr: |-
@@ -21,6 +21,10 @@ groups:
         expr: |-
           histogram_quantile(0.99,
             sum by (job, method, le) (rate(warmlap_request_duration_seconds_bucket[5m])))
+      - record: job_method:warmlap_frame_duration_seconds:p99_5m
+        expr: |-
+          histogram_quantile(0.99,
+            sum by (job, method, le) (rate(warmlap_frame_duration_seconds_bucket[5m])))
 
   - name: warmlap-alerts
     rules:
@@ -32,11 +36,11 @@ groups:
           summary: More than 1% of requests fail or time out.
           runbook: docs/runbook.md#warmlaperrors
       - alert: WarmlapSlowFrames
-        expr: job_method:warmlap_request_duration_seconds:p99_5m{method=~"Solve|SolveStream"} > 0.025
+        expr: job_method:warmlap_frame_duration_seconds:p99_5m > 0.025
         for: 10m
         labels: {severity: warning}
         annotations:
-          summary: The p99 of small requests is above 25 ms.
+          summary: The p99 of frames is above 25 ms.
           runbook: docs/runbook.md#warmlapslowframes
       - alert: WarmlapLoopLag
         expr: histogram_quantile(0.99, rate(warmlap_event_loop_lag_seconds_bucket[5m])) > 0.025

@@ -22,10 +22,15 @@ tests:
 
   - interval: 1m
     input_series:
-      - series: 'warmlap_request_duration_seconds_bucket{job="warmlap", method="Solve", le="0.001"}'
+      - series: 'warmlap_frame_duration_seconds_bucket{job="warmlap", method="Solve", le="0.001"}'
         values: 0+100x60 6050+50x59
-      - series: 'warmlap_request_duration_seconds_bucket{job="warmlap", method="Solve", le="0.1"}'
+      - series: 'warmlap_frame_duration_seconds_bucket{job="warmlap", method="Solve", le="0.1"}'
         values: 0+100x120
+      - series: 'warmlap_frame_duration_seconds_bucket{job="warmlap", method="Solve", le="+Inf"}'
+        values: 0+100x120
+      # Larger problems by the same method are slow all along.
+      - series: 'warmlap_request_duration_seconds_bucket{job="warmlap", method="Solve", le="1"}'
+        values: 0+0x120
       - series: 'warmlap_request_duration_seconds_bucket{job="warmlap", method="Solve", le="+Inf"}'
         values: 0+100x120
     alert_rule_test:
@@ -35,7 +40,7 @@ tests:
         exp_alerts:
           - exp_labels: {job: warmlap, severity: warning, method: Solve}
             exp_annotations:
-              summary: The p99 of small requests is above 25 ms.
+              summary: The p99 of frames is above 25 ms.
               runbook: docs/runbook.md#warmlapslowframes
 
   - interval: 1m

@@ -93,8 +93,9 @@ def solve_to_outcome(
     cancel: CancelFlag,
     memory: tuple[float, float],
     about_the_seed: tuple[int, int, float],
+    chunk_bytes: int,
     /,
-) -> tuple[bytes, Stats] | Failure: ...
+) -> tuple[list[bytes], Stats] | Failure: ...
 def write_problems(
     problems: list[tuple[bytes, Options, _Matrix | tuple[_Matrix, _Matrix] | None]], /
 ) -> bytes: ...

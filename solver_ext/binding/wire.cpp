@@ -81,9 +81,10 @@ py::object solve_frame(const py::bytes& request, double seconds) try {
   return py::none();
 }
 
+// The outcome comes in chunks of `chunk_bytes`.
 py::object solve_to_outcome(py::handle cost, py::handle options, py::handle seed, Index k_best,
                             int threads, const CancelFlag& cancel, std::pair<double, double> memory,
-                            std::tuple<int, int, double> about_the_seed) {
+                            std::tuple<int, int, double> about_the_seed, std::size_t chunk_bytes) {
   Problem problem = to_problem(to_costs(cost), options, seed);
   problem.k_best = k_best;
   const Settings settings{threads, {memory.first, memory.second}};
@@ -92,11 +93,19 @@ py::object solve_to_outcome(py::handle cost, py::handle options, py::handle seed
   Outcome outcome;
   wire::Writer out;
   without_gil(&cancel, [&](Interrupt& interrupt) {
-    outcome = solve(std::move(problem), settings, interrupt);
-    if (outcome.status == Status::kOptimal) wire::write_outcome(outcome, seeding, out);
+    Outcome solved = solve(std::move(problem), settings, interrupt);
+    if (solved.status == Status::kOptimal) wire::write_outcome(solved, seeding, out);
+    outcome.status = solved.status, outcome.stats = std::move(solved.stats);
+    outcome.violator = std::move(solved.violator);
   });
   if (outcome.status != Status::kOptimal) return to_failure(outcome);
-  return py::make_tuple(joined({out.text}), to_stats(outcome.stats));
+  py::list chunks;
+  for (std::size_t start = 0; start < out.text.size(); start += chunk_bytes)
+    chunks.append(joined({std::string_view(out.text).substr(start, chunk_bytes)}));
+  // Even giving back that much memory would keep other threads waiting.
+  if (out.text.size() >= kBytesWorthTheGil)
+    without_gil(nullptr, [&](Interrupt&) { std::string().swap(out.text); });
+  return py::make_tuple(chunks, to_stats(outcome.stats));
 }
 
 // Each is the rest of its Problem message, its options, and a matrix, two sides of boxes or None.

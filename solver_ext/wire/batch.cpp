@@ -26,9 +26,9 @@ bool Batch::solve_frames(Interrupt& interrupt, std::size_t most_bytes) {
       if (solved.status == Status::kOptimal) {
         write_outcome(solved, {}, answers_);
         const Stats& stats = solved.stats;
-        timings.push_back({double(frame.problem.rows()) * frame.problem.cols(), seconds,
-                           stats.seed_seconds, stats.scan_seconds, stats.auction_seconds,
-                           stats.augment_seconds});
+        timings.push_back({double(frame.form), double(frame.problem.rows()),
+                           double(frame.problem.cols()), seconds, stats.seed_seconds,
+                           stats.scan_seconds, stats.auction_seconds, stats.augment_seconds});
       }
     }
     ends_.push_back(answered_bytes());

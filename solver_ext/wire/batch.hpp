@@ -9,9 +9,9 @@
 
 namespace warmlap::wire {
 
-// For the metrics. All but the first are seconds.
+// For the metrics and the log. The form is its field's number, and the last five are seconds.
 struct Timing {
-  double entries, whole, seed, scan, auction, augment;
+  double form, rows, cols, whole, seed, scan, auction, augment;
 };
 
 class Batch {

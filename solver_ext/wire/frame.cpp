@@ -75,7 +75,7 @@ bool end_after_they_start(const Vector<double>& boxes) {
 bool Frame::read(std::string_view message) try {
   problem = {};
   parts_.clear();
-  Tag form = 0;
+  form = 0;
   std::optional<double> limit;
   for (Fields field(message); field.next();) {
     switch (field.tag) {
@@ -83,8 +83,8 @@ bool Frame::read(std::string_view message) try {
       case sized(problem::kSparse):
       case sized(problem::kPoints):
       case sized(problem::kBoxes):
-        if (form && form != field.tag) return false;
-        form = field.tag;
+        if (form && sized(form) != field.tag) return false;
+        form = int(field.tag >> 3);
         parts_.push_back(field.bytes);
         break;
       case whole(problem::kMaximize):
@@ -111,9 +111,9 @@ bool Frame::read(std::string_view message) try {
   }
   if (limit) problem.cost_limit = problem.sign * *limit;
   if (!form || !(problem.cost_limit > -kInfinity)) return false;
-  if (form == sized(problem::kDense)) return read_dense(parts_);
-  if (form == sized(problem::kSparse)) return read_sparse(parts_);
-  return read_sides(parts_, form == sized(problem::kBoxes));
+  if (form == problem::kDense) return read_dense(parts_);
+  if (form == problem::kSparse) return read_sparse(parts_);
+  return read_sides(parts_, form == problem::kBoxes);
 } catch (const Malformed&) {
   return false;
 }

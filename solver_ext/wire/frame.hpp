@@ -19,6 +19,7 @@ class Frame {
   bool read(std::string_view message);
 
   Problem problem{};
+  int form = 0;  // The number of the costs' field.
 
  private:
   bool read_dense(const Vector<std::string_view>& parts);

@@ -26,7 +26,7 @@ def test_promtool():
 def test_every_alert_has_a_test_and_a_runbook_entry():
     alerts = {rule["alert"] for rule in RULES if "alert" in rule}
     assert set(re.findall(r"alertname: (\w+)", (FOLDER / "rules_test.yml").read_text())) == alerts
-    assert set(re.findall(r"## (\w+)", (ROOT / "docs" / "runbook.md").read_text())) == alerts
+    assert set(re.findall(r"## (Warmlap\w+)", (ROOT / "docs" / "runbook.md").read_text())) == alerts
 
 
 def test_prometheus_scrapes_all_that_the_dashboard_and_the_rules_ask_for(tmp_path, server, client):

@@ -33,7 +33,9 @@ def envoy(replicas, folder, admin=None):
     group["lb_endpoints"] = [
         {"endpoint": {"address": on_loopback(each.address.split(":")[1])}} for each in replicas
     ]
-    (folder / "envoy.yaml").write_text(yaml.safe_dump(config))
+    (folder / "envoy.yaml").write_text(
+        yaml.safe_dump(config).replace("/config/", f"{DEPLOY}/envoy/")
+    )
 
     def sees_every_replica():
         reply = fetch_json(admin, "/stats?format=json&filter=warmlap.membership_healthy")

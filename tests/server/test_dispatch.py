@@ -85,7 +85,7 @@ def test_a_shortage_reads_as_in_process(client):
     for solve in (client.solve, warmlap.solve):
         with pytest.raises(warmlap.InfeasibleError) as raised:
             solve([[1, 9], [1, 9], [1, 9]], col_capacity=2, cutoff=5)
-        errors.append((str(raised.value), vars(raised.value)))
+        errors.append((str(raised.value), vars(raised.value) | {"request_id": None}))
     assert errors[0] == errors[1]
 
 

@@ -3,6 +3,7 @@
 import asyncio
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import grpc
 import numpy as np
@@ -11,9 +12,12 @@ import pytest
 import warmlap
 from examples.local_server import LocalServer
 from load_tests import floods, messages
+from load_tests.limits import memory
 from load_tests.waits import slow_upload
 from tests.serving import dense_header, eventually, is_idle, raw, refusal, silent_call
+from warmlap.client.requests import Request
 from warmlap.server.turns import TURN_SECONDS, Turns
+from warmlap.solver.keywords import prepare
 from warmlap.wire import assignment_pb2 as pb
 
 COST = np.random.default_rng(0).random((600, 600))
@@ -69,28 +73,98 @@ def test_a_solve_that_has_been_paused_is_still_exact(small):
     assert totals[:2] == [warmlap.solve(points).total] * 2
 
 
-def test_long_jobs_go_in_order_and_new_ones_cannot_starve_them():
-    async def scenario():
-        turns = Turns(1)
-        older, newer = turns.first(), turns.first()
-        older = turns.next(older)
-        newer = turns.next(newer)
-        assert (older.begun.done(), newer.begun.done()) == (True, False)
-        older = turns.next(older)
-        assert (older.begun.done(), newer.begun.done()) == (True, False)
-        await asyncio.sleep(TURN_SECONDS)
-        short, shorter = turns.first(), turns.first()
-        older = turns.next(older)
-        assert (short.begun.done(), older.begun.done()) == (True, False)
-        await asyncio.sleep(1.1 * TURN_SECONDS)
-        turns.end(short)
-        assert (shorter.begun.done(), older.begun.done()) == (False, True)
+def test_a_job_of_several_turns_passes_long_ones_of_its_own_client_and_of_others(small):
+    several_turns = warmlap.Points(*np.random.default_rng(0).random((2, 60_000, 2)))
+    with (
+        ThreadPoolExecutor() as pool,
+        warmlap.Client(small.address) as client,
+        warmlap.Client(small.address) as other,
+    ):
+        long = [pool.submit(each.solve, LONG) for each in (client, other)]
+        eventually(lambda: small.metric("warmlap_queue_depth"))
+        assert len(client.solve(several_turns, timeout=60).rows) == 60_000
+        assert not any(each.done() for each in long)
 
-    asyncio.run(scenario())
+
+def turns_taken(monkeypatch, jobs, count):
+    """By each job, on one worker. A job is its caller and the seconds that it has had."""
+
+    async def scenario():
+        turns, taken = Turns(1), [0] * len(jobs)
+        held = [turns.first(caller) for caller, _ in jobs]
+        for _ in range(count):
+            (k,) = [k for k, turn in enumerate(held) if turn.begun.done()]
+            clock[0] += TURN_SECONDS
+            held[k].served += jobs[k][1] or 0 if held[k].is_first else 0
+            ended, taken[k] = held[k], taken[k] + 1
+            if jobs[k][1] is None:
+                held[k] = turns.first(ended.caller)
+                turns.end(ended)
+            else:
+                held[k] = turns.next(ended)
+        return taken
+
+    clock = [0.0]
+    monkeypatch.setattr("warmlap.server.turns.time", SimpleNamespace(perf_counter=lambda: clock[0]))
+    return asyncio.run(scenario())
+
+
+def test_callers_share_alike_however_many_long_jobs_each_has(monkeypatch):
+    *many, one = turns_taken(monkeypatch, [("a", 9)] * 5 + [("b", 9)], 306)
+    assert [*many, one] == pytest.approx([31] * 5 + [151], abs=4)
+
+
+def test_a_young_job_is_hardly_slowed_by_old_ones_and_they_still_go_on(monkeypatch):
+    jobs = [("a", 9), ("a", 9), ("b", 9), ("a", 0)]
+    assert turns_taken(monkeypatch, jobs, 20)[3] >= 10
+    assert min(turns_taken(monkeypatch, jobs, 80)) > 5
+
+
+def test_new_jobs_cannot_starve_a_long_one(monkeypatch):
+    assert turns_taken(monkeypatch, [("a", 9)] + [("b", None)] * 4, 100)[0] >= 45
+
+
+def test_a_streams_heavy_messages_wait_unread_and_silent_streams_hold_nobody_up():
+    with LocalServer("--model", "none", "--max-inflight-bytes", "100M") as server:
+        before, release = memory(server, "VmRSS"), threading.Event()
+        with raw(server, "SolveStream", "stream_stream") as solve:
+            silent = [solve(iter(release.wait, True)) for _ in range(100)]
+            assert next(solve(iter([messages.dense(3)]), timeout=30)).outcome.HasField("result")
+            release.set()
+            assert not [frame for each in silent for frame in each]
+        endings = floods.flood_streams(server.address, messages.dense(1000), 40, 2)
+        assert endings["OK"] and endings["OK"] + endings["REASON_OVERLOADED"] == 80
+        assert memory(server, "VmHWM") - before < 200
+
+
+def test_an_answer_too_large_for_a_message_is_refused_and_the_clients_fetch_it_in_parts():
+    async def asynchronously():
+        async with warmlap.AsyncClient(server.address) as other:
+            return await other.stream().solve(wide)
+
+    wide = warmlap.Points([[0.0]], np.arange(1.0, 100_001)[:, None])
+    with (
+        LocalServer("--model", "none", "--max-answer-bytes", "1M") as server,
+        warmlap.Client(server.address) as client,
+        raw(server, "Solve") as solve,
+    ):
+        error = refusal(solve, messages.request(wide))
+        assert error.reason == pb.REASON_ANSWER_TOO_LARGE and "SolveInParts" in error.message
+        results = [client.solve(wide), client.stream().solve(wide), asyncio.run(asynchronously())]
+        for result in results + client.solve_batch([wide] * 2):
+            warmlap.verify(wide, result)
+        refused = server.metric("warmlap_shed_total", limit="answer_bytes")
+        assert len(client.solve(np.zeros((0, 3_000_000))).v) == 3_000_000
+        assert server.metric("warmlap_shed_total", limit="answer_bytes") == refused
+        eventually(lambda: is_idle(server))
+
+
+def test_a_long_side_makes_a_problem_no_frame():
+    assert not Request(*prepare(np.zeros((0, 100_000)), {})).is_a_frame
 
 
 def test_solves_waits_and_uploads_are_capped():
-    flags = ["--workers", 1, "--max-solve-seconds", 2, "--max-queue-seconds", 0.6]
+    flags = ["--workers", 1, "--max-solve-seconds", 1, "--max-queue-seconds", 0.06]
     with LocalServer("--model", "none", *flags) as server:
         with raw(server, "Solve") as solve, ThreadPoolExecutor() as pool:
             request = messages.request(LONG)

@@ -75,7 +75,7 @@ def test_each_refusal_makes_a_request_send_just_what_is_lacking(town):
     routes = warmlap.Routes(town.ids[:2], town.ids[:2], town.with_lengths(1, [3]))
     request = Request(*prepare(routes, {}))
     sizes = [request.size]
-    while request.send_more(RoadsUnknown("", "NOT_FOUND", lacks_the_network=False)):
+    while request.adapt_to(RoadsUnknown("", "NOT_FOUND", lacks_the_network=False)):
         sizes.append(request.size)
     assert sizes[:3] == [32, 32 + 12, 32 + 12 + town.length.nbytes] and len(sizes) == 4
     in_full = pb.SolveRequest.FromString(request.whole()).problem.routes.roads

@@ -15,9 +15,7 @@ ON_MAPS = {"hierarchy", "sweep", "neighbourhood", "spurs"}
 
 def test_every_form_behaves_as_its_matrix_at_sizes_that_reach_every_step():
     reached = set().union(*(check(*case).steps for case in CASES))
-    assert (
-        OPTIONAL_STEPS | {"bottleneck", "exchange", "lists", "wide"}
-    ) - reached <= ON_MAPS
+    assert (OPTIONAL_STEPS | {"bottleneck", "exchange", "lists", "wide"}) - reached <= ON_MAPS
 
 
 def test_every_expression_behaves_as_its_matrix_through_a_server(client):

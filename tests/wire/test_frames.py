@@ -42,7 +42,7 @@ def the_long_way(message):
     problem = decode_problem(header, [arrays.read(each) for each in header.arrays])
     return problem, solve_to_outcome(
         problem, problem.given_seed, 1, _core.CancelFlag(), default_limits()
-    )[0]
+    )[0][0]
 
 
 def assert_both_ways_agree(message):
@@ -98,7 +98,7 @@ def test_under_a_limit_only_the_pairs_within_it_are_sent(sign):
 def test_an_outcome_reads_alike_here_and_in_protobuf(failure):
     problem, _ = prepare(RNG.random((200, 230)), {})
     seed = Seed("neural", inference_seconds=0.5, failure=failure)
-    outcome, stats = solve_to_outcome(problem, seed, 1, _core.CancelFlag(), default_limits())
+    (outcome,), stats = solve_to_outcome(problem, seed, 1, _core.CancelFlag(), default_limits())
     theirs = pb.Outcome.FromString(outcome)
     assert pb.Fallback.Name(theirs.result.stats.fallback) == f"FALLBACK_{failure.upper()}"
     for name, value in asdict(stats).items():

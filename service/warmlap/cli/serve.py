@@ -36,6 +36,9 @@ def serve(
             "For all admitted problems, such as 4Gi.  [default: half of the memory limit]",
         ),
     ] = None,
+    max_answer_bytes: Annotated[
+        str, _flag("max-answer-bytes", "For an answer in one message. Sending it stalls others.")
+    ] = "64Mi",
     max_queue: Annotated[
         int, _flag("max-queue", "Problems that may wait for a worker, in each lane.", min=0)
     ] = Settings.max_queue,
@@ -91,6 +94,7 @@ def serve(
     flags["max_inflight_bytes"] = (
         parse_bytes(max_inflight_bytes) if max_inflight_bytes else default_budget()
     )
+    flags["max_answer_bytes"] = parse_bytes(max_answer_bytes, "--max-answer-bytes")
     settings = Settings(**flags)
     modules = "prometheus_client", "grpc_health", "grpc_reflection", "uvloop", "cryptography"
     require_extra("warmlap serve", *modules, with_torch=model != NO_MODEL)

@@ -123,6 +123,7 @@ def solve(
     part: Annotated[str | None, Option(help="The sheet of an .xlsx, or array of an .npz.")] = None,
     server: Annotated[str | None, Option(help="Solve at this host:port.")] = None,
     timeout: Annotated[float | None, Option(help="Seconds to wait for the server.")] = None,
+    request_id: Annotated[str | None, Option(help="What the server's log calls it.")] = None,
     tls: Annotated[bool, Option("--tls", help="Use TLS with the system's authorities.")] = False,
     tls_ca: Annotated[Path | None, Option(help="Use TLS with this authority.")] = None,
     tls_cert: Annotated[Path | None, Option(help="This client's certificate.")] = None,
@@ -211,7 +212,13 @@ def solve(
         "cutoff": cutoff,
         "nan_policy": nan_policy,
     }
-    with _in_users_terms(problem), _solvers(server, timeout, security) as (solve_one, rank):
+    with (
+        _in_users_terms(problem),
+        _solvers(server, {"timeout": timeout, "request_id": request_id}, security) as (
+            solve_one,
+            rank,
+        ),
+    ):
         if k_best > 1:
             result, *runners_up = rank(costs, k_best, **options)
         else:
@@ -280,7 +287,7 @@ def _capacity(
 
 @contextmanager
 def _solvers(
-    server: str | None, timeout: float | None, security: dict[str, Any]
+    server: str | None, call: dict[str, Any], security: dict[str, Any]
 ) -> Iterator[tuple[Callable[..., Result], Callable[..., list[Result]]]]:
     if not server:
         yield solve_in_view if sys.stderr.isatty() else warmlap.solve, warmlap.k_best
@@ -288,12 +295,13 @@ def _solvers(
     try:
         with warmlap.Client(server, **security) as client, working("Solving"):
             yield (
-                with_arguments(client.solve, timeout=timeout),
-                with_arguments(client.k_best, timeout=timeout),
+                with_arguments(client.solve, **call),
+                with_arguments(client.k_best, **call),
             )
     except warmlap.ServiceError as error:
         is_unreachable = isinstance(error, ConnectionError | TimeoutError)
-        fail(str(error), ExitCode.UNREACHABLE if is_unreachable else ExitCode.FAILURE)
+        code = ExitCode.UNREACHABLE if is_unreachable else ExitCode.FAILURE
+        fail(f"{error} (request {error.request_id})", code)
 
 
 @contextmanager

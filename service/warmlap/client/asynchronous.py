@@ -8,9 +8,9 @@ import grpc
 
 from warmlap.client import asynchronous_calls as calls
 from warmlap.client.connection import Connection, File
+from warmlap.client.context import CallContext, check_the_id
 from warmlap.client.gathering import Gathering
 from warmlap.client.requests import CONCURRENT_CALLS, Request, detached, into_calls
-from warmlap.client.retries import deadline_after
 from warmlap.solver.batch import finish_batch
 from warmlap.solver.costs import CostsLike
 from warmlap.solver.keywords import (
@@ -33,8 +33,9 @@ if TYPE_CHECKING:
 class AsyncClient:
     """`Client`, with await. Cancelling a task stops its work on the server.
 
-    Frames that tasks pass to `solve` at the same moment share one call. Arrays are copied
-    before the first await, unless they are read-only, so other tasks may use them again.
+    Frames that tasks pass to `solve` at the same moment share one call, unless they have a
+    `request_id` or a trace. Arrays are copied before the first await, unless they are read-only, so
+    other tasks may use them again.
     """
 
     def __init__(
@@ -63,12 +64,17 @@ class AsyncClient:
 
     @spelled_out(SolveKeywords)
     async def solve(
-        self, cost: CostsLike, *, timeout: float | None = None, **keywords: "Unpack[SolveKeywords]"
+        self,
+        cost: CostsLike,
+        *,
+        timeout: float | None = None,
+        request_id: str | None = None,
+        **keywords: "Unpack[SolveKeywords]",
     ) -> Result:
-        request, deadline = _request(*prepare(cost, keywords)), deadline_after(timeout)
-        if request.is_a_frame:
-            return await self._gathering.solve(request, deadline)
-        return await calls.solve(self._connection, request, deadline)
+        request, context = _request(*prepare(cost, keywords)), CallContext(timeout, request_id)
+        if request.is_a_frame and context.may_be_shared:
+            return await self._gathering.solve(request, context)
+        return await calls.solve(self._connection, request, context)
 
     @overload
     async def solve_batch(
@@ -77,6 +83,7 @@ class AsyncClient:
         *,
         return_exceptions: Literal[False] = ...,
         timeout: float | None = ...,
+        request_id: str | None = ...,
         **keywords: "Unpack[BatchKeywords]",
     ) -> list[Result]: ...
     @overload
@@ -86,6 +93,7 @@ class AsyncClient:
         *,
         return_exceptions: bool,
         timeout: float | None = ...,
+        request_id: str | None = ...,
         **keywords: "Unpack[BatchKeywords]",
     ) -> list[Result | Exception]: ...
     @spelled_out(BatchKeywords)
@@ -95,10 +103,11 @@ class AsyncClient:
         *,
         return_exceptions: bool = False,
         timeout: float | None = None,
+        request_id: str | None = None,
         **keywords: "Unpack[BatchKeywords]",
     ) -> list[Result] | list[Result | Exception]:
         """`warmlap.solve_batch`, over several calls at once. `timeout` is for the whole batch."""
-        deadline = deadline_after(timeout)
+        context = CallContext(timeout, request_id)
         checked, threads = prepare_batch(costs, keywords, return_exceptions)
         groups = into_calls(
             [_request(item, threads) for item in checked if isinstance(item, Problem)]
@@ -107,7 +116,7 @@ class AsyncClient:
 
         async def solve_group(group: list[Request]) -> list[Result | Exception]:
             async with slots:
-                return await calls.solve_group(self._connection, group, deadline)
+                return await calls.solve_group(self._connection, group, context)
 
         tasks = [asyncio.create_task(solve_group(group)) for group in groups]
         solved: list[Result | Exception] = []
@@ -132,18 +141,22 @@ class AsyncClient:
         nan_policy: NanPolicy = "raise",
         *,
         timeout: float | None = None,
+        request_id: str | None = None,
     ) -> list[Result]:
         """`warmlap.k_best`."""
         request = _request(prepare_ranking(cost, k, maximize, cost_limit, cutoff, nan_policy), None)
-        return request.ranking(await calls.send(self._connection, request, deadline_after(timeout)))
+        return request.ranking(
+            await calls.send(self._connection, request, CallContext(timeout, request_id))
+        )
 
-    def stream(self) -> "AsyncStream":
-        return AsyncStream(self._connection)
+    def stream(self, *, request_id: str | None = None) -> "AsyncStream":
+        return AsyncStream(self._connection, request_id)
 
 
 class AsyncStream:
-    def __init__(self, connection: Connection) -> None:
+    def __init__(self, connection: Connection, request_id: str | None) -> None:
         self._call = calls.OpenCall(connection)
+        self._id = None if request_id is None else check_the_id(request_id)
 
     async def __aenter__(self) -> "AsyncStream":
         return self
@@ -156,10 +169,17 @@ class AsyncStream:
 
     @spelled_out(SolveKeywords)
     async def solve(
-        self, cost: CostsLike, *, timeout: float | None = None, **keywords: "Unpack[SolveKeywords]"
+        self,
+        cost: CostsLike,
+        *,
+        timeout: float | None = None,
+        request_id: str | None = None,
+        **keywords: "Unpack[SolveKeywords]",
     ) -> Result:
         request = _request(*prepare(cost, keywords))
-        return await self._call.solve(request, deadline_after(timeout))
+        return await self._call.solve(
+            request, CallContext(timeout, self._id if request_id is None else request_id)
+        )
 
 
 def _request(problem: Problem, threads: int | None) -> Request:

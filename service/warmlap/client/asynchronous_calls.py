@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import grpc
 
 from warmlap.client.connection import Connection, Replica
+from warmlap.client.context import CallContext
 from warmlap.client.requests import Group, Request
 from warmlap.client.retries import Attempts
 from warmlap.solver.result import Result
@@ -18,52 +19,52 @@ _T = TypeVar("_T")
 _CALL_ENDED = (grpc.RpcError, grpc.aio.InternalError, asyncio.InvalidStateError)
 
 
-async def solve(connection: Connection, request: Request, deadline: float) -> Result:
-    return request.result(await send(connection, request, deadline))
+async def solve(connection: Connection, request: Request, context: CallContext) -> Result:
+    return request.result(await send(connection, request, context))
 
 
-async def send(connection: Connection, request: Request, deadline: float) -> Any:
+async def send(connection: Connection, request: Request, context: CallContext) -> Any:
     def attempt(attempts: Attempts) -> Awaitable[Any]:
-        return _send_once(request, attempts.replica, attempts.timeout, connection.metadata)
+        return _send_once(request, attempts.replica, attempts)
 
-    return await _retry(connection, deadline, attempt, request)
+    return await _retry(connection, context, attempt, request)
 
 
-async def _send_once(
-    request: Request, replica: Replica, timeout: float | None, metadata: Any
-) -> Any:
+async def _send_once(request: Request, replica: Replica, attempts: Attempts) -> Any:
+    timeout, metadata = attempts.timeout, attempts.metadata
     if not request.is_large:
         return await replica.solve(request.whole(), timeout=timeout, metadata=metadata)
-    call = replica.solve_large(timeout=timeout, metadata=metadata)
+    upload = replica.solve_in_parts if request.is_in_parts else replica.solve_large
+    call = upload(timeout=timeout, metadata=metadata)
     try:
         await _write(call, [request.header()])
         await call.initial_metadata()
         await _write(call, request.chunks())
         with suppress(*_CALL_ENDED):
             await call.done_writing()
-        return [response async for response in call].pop()
+        return request.joined([response async for response in call])
     finally:
         call.cancel()
 
 
 async def solve_group(
-    connection: Connection, requests: list[Request], deadline: float
+    connection: Connection, requests: list[Request], context: CallContext
 ) -> list[Result | Exception]:
     async def together(attempts: Attempts) -> Any:
         return await attempts.replica.solve_batch(
-            group.message(), timeout=attempts.timeout, metadata=connection.metadata
+            group.message(), timeout=attempts.timeout, metadata=attempts.metadata
         )
 
     group = Group(requests)
     try:
         while group.is_worth_a_call:
-            group.take_response(await _retry(connection, deadline, together))
+            group.take_response(await _retry(connection, context, together))
     except ServiceError as error:
         group.settle(group.waiting, error)
         return group.outcomes()
     for request in group.waiting:
         try:
-            group.settle([request], await solve(connection, request, deadline))
+            group.settle([request], await solve(connection, request, context))
         except (ValueError, ServiceError) as error:
             group.settle([request], error)
     return group.outcomes()
@@ -79,15 +80,15 @@ class OpenCall:
         self._replica: Replica | None = None  # That the call is open to.
         self._loop: asyncio.AbstractEventLoop | None = None
 
-    async def solve(self, request: Request, deadline: float) -> Result:
+    async def solve(self, request: Request, context: CallContext) -> Result:
         if request.is_large:
-            return await solve(self._connection, request, deadline)
+            return await solve(self._connection, request, context)
         if self._loop is not (loop := asyncio.get_running_loop()):
             self.close()
             self._loop, self._turn = loop, asyncio.Lock()
         async with self._turn:
             return await _retry(
-                self._connection, deadline, lambda tries: self._exchange(request, tries), request
+                self._connection, context, lambda tries: self._exchange(request, tries), request
             )
 
     def close(self) -> None:
@@ -98,17 +99,16 @@ class OpenCall:
 
     async def _exchange(self, request: Request, attempts: Attempts) -> Result:
         async def round_trip(call: Any) -> Any:
-            await _write(call, [request.as_a_frame(attempts.timeout)])
+            await _write(call, [request.as_a_frame(attempts.timeout, attempts.context)])
             return await call.read()
 
-        metadata = self._connection.metadata
         if request.is_large:
-            # It has grown by roads that the stream's replica lacks.
+            # It has grown by roads that the stream's replica lacks, or by its answer.
             replica = self._replica if self._replica and attempts.is_first else attempts.replica
-            return request.result(await _send_once(request, replica, attempts.timeout, metadata))
+            return request.result(await _send_once(request, replica, attempts))
         if self._call is None:
             self._replica = attempts.replica
-            self._call = self._replica.solve_stream(metadata=metadata)
+            self._call = self._replica.solve_stream(metadata=self._connection.metadata)
         try:
             response = await asyncio.wait_for(round_trip(self._call), attempts.timeout)
             if response is grpc.aio.EOF:
@@ -130,16 +130,17 @@ async def _write(call: Any, messages: Iterable[bytes]) -> None:
 
 async def _retry(
     connection: Connection,
-    deadline: float,
+    context: CallContext,
     attempt: Callable[[Attempts], Awaitable[_T]],
     request: Request | None = None,
 ) -> _T:
-    attempts = Attempts(connection, deadline, request)
+    attempts = Attempts(connection, context, request)
     while True:
         try:
             response = await attempt(attempts)
         except (grpc.RpcError, ServiceError) as failure:
-            await asyncio.sleep(attempts.pause_after(failure))
+            with context:
+                await asyncio.sleep(attempts.pause_after(failure))
         else:
             connection.has_answered = True
             return response

@@ -9,8 +9,8 @@ import grpc
 
 from warmlap.client import blocking_calls as calls
 from warmlap.client.connection import Connection, File
+from warmlap.client.context import CallContext, check_the_id
 from warmlap.client.requests import CONCURRENT_CALLS, Request, into_calls
-from warmlap.client.retries import deadline_after
 from warmlap.solver.batch import finish_batch
 from warmlap.solver.costs import CostsLike
 from warmlap.solver.keywords import (
@@ -65,11 +65,19 @@ class Client:
 
     @spelled_out(SolveKeywords)
     def solve(
-        self, cost: CostsLike, *, timeout: float | None = None, **keywords: "Unpack[SolveKeywords]"
+        self,
+        cost: CostsLike,
+        *,
+        timeout: float | None = None,
+        request_id: str | None = None,
+        **keywords: "Unpack[SolveKeywords]",
     ) -> Result:
-        """`warmlap.solve`. Raises ServiceError too, once retries within `timeout` seconds fail."""
+        """`warmlap.solve`. Raises ServiceError too, once retries within `timeout` seconds fail.
+
+        `request_id` is what the server's log calls it. By default it gets a new one.
+        """
         request = Request(*prepare(cost, keywords))
-        return calls.solve(self._connection, request, deadline_after(timeout))
+        return calls.solve(self._connection, request, CallContext(timeout, request_id))
 
     @overload
     def solve_batch(
@@ -78,6 +86,7 @@ class Client:
         *,
         return_exceptions: Literal[False] = ...,
         timeout: float | None = ...,
+        request_id: str | None = ...,
         **keywords: "Unpack[BatchKeywords]",
     ) -> list[Result]: ...
     @overload
@@ -87,6 +96,7 @@ class Client:
         *,
         return_exceptions: bool,
         timeout: float | None = ...,
+        request_id: str | None = ...,
         **keywords: "Unpack[BatchKeywords]",
     ) -> list[Result | Exception]: ...
     @spelled_out(BatchKeywords)
@@ -96,19 +106,20 @@ class Client:
         *,
         return_exceptions: bool = False,
         timeout: float | None = None,
+        request_id: str | None = None,
         **keywords: "Unpack[BatchKeywords]",
     ) -> list[Result] | list[Result | Exception]:
         """`warmlap.solve_batch`, over several calls at once. `timeout` is for the whole batch."""
-        deadline = deadline_after(timeout)
+        context = CallContext(timeout, request_id)
         checked, threads = prepare_batch(costs, keywords, return_exceptions)
         requests = [Request(item, threads) for item in checked if isinstance(item, Problem)]
         if len(groups := list(into_calls(requests))) == 1:
-            outcomes = calls.solve_group(self._connection, requests, deadline)
+            outcomes = calls.solve_group(self._connection, requests, context)
             return finish_batch(checked, outcomes, return_exceptions)
         pool = ThreadPoolExecutor(CONCURRENT_CALLS)
         try:
             solved = pool.map(
-                lambda each: calls.solve_group(self._connection, each, deadline), groups
+                lambda each: calls.solve_group(self._connection, each, context), groups
             )
             return finish_batch(checked, chain.from_iterable(solved), return_exceptions)
         finally:
@@ -125,19 +136,26 @@ class Client:
         nan_policy: NanPolicy = "raise",
         *,
         timeout: float | None = None,
+        request_id: str | None = None,
     ) -> list[Result]:
         """`warmlap.k_best`."""
         request = Request(prepare_ranking(cost, k, maximize, cost_limit, cutoff, nan_policy), None)
-        return request.ranking(calls.send(self._connection, request, deadline_after(timeout)))
+        return request.ranking(
+            calls.send(self._connection, request, CallContext(timeout, request_id))
+        )
 
-    def stream(self) -> "Stream":
-        """One open call for many problems, such as a video's frames. It reopens if it breaks."""
-        return Stream(self._connection)
+    def stream(self, *, request_id: str | None = None) -> "Stream":
+        """One open call for many problems, such as a video's frames. It reopens if it breaks.
+
+        `request_id` is for the frames that are given none.
+        """
+        return Stream(self._connection, request_id)
 
 
 class Stream:
-    def __init__(self, connection: Connection) -> None:
+    def __init__(self, connection: Connection, request_id: str | None) -> None:
         self._call = calls.OpenCall(connection)
+        self._id = None if request_id is None else check_the_id(request_id)
 
     def __enter__(self) -> "Stream":
         return self
@@ -150,8 +168,15 @@ class Stream:
 
     @spelled_out(SolveKeywords)
     def solve(
-        self, cost: CostsLike, *, timeout: float | None = None, **keywords: "Unpack[SolveKeywords]"
+        self,
+        cost: CostsLike,
+        *,
+        timeout: float | None = None,
+        request_id: str | None = None,
+        **keywords: "Unpack[SolveKeywords]",
     ) -> Result:
         """As `Client.solve`. A bad frame raises its error, and the stream goes on."""
         request = Request(*prepare(cost, keywords))
-        return self._call.solve(request, deadline_after(timeout))
+        return self._call.solve(
+            request, CallContext(timeout, self._id if request_id is None else request_id)
+        )

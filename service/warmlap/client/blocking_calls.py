@@ -10,6 +10,7 @@ import grpc
 
 from warmlap.client import forks
 from warmlap.client.connection import Connection, Replica
+from warmlap.client.context import CallContext
 from warmlap.client.requests import Group, Request
 from warmlap.client.retries import Attempts
 from warmlap.solver.result import Result
@@ -18,18 +19,19 @@ from warmlap.wire.errors import ServiceError
 _T = TypeVar("_T")
 
 
-def solve(connection: Connection, request: Request, deadline: float) -> Result:
-    return request.result(send(connection, request, deadline))
+def solve(connection: Connection, request: Request, context: CallContext) -> Result:
+    return request.result(send(connection, request, context))
 
 
-def send(connection: Connection, request: Request, deadline: float) -> Any:
+def send(connection: Connection, request: Request, context: CallContext) -> Any:
     def attempt(attempts: Attempts) -> Any:
-        return _send_once(request, attempts.replica, attempts.timeout, connection.metadata)
+        return _send_once(request, attempts.replica, attempts)
 
-    return _retry(connection, deadline, attempt, request)
+    return _retry(connection, context, attempt, request)
 
 
-def _send_once(request: Request, replica: Replica, timeout: float | None, metadata: Any) -> Any:
+def _send_once(request: Request, replica: Replica, attempts: Attempts) -> Any:
+    timeout, metadata = attempts.timeout, attempts.metadata
     if not request.is_large:
         return replica.solve(request.whole(), timeout, metadata)
     admitted = threading.Event()
@@ -39,32 +41,33 @@ def _send_once(request: Request, replica: Replica, timeout: float | None, metada
         admitted.wait()
         yield from request.chunks()
 
-    call = replica.solve_large(messages(), timeout, metadata)
+    upload = replica.solve_in_parts if request.is_in_parts else replica.solve_large
+    call = upload(messages(), timeout, metadata)
     try:
         call.initial_metadata()
         admitted.set()
-        return list(call).pop()
+        return request.joined(list(call))
     finally:
         call.cancel()
         admitted.set()
 
 
 def solve_group(
-    connection: Connection, requests: list[Request], deadline: float
+    connection: Connection, requests: list[Request], context: CallContext
 ) -> list[Result | Exception]:
     def together(attempts: Attempts) -> Any:
-        return attempts.replica.solve_batch(group.message(), attempts.timeout, connection.metadata)
+        return attempts.replica.solve_batch(group.message(), attempts.timeout, attempts.metadata)
 
     group = Group(requests)
     try:
         while group.is_worth_a_call:
-            group.take_response(_retry(connection, deadline, together))
+            group.take_response(_retry(connection, context, together))
     except ServiceError as error:
         group.settle(group.waiting, error)
         return group.outcomes()
     for request in group.waiting:
         try:
-            group.settle([request], solve(connection, request, deadline))
+            group.settle([request], solve(connection, request, context))
         except (ValueError, ServiceError) as error:
             group.settle([request], error)
     return group.outcomes()
@@ -80,12 +83,12 @@ class OpenCall:
         self._responses: Any = None
         self._replica: Replica | None = None  # That the call is open to.
 
-    def solve(self, request: Request, deadline: float) -> Result:
+    def solve(self, request: Request, context: CallContext) -> Result:
         if request.is_large or forks.has_broken_streams():
-            return solve(self._connection, request, deadline)
+            return solve(self._connection, request, context)
         with self._turn:
             return _retry(
-                self._connection, deadline, lambda tries: self._exchange(request, tries), request
+                self._connection, context, lambda tries: self._exchange(request, tries), request
             )
 
     def close(self) -> None:
@@ -96,10 +99,9 @@ class OpenCall:
 
     def _exchange(self, request: Request, attempts: Attempts) -> Result:
         if request.is_large:
-            # It has grown by roads that the stream's replica lacks.
+            # It has grown by roads that the stream's replica lacks, or by its answer.
             replica = self._replica if self._replica and attempts.is_first else attempts.replica
-            metadata = self._connection.metadata
-            return request.result(_send_once(request, replica, attempts.timeout, metadata))
+            return request.result(_send_once(request, replica, attempts))
         if self._responses is None:
             self._outbox, self._replica = SimpleQueue(), attempts.replica
             messages = iter(self._outbox.get, None)
@@ -109,7 +111,7 @@ class OpenCall:
         try:
             if alarm:
                 alarm.start()
-            self._outbox.put(request.as_a_frame(timeout))
+            self._outbox.put(request.as_a_frame(timeout, attempts.context))
             response = next(responses)
         except BaseException as error:
             # An answer that is still on its way must not pass for the next frame's.
@@ -127,16 +129,17 @@ class OpenCall:
 
 def _retry(
     connection: Connection,
-    deadline: float,
+    context: CallContext,
     attempt: Callable[[Attempts], _T],
     request: Request | None = None,
 ) -> _T:
-    attempts = Attempts(connection, deadline, request)
+    attempts = Attempts(connection, context, request)
     while True:
         try:
             response = attempt(attempts)
         except (grpc.RpcError, ServiceError) as failure:
-            time.sleep(attempts.pause_after(failure))
+            with context:
+                time.sleep(attempts.pause_after(failure))
         else:
             connection.has_answered = True
             return response

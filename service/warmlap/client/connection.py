@@ -49,6 +49,7 @@ class Replica:
         self.solve_stream = channel.stream_stream(f"/{SERVICE}/SolveStream")
         # The wire is the same. As a stream, a refusal's status is never lost to a failed write.
         self.solve_large = channel.stream_stream(f"/{SERVICE}/SolveLarge")
+        self.solve_in_parts = channel.stream_stream(f"/{SERVICE}/SolveInParts")
 
 
 class Connection:
@@ -70,7 +71,7 @@ class Connection:
         self.has_answered = self.is_closed = False
         self.credentials = _credentials(*pem_files) if tls or any(pem_files) else None
         self.has_an_identity = bool(pem_files[1])
-        self.metadata: tuple[tuple[str, str], ...] | None = None
+        self.metadata: tuple[tuple[str, str], ...] = ()
         self._api, self._addresses, self._token_file = api, addresses, token_file
         self._read_the_token()
         # A channel belongs to the process, and to the event loop, that it was opened in.

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from warmlap.client import asynchronous_calls as calls
 from warmlap.client.connection import Connection
+from warmlap.client.context import CallContext
 from warmlap.client.requests import Request, into_calls, or_raise
 from warmlap.client.retries import expired
 from warmlap.solver.result import Result
@@ -25,9 +26,9 @@ class Gathering:
         self._waiting: dict[asyncio.AbstractEventLoop, dict[Request, _Waiting]] = {}
         self._calls: set[asyncio.Task[None]] = set()  # The loop keeps no task alive.
 
-    async def solve(self, request: Request, deadline: float) -> Result:
+    async def solve(self, request: Request, context: CallContext) -> Result:
         loop = asyncio.get_running_loop()
-        own = _Waiting(deadline, loop.create_future())
+        own = _Waiting(context.deadline, loop.create_future())
         frames = self._waiting.setdefault(loop, {})
         frames[request] = own
         if len(frames) == 1:
@@ -42,7 +43,7 @@ class Gathering:
                 if len(frames) > 1:
                     self._send(frames)
             if len(frames) == 1:
-                return await calls.solve(self._connection, request, deadline)
+                return await calls.solve(self._connection, request, context)
         return or_raise(await own.outcome)
 
     def _send(self, frames: dict[Request, _Waiting]) -> None:
@@ -54,14 +55,15 @@ class Gathering:
     async def _call(self, requests: list[Request], waiting: list[_Waiting]) -> None:
         """It lasts until the last deadline. A frame is too quick to be worth cancelling."""
         loop, last = asyncio.get_running_loop(), max(each.deadline for each in waiting)
+        context = CallContext(last - time.monotonic(), None)
         alarms = [
-            loop.call_later(each.deadline - time.monotonic(), self._expire, each)
+            loop.call_later(each.deadline - time.monotonic(), self._expire, each, context)
             for each in waiting
             if each.deadline < last - _GRACE_SECONDS
         ]
         outcomes: list[Result | Exception] = []
         try:
-            outcomes = await calls.solve_group(self._connection, requests, last)
+            outcomes = await calls.solve_group(self._connection, requests, context)
         except Exception as error:
             outcomes = [error] * len(waiting)
         finally:
@@ -72,8 +74,10 @@ class Gathering:
             for each in waiting[len(outcomes) :]:
                 each.outcome.cancel()
 
-    def _expire(self, waiting: _Waiting) -> None:
-        _settle(waiting, expired(self._connection))
+    def _expire(self, waiting: _Waiting, context: CallContext) -> None:
+        error = expired(self._connection)
+        error.request_id = context.request_id
+        _settle(waiting, error)
 
 
 def _settle(waiting: _Waiting, outcome: Result | Exception) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from warmlap import _core
+from warmlap.client.context import CallContext
 from warmlap.solver.arrays import unchanging
 from warmlap.solver.cores import check_threads
 from warmlap.solver.geometry import Boxes
@@ -16,7 +17,7 @@ from warmlap.solver.result import Result
 from warmlap.solver.sparse import Sparse
 from warmlap.wire import assignment_pb2 as pb
 from warmlap.wire.arrays import CHUNK_BYTES, Parts, chunk_messages
-from warmlap.wire.errors import RoadsUnknown, ServiceError
+from warmlap.wire.errors import AnswerTooLarge, RoadsUnknown, ServiceError
 from warmlap.wire.problems import encode_options, encode_problem, needs_a_wrapper
 from warmlap.wire.results import decode_outcome, decode_outcomes
 from warmlap.wire.roads import Sending
@@ -26,6 +27,8 @@ _LARGEST_MESSAGE = CHUNK_BYTES
 # Smaller batches spread over more replicas, and take less of their event loops at a time.
 _MOST_IN_A_BATCH, _LARGEST_BATCH = 128, 7 << 20
 CONCURRENT_CALLS = 8
+# With this many rows and columns in all of its matchings, an answer has several MB.
+_LINES_FOR_PARTS = 1 << 19
 _LONGEST_TIMEOUT_MS = 2**32 - 1
 
 
@@ -34,6 +37,8 @@ class Request:
         self.problem, self._sending = problem, Sending.NOTHING
         self._threads = 0 if threads is None else check_threads(threads)
         costs, mode = problem.costs, problem.warm_start
+        self.is_in_parts = sum(costs.shape) * problem.k_best >= _LINES_FOR_PARTS
+        self._has_tried_parts = self.is_in_parts
         # A matrix or boxes with no other array beside them are written with no Python.
         self._bare: Any = None
         if isinstance(mode, str) and mode != "neural" and not needs_a_wrapper(problem):
@@ -46,12 +51,13 @@ class Request:
 
     @property
     def is_large(self) -> bool:
-        return self.size > _LARGEST_MESSAGE
+        return self.size > _LARGEST_MESSAGE or self.is_in_parts
 
     @property
     def is_a_frame(self) -> bool:
         rows, cols = self.problem.costs.shape
-        return self._bare is not None and not self.is_large and rows * cols <= _core.LARGEST_FRAME
+        work = max(rows * cols, _core.ENTRIES_PER_LINE * (rows + cols))
+        return self._bare is not None and not self.is_large and work <= _core.LARGEST_FRAME
 
     @cached_property
     def _encoded(self) -> tuple[pb.Problem, Parts]:
@@ -59,11 +65,18 @@ class Request:
         message = pb.Problem()
         return message, encode_problem(message, self.problem, self._threads, self._sending)
 
-    def send_more(self, lack: RoadsUnknown) -> bool:
-        """Of its roads, from now on. False if there is no more."""
-        if self._sending is Sending.ALL:
+    def adapt_to(self, error: ServiceError) -> bool:
+        """Whether it can be sent in another way that may succeed, as it will be from now on."""
+        if isinstance(error, AnswerTooLarge) and not self._has_tried_parts:
+            self.is_in_parts = self._has_tried_parts = True
+            vars(self).pop("_encoded", None)  # Its arrays have been filled in.
+            return True
+        if self.is_in_parts and error.code == "UNIMPLEMENTED" and type(error) is ServiceError:
+            self.is_in_parts = False  # An older server has no such method.
+            return True
+        if not isinstance(error, RoadsUnknown) or self._sending is Sending.ALL:
             return False
-        self._sending = Sending.ALL if lack.lacks_the_network else Sending(self._sending + 1)
+        self._sending = Sending.ALL if error.lacks_the_network else Sending(self._sending + 1)
         vars(self).pop("_encoded", None)
         self._measure()
         return True
@@ -84,17 +97,25 @@ class Request:
     def whole(self) -> bytes:
         return _core.write_problems([self.parts()])
 
-    def as_a_frame(self, timeout: float | None) -> bytes:
-        if timeout is None or 1000 * timeout >= _LONGEST_TIMEOUT_MS:
-            return self.whole()
-        deadline = pb.SolveStreamRequest(timeout_ms=int(1000 * timeout) + 1)
-        return self.whole() + deadline.SerializeToString()
+    def as_a_frame(self, timeout: float | None, context: CallContext) -> bytes:
+        rest = pb.SolveStreamRequest(request_id=context.request_id)
+        if timeout is not None and 1000 * timeout < _LONGEST_TIMEOUT_MS:
+            rest.timeout_ms = int(1000 * timeout) + 1
+        if context.trace:
+            rest.trace_context.update(context.trace)
+        return self.whole() + rest.SerializeToString()
 
     def header(self) -> bytes:
         return pb.SolveLargeRequest(header=self._encoded[0]).SerializeToString()
 
     def chunks(self) -> Iterator[bytes]:
         return chunk_messages(array for _, array in self._encoded[1])
+
+    def joined(self, responses: list[bytes]) -> bytes:
+        """Of an upload."""
+        if not self.is_in_parts:
+            return responses.pop()
+        return b"".join(pb.SolveInPartsResponse.FromString(each).chunk for each in responses)
 
     def result(self, response: bytes) -> Result:
         return or_raise(decode_outcome(response, self.problem))
@@ -118,7 +139,7 @@ def detached(problem: Problem) -> Problem:
 
 
 class Group:
-    """Requests that share a call. Those that it lacks room or roads for go into the next."""
+    """Requests that share a call. Those that it cannot answer as they are go into the next."""
 
     def __init__(self, requests: list[Request]) -> None:
         self.waiting = requests
@@ -172,4 +193,4 @@ def _options(options: Options, mode: Mode, threads: int) -> bytes:
 
 def _must_wait(outcome: Result | Exception) -> bool:
     was_shed = isinstance(outcome, ServiceError) and outcome.retry_after is not None
-    return was_shed or isinstance(outcome, RoadsUnknown)
+    return was_shed or isinstance(outcome, RoadsUnknown | AnswerTooLarge)

@@ -9,8 +9,10 @@ import grpc
 
 from warmlap.client.causes import likely_cause
 from warmlap.client.connection import Connection, Replica
+from warmlap.client.context import CallContext, Metadata
 from warmlap.client.requests import Request
 from warmlap.wire.errors import (
+    AnswerTooLarge,
     RoadsUnknown,
     ServiceError,
     decode_error,
@@ -32,12 +34,6 @@ _LOST = (grpc.StatusCode.CANCELLED, grpc.StatusCode.INTERNAL, grpc.StatusCode.UN
 _jitter = random.SystemRandom()
 
 
-def deadline_after(timeout: float | None) -> float:
-    if timeout is not None and math.isnan(timeout):
-        raise ValueError("timeout is nan; give seconds, or None")
-    return math.inf if timeout is None else time.monotonic() + timeout
-
-
 def expired(connection: Connection) -> ServiceError:
     return service_error(f"{connection.name} did not answer in time", "DEADLINE_EXCEEDED")
 
@@ -45,14 +41,21 @@ def expired(connection: Connection) -> ServiceError:
 class Attempts:
     """One call's tries, each on the next replica."""
 
-    def __init__(self, connection: Connection, deadline: float, request: Request | None) -> None:
-        self._connection, self._deadline, self._request = connection, deadline, request
+    def __init__(
+        self, connection: Connection, context: CallContext, request: Request | None
+    ) -> None:
+        self._connection, self._request = connection, request
+        self.context, self._deadline = context, context.deadline
         self._turn, self._failures = connection.next_turn(), 0
         self._first_failure, self._metadata = math.inf, connection.metadata
 
     @property
     def replica(self) -> Replica:
         return self._connection.replica(self._turn + self._failures)
+
+    @property
+    def metadata(self) -> Metadata:
+        return self._connection.metadata + self.context.metadata()
 
     @property
     def is_first(self) -> bool:
@@ -70,9 +73,9 @@ class Attempts:
         error = failure if isinstance(failure, ServiceError) else self._translate(failure)
         if not isinstance(error, ServiceError):
             raise error from None
-        if isinstance(error, RoadsUnknown):
-            if self._request and self._request.send_more(error):
-                return 0  # This counts as no failure, so the same replica gets them.
+        if self._request and self._request.adapt_to(error):
+            return 0  # This counts as no failure, so the same replica gets it again.
+        if isinstance(error, RoadsUnknown | AnswerTooLarge):
             error = ServiceError(str(error), error.code)
         if error.code == "UNAUTHENTICATED" and self._connection.has_a_new_token(self._metadata):
             self._metadata = self._connection.metadata

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 from warmlap import _core
 from warmlap.server import metrics
+from warmlap.server.trail import TRAIL, Trail
 from warmlap.server.workers import Workers
 from warmlap.solver.problem import Problem, Seed
 
@@ -63,6 +64,8 @@ class Batcher:
             self._open = None
 
     async def _run(self, batch: _Batch) -> dict[object, Seed]:
+        # The pass is no one problem's, though its task began in the first one's context.
+        TRAIL.set(Trail(""))
         with suppress(asyncio.TimeoutError):
             await asyncio.wait_for(batch.is_full.wait(), _LONGEST_WAIT_SECONDS)
         taken: dict[object, Problem] = {}

@@ -45,10 +45,14 @@ class Batch:
         self._answered_bytes = 0
 
     async def solve(self, at_once: int, turnstile: asyncio.Lock) -> bytes:
+        account = self._call.account
+        account.has_only_frames = len(self._native) <= _MOST_LIVE
         try:
-            has_room = await self._solve_frames()
+            with self._call.following():
+                has_room = await self._solve_frames()
         finally:
-            metrics.record_frames(self._native.timings())
+            account.frames = self._native.timings()
+            metrics.record_frames(account.frames)
         if left := self._native.problems_left():
             if has_room:
                 work_off = partial(self._work_off, iter(left), Climb(), turnstile)
@@ -89,7 +93,7 @@ class Batch:
             try:
                 with self._pipeline.admission.hold(2 * (end - start)):
                     message = parse(pb.Problem, self._request[start:end])
-                    outcome = await self._pipeline.solve(message, climb)
+                    outcome = await self._pipeline.solve(message, self._call, climb)
             except Exception as error:
                 outcome = self._failure(error)
             self._others[position] = outcome
@@ -102,7 +106,8 @@ class Batch:
         admission, answer = self._pipeline.admission, _ANSWER_COPIES * self._answered_bytes
         has_room = admission.extend_message(self._held, len(self._request) + answer)
         self._held.resize(len(self._request) + answer)
-        return has_room and answer <= _ANSWER_SHARE * admission.budget
+        is_short = self._answered_bytes <= self._pipeline.largest_answer
+        return has_room and is_short and answer <= _ANSWER_SHARE * admission.budget
 
     def _shed(self, positions: list[int]) -> None:
         if positions:

@@ -21,21 +21,30 @@ WINDOW_BYTES = 256 << 10
 _SHARE = 0.25
 _COPIES = 3  # That gRPC makes of a message.
 _FEWEST_READERS, _FEWEST_WAITING = 4, 128
-# Large messages that end together would stall the event loop. So a connection's next is read once
+# Large messages that end together would stall the event loop. So a caller's next is read once
 # the last has had this long, or has ended and left the loop about as long as it took.
 _HEAD_START_SECONDS, _REST_SECONDS_PER_BYTE = 0.05, 1e-9
 _RETRY_SECONDS = 0.25
+# A stream keeps its place for this long while nothing comes. Each silent one halves that for the
+# caller's next, so that many delay one another little, and a heavy message restores it.
+_LONGEST_LEASE, _SHORTEST_LEASE = 0.25, 0.001
+_FEWEST_WAITING_STREAMS = 512
+
+
+def is_heavy(size: int) -> bool:
+    return size > WINDOW_BYTES
 
 
 class _Peer:
     def __init__(self) -> None:
         self.calls = self.reading = 0
         self.shut_until = 0.0
+        self.lease, self.has_sent_much = _LONGEST_LEASE, False  # For its streams.
         self.waiting: deque[asyncio.Future[None]] = deque()
 
 
 class Doorway:
-    """Belongs to the event loop. Connections take turns, and one gets at most half of the room."""
+    """Belongs to the event loop. Callers take turns, and one gets at most half of the room."""
 
     def __init__(self, settings: Settings) -> None:
         room = int(_SHARE * settings.max_inflight_bytes)
@@ -47,27 +56,35 @@ class Doorway:
         self._queue: deque[_Peer] = deque()  # Those with calls that wait.
         self._timer: asyncio.TimerHandle | None = None
 
-    async def read(self, context: Context) -> bytes | None:
-        """The call's first message."""
-        name = context.peer()
-        peer = self._peers.get(name) or _Peer()
-        if self._calls >= self._most_calls or 2 * peer.calls >= self._most_calls:
+    async def read(self, context: Context, caller: str) -> bytes | None:
+        peer = self._peers.get(caller) or _Peer()
+        if self._is_crowded(peer):
             raise overloaded("unread", _RETRY_SECONDS)
-        self._peers[name] = peer
+        self._peers[caller] = peer
         self._calls, peer.calls = self._calls + 1, peer.calls + 1
-        message = None
         try:
             if peer.waiting or not self._try_to_enter(peer):
                 await self._wait(peer)
-            try:
-                with Alarm(self._patience, self._stalled):
-                    message = await context.read()
-            finally:
-                self._leave(peer, len(message) if isinstance(message, bytes) else 0)
+            message = await self._read_in_its_place(context, peer)
         finally:
             self._calls, peer.calls = self._calls - 1, peer.calls - 1
             if not peer.calls:
-                del self._peers[name]
+                del self._peers[caller]
+        return await self._if_it_came(message)
+
+    def _is_crowded(self, peer: _Peer) -> bool:
+        return self._calls >= self._most_calls or 2 * peer.calls >= self._most_calls
+
+    async def _read_in_its_place(self, context: Context, peer: _Peer) -> object:
+        message = None
+        try:
+            with Alarm(self._patience, self._stalled):
+                message = await context.read()
+        finally:
+            self._leave(peer, len(message) if isinstance(message, bytes) else 0)
+        return message
+
+    async def _if_it_came(self, message: object) -> bytes | None:
         if isinstance(message, bytes):
             return message
         await blame_the_sender()
@@ -84,7 +101,7 @@ class Doorway:
 
     def _leave(self, peer: _Peer, size: int) -> None:
         self._reading, peer.reading = self._reading - 1, peer.reading - 1
-        peer.shut_until = time.monotonic() + _REST_SECONDS_PER_BYTE * size * (size > WINDOW_BYTES)
+        peer.shut_until = time.monotonic() + _REST_SECONDS_PER_BYTE * size * is_heavy(size)
         if self._queue:
             self._let_in()
 
@@ -125,3 +142,44 @@ class Doorway:
             f"the request did not arrive within {self._patience:g} s; "
             "the server's --upload-timeout allows more",
         )
+
+
+class StreamDoorway(Doorway):
+    """For a stream's first message, and each that follows a heavy one.
+
+    A stream may be silent for hours, and gRPC shows a message only once it has all of it. So a
+    stream that has sent nothing when its lease ends goes on reading with no place.
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        self._silent = 0
+
+    def _is_crowded(self, peer: _Peer) -> bool:
+        most = max(self._most_calls, _FEWEST_WAITING_STREAMS)
+        return peer.has_sent_much and self._calls - self._silent >= most
+
+    async def _read_in_its_place(self, context: Context, peer: _Peer) -> object:
+        message, has_a_place = None, True
+
+        def give_the_place_up() -> None:
+            nonlocal has_a_place
+            has_a_place, self._silent = False, self._silent + 1
+            peer.lease = max(peer.lease / 2, _SHORTEST_LEASE)
+            self._leave(peer, 0)
+
+        lease = asyncio.get_running_loop().call_later(peer.lease, give_the_place_up)
+        try:
+            message = await context.read()
+        finally:
+            lease.cancel()
+            if is_heavy(size := len(message) if isinstance(message, bytes) else 0):
+                peer.lease, peer.has_sent_much = _LONGEST_LEASE, True
+            if has_a_place:
+                self._leave(peer, size)
+            else:
+                self._silent -= 1
+        return message
+
+    async def _if_it_came(self, message: object) -> bytes | None:
+        return message if isinstance(message, bytes) else None

@@ -8,6 +8,7 @@ from warmlap import _core
 from warmlap.server import metrics
 from warmlap.server.demand import Lane
 from warmlap.server.settings import Settings
+from warmlap.server.trail import TRAIL
 from warmlap.server.workers import HIGH_PRIORITY, LOW_PRIORITY, Work, Workers
 
 _T = TypeVar("_T")
@@ -37,7 +38,8 @@ class Lanes:
     async def run(self, work: Work[_T], lane: Lane) -> _T:
         """Raises Cancelled if it overruns."""
         if lane is Lane.LOOP:
-            return work(_core.CancelFlag(LOOP_SECONDS))
+            with TRAIL.get().timing("solve"):
+                return work(_core.CancelFlag(LOOP_SECONDS))
         if lane is Lane.SMALL:
             return await self._small.run(work, _SMALL_SECONDS)
         return await self.large.run(work)

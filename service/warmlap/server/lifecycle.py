@@ -16,7 +16,7 @@ import numpy.ma  # noqa: F401  NumPy would load it in the middle of a call.
 import uvloop
 
 import warmlap
-from warmlap.server import logs, metrics
+from warmlap.server import logs, metrics, tracing
 from warmlap.server.doorway import WINDOW_BYTES
 from warmlap.server.drain import Drain
 from warmlap.server.health import Health
@@ -63,7 +63,9 @@ def run(settings: Settings) -> None:
     if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
         for option in (_MALLOC_OPTIONS | {_M_ARENA_MAX: settings.workers + 1}).items():
             mallopt(*option)
+    tracing.start()
     uvloop.run(_serve(settings))
+    tracing.stop()
 
 
 async def _serve(settings: Settings) -> None:

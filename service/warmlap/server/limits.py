@@ -12,7 +12,10 @@ _FLAGS = {
     "unread": "limit of unread calls, which follows --max-inflight-bytes",
     "answer": "limit for a batch's answer, which follows --max-inflight-bytes",
 }
-_SHED = {limit: metrics.SHED.labels(limit) for limit in (*_FLAGS, "too_large", "solve_seconds")}
+_SHED = {
+    limit: metrics.SHED.labels(limit)
+    for limit in (*_FLAGS, "too_large", "answer_bytes", "solve_seconds")
+}
 
 
 def overloaded(limit: str, retry_seconds: float, problems: int = 1) -> Refusal:
@@ -28,6 +31,15 @@ def too_large(needed: int, budget: int) -> Refusal:
         pb.REASON_TOO_LARGE,
         f"this problem needs {needed} bytes, and the server's limit is {budget}; "
         "its --max-inflight-bytes raises that",
+    )
+
+
+def answer_too_large(size: int, most: int) -> Refusal:
+    _SHED["answer_bytes"].inc()
+    return Refusal(
+        pb.REASON_ANSWER_TOO_LARGE,
+        f"the answer has {size} bytes, and one message may have {most}; call SolveInParts, which "
+        "has no such limit, or raise the server's --max-answer-bytes",
     )
 
 

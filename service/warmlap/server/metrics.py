@@ -13,10 +13,14 @@ import numpy as np
 from prometheus_client import Counter, Gauge, Histogram, Info, disable_created_metrics
 
 from warmlap.server.histograms import BulkHistogram
+from warmlap.solver.arrays import Floats
 from warmlap.solver.result import Fallback, SeedSource, Stats
 
-METHODS = ("Solve", "SolveBatch", "SolveStream", "SolveLarge", "GetServerInfo")
+METHODS = ("Solve", "SolveBatch", "SolveStream", "SolveLarge", "SolveInParts", "GetServerInfo")
 STAGES = ("upload", "queue", "inference", "seed", "scan", "auction", "augment")
+# The first four are in the order of their fields in a Problem.
+FORMS = ("dense", "sparse", "points", "boxes", "routes", "expression")
+LANES = ("loop", "small", "large")
 # By the root of a problem's rows times its columns.
 SIZES = {
     "up_to_128": 128,
@@ -31,9 +35,11 @@ _SECONDS = [round(step * 10.0**power, 5) for power in range(-4, 2) for step in (
 _T = TypeVar("_T")
 
 _FLUSH_SECONDS = 0.05
-# A problem's entries, its seconds, and those of the last four stages.
-_TIMING = struct.Struct("6d")
-_requests: deque[tuple[str, str, float]] = deque()
+# A problem's form from 1, its rows and columns, its seconds, and those of the last four stages.
+_TIMING = struct.Struct("8d")
+_requests: deque[tuple[str, str, float, bool]] = deque()
+_forms: deque[tuple[int, float]] = deque()
+_frames: deque[bytes] = deque()
 _stages: deque[tuple[int, float]] = deque()
 _timings: deque[bytes] = deque()
 _flushing = threading.Lock()
@@ -50,16 +56,26 @@ REQUEST_DURATION = Histogram(
 PROBLEM_DURATION = BulkHistogram(
     "warmlap_problem_duration_seconds",
     "From a problem's header to its result",
-    "size",
-    list(SIZES),
+    {"size": list(SIZES)},
     _SECONDS,
 )
 STAGE_DURATION = BulkHistogram(
     "warmlap_stage_duration_seconds",
     "Of each stage that a problem went through",
-    "stage",
-    STAGES,
+    {"stage": STAGES},
     _SECONDS,
+)
+FORM_DURATION = BulkHistogram(
+    "warmlap_form_duration_seconds",
+    "From a problem's header to its result, or to when it was stopped",
+    {"form": FORMS, "lane": LANES},
+    _SECONDS,
+)
+FRAME_DURATION = Histogram(
+    "warmlap_frame_duration_seconds",
+    "From arrival to answer, for requests that hold only frames",
+    ["method"],
+    buckets=_SECONDS,
 )
 LOOP_LAG = Histogram(
     "warmlap_event_loop_lag_seconds", "How late the event loop is for a timer", buckets=_SECONDS
@@ -104,6 +120,7 @@ CERTIFICATE_EXPIRY = Gauge(
 # A series that starts at zero lets rate() see its first event.
 _BY_SOURCE = {source: SOLVES.labels(source) for source in get_args(SeedSource)}
 _BY_FALLBACK = {reason: FALLBACKS.labels(reason) for reason in get_args(Fallback)}
+_BY_METHOD = {method: FRAME_DURATION.labels(method) for method in METHODS[:-1]}
 _MOST_ENTRIES = np.square(list(SIZES.values()))
 
 
@@ -119,8 +136,12 @@ for _code in ("OK", "INTERNAL", "RESOURCE_EXHAUSTED", "DEADLINE_EXCEEDED"):
         BATCH_FAILURES.labels(_code)
 
 
-def record_request(method: str, code: str, seconds: float) -> None:
-    _requests.append((method, code, seconds))
+def record_request(method: str, code: str, seconds: float, is_of_frames: bool) -> None:
+    _requests.append((method, code, seconds, is_of_frames))
+
+
+def record_form(form: str, lane: int, seconds: float) -> None:
+    _forms.append((FORMS.index(form) * len(LANES) + lane, seconds))
 
 
 def record_stage(stage: str, seconds: float) -> None:
@@ -130,7 +151,11 @@ def record_stage(stage: str, seconds: float) -> None:
 def record_frames(timings: bytes) -> None:
     """As solver_ext/wire/batch.hpp has them."""
     _BY_SOURCE["none"].inc(len(timings) // _TIMING.size)
-    _timings.append(timings)
+    _frames.append(timings)
+
+
+def timings_of(packed: bytes) -> Floats:
+    return np.frombuffer(packed).reshape(-1, _TIMING.size // 8)
 
 
 def record_solve(shape: tuple[int, int], stats: Stats, seconds: float) -> None:
@@ -142,24 +167,30 @@ def record_solve(shape: tuple[int, int], stats: Stats, seconds: float) -> None:
     if stats.inference_seconds:
         record_stage("inference", stats.inference_seconds)
     stages = stats.seed_seconds, stats.scan_seconds, stats.auction_seconds, stats.augment_seconds
-    _timings.append(_TIMING.pack(shape[0] * shape[1], seconds, *stages))
+    _timings.append(_TIMING.pack(0, *shape, seconds, *stages))
 
 
 def flush() -> None:
     """Recording takes as long as solving a frame, so it is done in bulk. Any thread may call it."""
     with _flushing:
-        for method, code, seconds in _take(_requests):
+        for method, code, seconds, is_of_frames in _take(_requests):
             count, duration = _request_series(method, code)
             count.inc()
             duration.observe(seconds)
+            if is_of_frames:
+                _BY_METHOD[method].observe(seconds)
         if stages := _take(_stages):
             STAGE_DURATION.observe(*map(np.array, zip(*stages, strict=True)))
-        if packed := b"".join(_take(_timings)):
-            timings = np.frombuffer(packed).reshape(len(packed) // _TIMING.size, -1)
-            PROBLEM_DURATION.observe(_MOST_ENTRIES.searchsorted(timings[:, 0]), timings[:, 1])
-            went_through = timings[:, 2:].nonzero()
+        if forms := _take(_forms):
+            FORM_DURATION.observe(*map(np.array, zip(*forms, strict=True)))
+        if len(frames := timings_of(b"".join(_take(_frames)))):
+            FORM_DURATION.observe((frames[:, 0].astype(np.intp) - 1) * len(LANES), frames[:, 3])
+        if len(timings := np.concatenate([frames, timings_of(b"".join(_take(_timings)))])):
+            entries = timings[:, 1] * timings[:, 2]
+            PROBLEM_DURATION.observe(_MOST_ENTRIES.searchsorted(entries), timings[:, 3])
+            went_through = timings[:, 4:].nonzero()
             stage = STAGES.index("seed") + went_through[1]
-            STAGE_DURATION.observe(stage, timings[:, 2:][went_through])
+            STAGE_DURATION.observe(stage, timings[:, 4:][went_through])
 
 
 async def keep_current() -> None:

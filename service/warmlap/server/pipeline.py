@@ -11,10 +11,13 @@ from numpy.typing import NDArray
 from warmlap import _core
 from warmlap.server import metrics
 from warmlap.server.admission import Admission, Reservation
+from warmlap.server.call import Call
 from warmlap.server.demand import Demand, Lane, demand_of
 from warmlap.server.lanes import LOOP_SECONDS, Climb, Lanes
+from warmlap.server.limits import answer_too_large
 from warmlap.server.seeds import GivenSeeds
 from warmlap.server.settings import Settings
+from warmlap.server.trail import TRAIL
 from warmlap.solver.result import Stats
 from warmlap.wire import arrays
 from warmlap.wire import assignment_pb2 as pb
@@ -23,7 +26,9 @@ from warmlap.wire.results import solve_to_outcome
 
 Contents: TypeAlias = list[NDArray[Any]]
 Receive: TypeAlias = Callable[[Header, Reservation], Awaitable[Contents]]
-Solved: TypeAlias = tuple[bytes, Stats]
+Solved: TypeAlias = tuple[list[bytes], Stats]
+
+_FREED_AT_ONCE = 4
 
 
 class Pipeline:
@@ -31,44 +36,74 @@ class Pipeline:
 
     def __init__(self, settings: Settings, seeds: GivenSeeds) -> None:
         self.admission, self.lanes, self._seeds = Admission(settings), Lanes(settings), seeds
+        self.largest_answer = settings.max_answer_bytes
 
-    def solve_frame(self, request: bytes, climb: Climb) -> bytes | None:
+    def solve_frame(self, request: bytes, call: Call, climb: Climb) -> bytes | None:
         """The short way, for a request that is one frame. None if it must go the long way."""
         try:
             solved = _core.solve_frame(request, LOOP_SECONDS)
         except _core.Cancelled:
             climb.go_on_from(Lane.LOOP)
             return None
-        if solved:
-            metrics.record_frames(solved[1])
-        return solved[0] if solved else None
+        if not solved:
+            return None
+        call.account.frame, call.account.frames = (request, solved[0]), solved[1]
+        metrics.record_frames(solved[1])
+        return solved[0]
 
     async def solve(
-        self, message: pb.Problem, climb: Climb, receive: Receive | None = None
+        self, message: pb.Problem, call: Call, climb: Climb, receive: Receive | None = None
     ) -> bytes:
+        """For an answer in one message, which gRPC copies while the event loop waits."""
+        chunks = await self.solve_in_parts(message, call, climb, receive)
+        if len(chunks) == 1 and len(chunks[0]) <= self.largest_answer:
+            return chunks[0]
+        if (size := sum(map(len, chunks))) > self.largest_answer:
+            await let_go_of(chunks)
+            raise answer_too_large(size, self.largest_answer)
+        with self.admission.hold(2 * size):
+            return await asyncio.to_thread(b"".join, chunks)
+
+    async def solve_in_parts(
+        self, message: pb.Problem, call: Call, climb: Climb, receive: Receive | None = None
+    ) -> list[bytes]:
         """Without `receive`, the arrays are in the message."""
-        start = time.perf_counter()
-        header = decode_header(message, self.admission.maps)
-        demand = demand_of(header)
+        with call.following() as trail:
+            header = decode_header(message, self.admission.maps)
+            trail.note_the_header(header)
+            demand = demand_of(header)
+            call.account.has_only_frames &= demand.lane is Lane.LOOP
+            chunks, stats = await self._solve_in_any_lane(header, demand, climb, receive)
+            trail.note_the_stats(stats)
+        metrics.record_solve(header.costs.shape, stats, time.perf_counter() - trail.start)
+        return chunks
+
+    async def _solve_in_any_lane(
+        self, header: Header, demand: Demand, climb: Climb, receive: Receive | None
+    ) -> Solved:
         if not demand.is_small:
             # Parsing took a while, and so will the arrays.
             await asyncio.sleep(0)
         # A lie about a shape is the sender's fault, whatever that shape would have cost.
         contents = [] if receive else [arrays.read(array) for array in header.arrays]
         lane = max(demand.lane, climb.lane, Lane.SMALL if receive else Lane.LOOP)
-        while True:
-            try:
-                outcome, stats = await self._solve_in(
-                    demand._replace(lane=lane), header, contents, receive
-                )
-                break
-            except _core.Cancelled:
-                climb.go_on_from(lane)
-                lane, receive = climb.lane, None
-            except _core.OutOfMemory:
-                demand, receive = demand.grown(self.admission.budget), None
-        metrics.record_solve(header.costs.shape, stats, time.perf_counter() - start)
-        return outcome
+        try:
+            while True:
+                try:
+                    return await self._solve_in(
+                        demand._replace(lane=lane), header, contents, receive
+                    )
+                except _core.Cancelled:
+                    climb.go_on_from(lane)
+                    lane, receive = climb.lane, None
+                except _core.OutOfMemory:
+                    demand, receive = demand.grown(self.admission.budget), None
+        finally:
+            trail = TRAIL.get()
+            # One that was refused at once says nothing of its form's speed.
+            if trail.spans:
+                trail.facts["lane"] = metrics.LANES[lane]
+                metrics.record_form(header.costs.form, lane, time.perf_counter() - trail.start)
 
     async def _solve_in(
         self, demand: Demand, header: Header, contents: Contents, receive: Receive | None
@@ -79,7 +114,8 @@ class Pipeline:
             return await self.lanes.run(solve_small, demand.lane)
         with self.admission.admit(demand) as reservation:
             if receive:
-                contents += await receive(header, reservation)
+                with TRAIL.get().timing("upload"):
+                    contents += await receive(header, reservation)
             if demand.is_small:
                 return await self.lanes.run(solve_small, demand.lane)
             return await self._solve_large(header, contents, demand)
@@ -96,9 +132,16 @@ class Pipeline:
         if header.costs.form == "dense" and not header.own_capacities:
             problem = decode_problem(header, contents)
         else:
-            problem = await large.run(partial(decode_problem, header, contents))
+            problem = await large.run(partial(decode_problem, header, contents), stage="decode")
         seed = await self._seeds.of_large(problem, self.admission)
         threads = max(min(header.threads or large.idle, large.idle), 1)
         with self.admission.lend(demand.for_copies) as lent:
             memory = demand.limits(lent.bytes)
             return await large.run(partial(solve_to_outcome, problem, seed, threads, memory=memory))
+
+
+async def let_go_of(chunks: list[bytes]) -> None:
+    """Even freeing a large answer all at once would stall the event loop."""
+    while chunks:
+        del chunks[-_FREED_AT_ONCE:]
+        await asyncio.sleep(0)

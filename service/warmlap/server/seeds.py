@@ -10,6 +10,7 @@ from warmlap.server import metrics
 from warmlap.server.admission import Admission
 from warmlap.server.batcher import Batcher
 from warmlap.server.settings import Settings
+from warmlap.server.trail import TRAIL
 from warmlap.server.workers import LOW_PRIORITY, Workers
 from warmlap.solver.problem import Problem, Seed
 
@@ -72,7 +73,7 @@ class ModelSeeds(GivenSeeds):
         copy = 4 * math.prod(problem.costs.shape) * is_copied
         if copy and not admission.has_room_for(copy):
             return Seed("neural", failure="out_of_memory")
-        with admission.hold(copy):
+        with admission.hold(copy), TRAIL.get().timing("inference"):
             return await self._batcher.seed(problem)
 
     async def keep_current(self) -> None:

@@ -4,7 +4,11 @@ Each takes its request as a stream. On the wire that is the same, but gRPC then 
 """
 
 import asyncio
+import time
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from functools import partial
+from typing import Any
 
 import grpc
 
@@ -14,7 +18,7 @@ from warmlap.server import metrics
 from warmlap.server.alarm import Alarm
 from warmlap.server.batches import Batch
 from warmlap.server.call import CALLER_GONE, Call, Context, parse
-from warmlap.server.doorway import Doorway
+from warmlap.server.doorway import Doorway, StreamDoorway, is_heavy
 from warmlap.server.drain import Drain
 from warmlap.server.lanes import Climb
 from warmlap.server.limits import overloaded
@@ -39,6 +43,7 @@ class Servicer:
     def __init__(self, settings: Settings, seeds: GivenSeeds, drain: Drain) -> None:
         self._settings, self._seeds, self._drain = settings, seeds, drain
         self._pipeline, self._doorway = Pipeline(settings, seeds), Doorway(settings)
+        self._stream_doorway = StreamDoorway(settings)
         self._admission = self._pipeline.admission
         self.maps = MapFolder(settings, self._admission.maps)
         self._turnstile, self._streams = asyncio.Lock(), 0
@@ -48,41 +53,54 @@ class Servicer:
         return grpc.method_handlers_generic_handler(
             SERVICE,
             {
-                "Solve": grpc.stream_unary_rpc_method_handler(self.solve),
-                "SolveBatch": grpc.stream_unary_rpc_method_handler(self.solve_batch),
+                "Solve": _with_one_answer(self.solve),
+                "SolveBatch": _with_one_answer(self.solve_batch),
                 "SolveStream": grpc.stream_stream_rpc_method_handler(self.solve_stream),
-                "SolveLarge": grpc.stream_unary_rpc_method_handler(self.solve_large),
-                "GetServerInfo": grpc.stream_unary_rpc_method_handler(self.get_server_info),
+                "SolveLarge": _with_one_answer(self.solve_large),
+                "SolveInParts": grpc.stream_stream_rpc_method_handler(self.solve_in_parts),
+                "GetServerInfo": _with_one_answer(self.get_server_info),
             },
         )
 
-    async def solve(self, _: object, context: Context) -> bytes:
-        with Call("Solve", context):
-            request, climb = await self._request(context), Climb()
-            if outcome := self._pipeline.solve_frame(request, climb):
+    async def solve(self, _: object, context: Context) -> bytes | None:
+        with Call("Solve", context) as call:
+            request, climb = await self._request(context, call), Climb()
+            if outcome := self._pipeline.solve_frame(request, call, climb):
                 return outcome
             with self._admission.admit_message(_COPIES * len(request)):
                 problem = parse(pb.SolveRequest, request).problem
-                return self._held_until_sent(await self._pipeline.solve(problem, climb))
-        return b""
+                return self._held_until_sent(await self._pipeline.solve(problem, call, climb))
+        return None
 
-    async def solve_large(self, _: object, context: Context) -> bytes:
-        with Call("SolveLarge", context):
-            header = header_of(await self._doorway.read(context))
+    async def solve_large(self, _: object, context: Context) -> bytes | None:
+        with Call("SolveLarge", context) as call:
+            header = header_of(await self._read(context, call))
             upload = Upload(context, self._settings, self._admission)
             return self._held_until_sent(
-                await self._pipeline.solve(header, Climb(), upload.receive)
+                await self._pipeline.solve(header, call, Climb(), upload.receive)
             )
-        return b""
+        return None
 
-    async def solve_batch(self, _: object, context: Context) -> bytes:
+    async def solve_in_parts(self, _: object, context: Context) -> None:
+        with Call("SolveInParts", context) as call:
+            header = header_of(await self._read(context, call))
+            upload = Upload(context, self._settings, self._admission)
+            chunks = await self._pipeline.solve_in_parts(header, call, Climb(), upload.receive)
+            chunks.reverse()
+            with self._admission.hold(sum(map(len, chunks))) as held:
+                while chunks:
+                    start = framing([pb.SolveInPartsResponse.CHUNK_FIELD_NUMBER], len(chunks[-1]))
+                    held.resize(held.bytes - len(chunks[-1]))
+                    await context.write(start + chunks.pop())
+
+    async def solve_batch(self, _: object, context: Context) -> bytes | None:
         with Call("SolveBatch", context) as call:
-            request = await self._request(context)
+            request = await self._request(context, call)
             with self._admission.admit_message(len(request)) as held:
                 batch = Batch(request, call, self._pipeline, held)
                 response = await batch.solve(self._settings.workers, self._turnstile)
             return self._held_until_sent(response)
-        return b""
+        return None
 
     async def solve_stream(self, _: object, context: Context) -> None:
         call = Call("SolveStream", context)
@@ -93,16 +111,17 @@ class Servicer:
                 call.record(refusal)
                 return call.fail(refusal)
             with suppress(CALLER_GONE):
-                while await self._answer_a_frame(context, call):
-                    pass
+                size: int | None = MAX_MESSAGE_BYTES  # The first may have any.
+                while size is not None:
+                    size = await self._answer_a_frame(context, call, is_heavy(size))
         except Refusal as refusal:
             call.fail(call.encode(refusal))
         finally:
             self._streams -= 1
 
-    async def get_server_info(self, _: object, context: Context) -> bytes:
-        with Call("GetServerInfo", context):
-            await self._request(context)
+    async def get_server_info(self, _: object, context: Context) -> bytes | None:
+        with Call("GetServerInfo", context) as call:
+            await self._request(context, call)
             return pb.GetServerInfoResponse(
                 version=warmlap.__version__,
                 model=self._seeds.model,
@@ -113,18 +132,29 @@ class Servicer:
                 max_message_bytes=MAX_MESSAGE_BYTES,
                 maps=self.maps.describe(),
             ).SerializeToString()
-        return b""
+        return None
 
-    async def _request(self, context: Context) -> bytes:
-        if (request := await self._doorway.read(context)) is None:
+    async def _read(self, context: Context, call: Call) -> bytes | None:
+        try:
+            return await self._doorway.read(context, call.caller)
+        finally:
+            call.account.read_at = time.perf_counter()
+
+    async def _request(self, context: Context, call: Call) -> bytes:
+        if (request := await self._read(context, call)) is None:
             raise invalid("request", "is missing")
         return request
 
-    async def _answer_a_frame(self, context: Context, call: Call) -> bool:
-        """False at the end of the stream."""
-        if not isinstance(request := await self._drain.wait_for(context.read), bytes):
-            return False
-        call.restart()
+    async def _answer_a_frame(self, context: Context, call: Call, may_be_heavy: bool) -> int | None:
+        """Gives the size of its request, or None at the end of the stream."""
+        read = (
+            partial(self._stream_doorway.read, context, call.caller)
+            if may_be_heavy
+            else context.read
+        )
+        if not isinstance(request := await self._drain.wait_for(read), bytes):
+            return None
+        call.restart(request)
         try:
             outcome = await self._solve_frame(request, call)
             call.record(None)
@@ -134,21 +164,24 @@ class Servicer:
         except asyncio.CancelledError:
             call.record_abandoned()
             raise
+        # A stream that waits for its reader, or for its next frame, keeps none of this one.
+        size, request = len(request), None
+        call.restart()
         with self._admission.hold(_COPIES * len(outcome)):
             field = pb.SolveStreamResponse.OUTCOME_FIELD_NUMBER
             await context.write(framing([field], len(outcome)) + outcome)
-        return True
+        return size
 
     async def _solve_frame(self, request: bytes, call: Call) -> bytes:
-        if outcome := self._pipeline.solve_frame(request, climb := Climb()):
+        if outcome := self._pipeline.solve_frame(request, call, climb := Climb()):
             return outcome
         with self._admission.admit_message(_COPIES * len(request)):
-            frame = parse(pb.SolveStreamRequest, request)
+            call.frame = frame = parse(pb.SolveStreamRequest, request)
             if not frame.timeout_ms:
-                return await self._pipeline.solve(frame.problem, climb)
+                return await self._pipeline.solve(frame.problem, call, climb)
             call.timeout = frame.timeout_ms / 1000
             with Alarm(call.timeout, _frame_timed_out):
-                return await self._pipeline.solve(frame.problem, climb)
+                return await self._pipeline.solve(frame.problem, call, climb)
 
     def _held_until_sent(self, answer: bytes) -> bytes:
         if len(answer) > _BRIEF_ANSWER_BYTES and (sending := asyncio.current_task()):
@@ -158,3 +191,15 @@ class Servicer:
 
 def _frame_timed_out() -> Refusal:
     return Refusal(pb.REASON_OUT_OF_TIME, "the frame was not solved within its timeout_ms")
+
+
+def _with_one_answer(handler: Callable[[object, Context], Awaitable[bytes | None]]) -> Any:
+    """`handler` gives None once it has set a status of failure."""
+
+    async def answer(requests: object, context: Context) -> bytes:
+        if (response := await handler(requests, context)) is None:
+            # Returning would send an empty answer too, which a JSON proxy shows in the error's place.
+            await context.abort(context.code() or grpc.StatusCode.CANCELLED)
+        return response
+
+    return grpc.stream_unary_rpc_method_handler(answer)

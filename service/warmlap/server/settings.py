@@ -28,6 +28,7 @@ class Settings:
     max_inflight_bytes: int
     address: str = DEFAULT_ADDRESS
     metrics_address: str = "127.0.0.1:9464"
+    max_answer_bytes: int = 64 << 20
     max_queue: int = 64
     max_queue_seconds: float = 3600
     max_solve_seconds: float = 3600
@@ -76,10 +77,10 @@ def address_family(host: str) -> socket.AddressFamily:
     return socket.AF_INET6 if ":" in host else socket.AF_INET
 
 
-def parse_bytes(text: str) -> int:
+def parse_bytes(text: str, flag: str = "--max-inflight-bytes") -> int:
     match = re.fullmatch(r"(\d+(?:\.\d+)?) ?([kmgt]i?)?b?", text.strip().lower())
     if not match or (size := int(float(match[1]) * _UNITS[match[2] or ""])) not in range(1, 2**63):
-        raise ValueError(f"--max-inflight-bytes is {text!r}; give a size such as 500M or 4Gi")
+        raise ValueError(f"{flag} is {text!r}; give a size such as 500M or 4Gi")
     return size
 
 

@@ -8,12 +8,14 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from typing import Any, TypeAlias, TypeVar
 
 from warmlap import _core
 from warmlap.server import metrics
 from warmlap.server.limits import out_of_time, overloaded
 from warmlap.server.settings import Settings
+from warmlap.server.trail import TRAIL, Trail
 from warmlap.server.turns import TURN_SECONDS, Turn, Turns
 
 _T = TypeVar("_T")
@@ -43,14 +45,17 @@ class Workers:
         work: Work[_T],
         budget: float | None = None,
         on_start: Callable[[], None] | None = None,
+        stage: str = "solve",
     ) -> _T:
         """Raises Cancelled once it has run for `budget` seconds.
 
         If it is cancelled, it returns only once the worker has let go of the problem's memory.
         """
-        arrival, turn = time.perf_counter(), self._turns.first()
+        trail = TRAIL.get(None) or Trail("")
+        arrival, turn = time.perf_counter(), self._turns.first(trail.caller)
         try:
-            await self._wait_for(turn)
+            with trail.timing("queue"):
+                await self._wait_for(turn)
             metrics.record_stage("queue", time.perf_counter() - arrival)
             if on_start:
                 on_start()
@@ -59,7 +64,9 @@ class Workers:
             raise
         cancel = _core.CancelFlag(budget)
         running = asyncio.get_running_loop().run_in_executor(self._threads, _outcome, work, cancel)
-        await self._see_through(running, cancel, turn)
+        await self._see_through(
+            running, cancel, turn, partial(trail.add, stage, time.perf_counter())
+        )
         # Popped, because an exception that its own traceback can reach waits for the collector.
         outcome = running.result()
         if isinstance(outcome[0], Exception):
@@ -67,13 +74,17 @@ class Workers:
         return outcome[0]
 
     async def _see_through(
-        self, running: "asyncio.Future[Any]", cancel: _core.CancelFlag, turn: Turn
+        self,
+        running: "asyncio.Future[Any]",
+        cancel: _core.CancelFlag,
+        turn: Turn,
+        report: Callable[[float], None],
     ) -> None:
-        seconds = 0.0
+        """`report` is told how long it was paused."""
+        start = time.perf_counter()
         try:
             while not (await asyncio.wait([running], timeout=TURN_SECONDS))[0]:
-                seconds += turn.seconds
-                if seconds > self._settings.max_solve_seconds:
+                if turn.served + turn.seconds > self._settings.max_solve_seconds:
                     raise out_of_time(self._settings.max_solve_seconds)
                 self._seconds.inc(turn.seconds)
                 turn = self._turns.next(turn)
@@ -86,6 +97,7 @@ class Workers:
             while not running.done():
                 with suppress(asyncio.CancelledError):
                     await asyncio.wait([running])
+            report(max(time.perf_counter() - start - turn.served - turn.seconds, 0))
             self._end(turn)
 
     async def _wait_for(self, turn: Turn, *or_else: "asyncio.Future[Any]") -> None:

@@ -8,8 +8,8 @@ retry. A request message may be up to 8 MiB; SolveLarge takes anything bigger. A
 needs about 16 bytes for each row and column, and 16 for each further pair, so raise your receive
 limit for very large problems.
 
-Metadata: "authorization: Bearer <token>" if the server asks for one, and optionally
-"x-request-id", which the server's log repeats.
+Metadata: "authorization: Bearer <token>" if the server asks for one. Optionally "x-request-id",
+which the server's log repeats, and the W3C's "traceparent", whose trace the server continues.
 """
 
 import builtins
@@ -313,6 +313,8 @@ class _ReasonEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTyp
     """NOT_FOUND: the server has no map of that name."""
     REASON_UNKNOWN_DIGEST: _Reason.ValueType  # 12
     """NOT_FOUND: this replica lacks what the digest in `field` stands for. Send that in its place."""
+    REASON_ANSWER_TOO_LARGE: _Reason.ValueType  # 13
+    """RESOURCE_EXHAUSTED: the answer is too large for one message. Call SolveInParts."""
 
 class Reason(_Reason, metaclass=_ReasonEnumTypeWrapper):
     """Each reason has one status code."""
@@ -343,6 +345,8 @@ REASON_UNKNOWN_MAP: Reason.ValueType  # 11
 """NOT_FOUND: the server has no map of that name."""
 REASON_UNKNOWN_DIGEST: Reason.ValueType  # 12
 """NOT_FOUND: this replica lacks what the digest in `field` stands for. Send that in its place."""
+REASON_ANSWER_TOO_LARGE: Reason.ValueType  # 13
+"""RESOURCE_EXHAUSTED: the answer is too large for one message. Call SolveInParts."""
 global___Reason = Reason
 
 @typing.final
@@ -433,22 +437,48 @@ class SolveStreamRequest(google.protobuf.message.Message):
 
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
+    @typing.final
+    class TraceContextEntry(google.protobuf.message.Message):
+        DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: builtins.int
+        VALUE_FIELD_NUMBER: builtins.int
+        key: builtins.str
+        value: builtins.str
+        def __init__(
+            self,
+            *,
+            key: builtins.str = ...,
+            value: builtins.str = ...,
+        ) -> None: ...
+        def ClearField(self, field_name: typing.Literal["key", b"key", "value", b"value"]) -> None: ...
+
     PROBLEM_FIELD_NUMBER: builtins.int
     TIMEOUT_MS_FIELD_NUMBER: builtins.int
+    REQUEST_ID_FIELD_NUMBER: builtins.int
+    TRACE_CONTEXT_FIELD_NUMBER: builtins.int
     timeout_ms: builtins.int
     """A deadline for this frame alone, from its arrival. With 0, it has none."""
+    request_id: builtins.str
+    """For the log, in the place of the call's "x-request-id"."""
     @property
     def problem(self) -> global___Problem:
         """Required."""
+
+    @property
+    def trace_context(self) -> google.protobuf.internal.containers.ScalarMap[builtins.str, builtins.str]:
+        """"traceparent" and "tracestate" for this frame alone, in the place of the call's."""
 
     def __init__(
         self,
         *,
         problem: global___Problem | None = ...,
         timeout_ms: builtins.int = ...,
+        request_id: builtins.str = ...,
+        trace_context: collections.abc.Mapping[builtins.str, builtins.str] | None = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["problem", b"problem"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["problem", b"problem", "timeout_ms", b"timeout_ms"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["problem", b"problem", "request_id", b"request_id", "timeout_ms", b"timeout_ms", "trace_context", b"trace_context"]) -> None: ...
 
 global___SolveStreamRequest = SolveStreamRequest
 
@@ -522,6 +552,50 @@ class SolveLargeResponse(google.protobuf.message.Message):
     def ClearField(self, field_name: typing.Literal["result", b"result"]) -> None: ...
 
 global___SolveLargeResponse = SolveLargeResponse
+
+@typing.final
+class SolveInPartsRequest(google.protobuf.message.Message):
+    """As SolveLargeRequest."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    HEADER_FIELD_NUMBER: builtins.int
+    CHUNK_FIELD_NUMBER: builtins.int
+    chunk: builtins.bytes
+    """Then these."""
+    @property
+    def header(self) -> global___Problem:
+        """First."""
+
+    def __init__(
+        self,
+        *,
+        header: global___Problem | None = ...,
+        chunk: builtins.bytes = ...,
+    ) -> None: ...
+    def HasField(self, field_name: typing.Literal["chunk", b"chunk", "header", b"header", "part", b"part"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["chunk", b"chunk", "header", b"header", "part", b"part"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing.Literal["part", b"part"]) -> typing.Literal["header", "chunk"] | None: ...
+
+global___SolveInPartsRequest = SolveInPartsRequest
+
+@typing.final
+class SolveInPartsResponse(google.protobuf.message.Message):
+    """One part of the answer to SolveInParts."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    CHUNK_FIELD_NUMBER: builtins.int
+    chunk: builtins.bytes
+    """Up to 1 MiB. Joined in order, the chunks are a serialised SolveResponse."""
+    def __init__(
+        self,
+        *,
+        chunk: builtins.bytes = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["chunk", b"chunk"]) -> None: ...
+
+global___SolveInPartsResponse = SolveInPartsResponse
 
 @typing.final
 class GetServerInfoRequest(google.protobuf.message.Message):

@@ -30,6 +30,7 @@ _CODE_OF_REASON = {
     pb.REASON_UNAUTHENTICATED: grpc.StatusCode.UNAUTHENTICATED,
     pb.REASON_INTERNAL: grpc.StatusCode.INTERNAL,
     pb.REASON_OUT_OF_TIME: grpc.StatusCode.DEADLINE_EXCEEDED,
+    pb.REASON_ANSWER_TOO_LARGE: grpc.StatusCode.RESOURCE_EXHAUSTED,
     pb.REASON_UNKNOWN_MAP: grpc.StatusCode.NOT_FOUND,
     pb.REASON_UNKNOWN_DIGEST: grpc.StatusCode.NOT_FOUND,
 }
@@ -50,8 +51,10 @@ class ServiceError(Exception):
 
     `code` names the gRPC status, such as "UNAVAILABLE". `retry_after` is in seconds, and is set
     when the server is overloaded. An unreachable server is also a ConnectionError, and a missed
-    deadline also a TimeoutError.
+    deadline also a TimeoutError. `request_id` finds the call in the server's log.
     """
+
+    request_id: str | None = None
 
     def __init__(self, message: str, code: str = "UNKNOWN", retry_after: float | None = None):
         super().__init__(message)
@@ -70,6 +73,10 @@ class RoadsUnknown(ServiceError):
     def __init__(self, message: str, code: str, lacks_the_network: bool = True) -> None:
         super().__init__(message, code)
         self.lacks_the_network = lacks_the_network
+
+
+class AnswerTooLarge(ServiceError):
+    """The call must be sent again, for an answer in parts."""
 
 
 class Refusal(Exception):
@@ -128,6 +135,13 @@ def encode_error(error: Exception, request_id: str) -> pb.Error:
 
 
 def decode_error(error: pb.Error) -> Exception:
+    decoded = _exception_of(error)
+    if error.request_id:
+        vars(decoded)["request_id"] = error.request_id
+    return decoded
+
+
+def _exception_of(error: pb.Error) -> Exception:
     for in_python, on_the_wire in _HINTS:
         error.message = error.message.replace(on_the_wire, in_python)
     if error.reason == pb.REASON_INFEASIBLE:
@@ -138,6 +152,8 @@ def decode_error(error: pb.Error) -> Exception:
         return infeasible
     if error.reason == pb.REASON_INVALID_COST:
         return InvalidCostError(error.message)
+    if error.reason == pb.REASON_ANSWER_TOO_LARGE:
+        return AnswerTooLarge(error.message, "RESOURCE_EXHAUSTED")
     if error.reason == pb.REASON_UNKNOWN_DIGEST:
         return RoadsUnknown(error.message, "NOT_FOUND", error.field.endswith("network_digest"))
     if error.reason == pb.REASON_INVALID_REQUEST:

@@ -50,6 +50,7 @@ class DeclaredRoads(NamedTuple):
     nodes: int = 0
     network: Network | None = None  # If the server has it.
     roads: Roads | None = None  # If it has the lengths too, but for any changes.
+    name: str = ""
 
     @property
     def size(self) -> int:
@@ -87,7 +88,7 @@ def declare_roads(message: pb.Routes, field: str, known: KnownRoads) -> Declared
         if message.HasField("roads"):
             raise invalid(field, "has both roads and a map")
         named = _named(message.map, f"{field}.map", known)
-        return DeclaredRoads(known, {}, network=named._network, roads=named)
+        return DeclaredRoads(known, {}, network=named._network, roads=named, name=message.map)
     own, field = message.roads, f"{field}.roads"
     arrays = _declare_arrays(own, field)
     check_count(f"{field}.nodes", own.nodes, "nodes")
