@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -18,7 +19,7 @@ from load_tests.limits import MB, memory
 from load_tests.neighbours import Send, beside, raw_call, track
 
 _SMALL_BUDGET, _LARGE_BUDGET = 200_000_000, 10_000_000_000
-_JOBS = 3
+_JOBS, _HEAD_START_SECONDS = 3, 3
 # Its answer has 240 MB.
 _WIDE = np.zeros((0, 20_000_000))
 
@@ -28,14 +29,22 @@ def _long_jobs(address: str) -> Send:
     client = warmlap.Client(address)
 
     def send() -> None:
-        with suppress(TimeoutError):
+        with suppress(warmlap.ServiceError):
             client.solve(warmlap.Points(a, b + 3), timeout=12)
 
     return send
 
 
 def _streams(address: str) -> Send:
-    return partial(floods.flood_streams, address, messages.dense(1000), 50, 3)
+    """gRPC's own threads outlive an event loop, so all streams have one."""
+    request, turn = messages.dense(1000), threading.Lock()
+
+    def send() -> None:
+        if turn.acquire(timeout=1):
+            floods.flood_streams(address, request, 100, 8)
+            turn.release()
+
+    return send
 
 
 def _in_parts(address: str) -> Send:
@@ -70,6 +79,8 @@ def measure() -> Iterator[Finding]:
             before = memory(server, "VmRSS")
             idle = _p99(asyncio.run(track(server.address, frames))), _seconds(server.address, job)
             with beside(neighbour, server):
+                # Its start takes a GB of fresh pages, which can stall a whole virtual machine.
+                time.sleep(_HEAD_START_SECONDS)
                 busy = (
                     _p99(asyncio.run(track(server.address, frames))),
                     _seconds(server.address, job),

@@ -95,7 +95,7 @@ def turns_taken(monkeypatch, jobs, count):
         for _ in range(count):
             (k,) = [k for k, turn in enumerate(held) if turn.begun.done()]
             clock[0] += TURN_SECONDS
-            held[k].served += jobs[k][1] or 0 if held[k].is_first else 0
+            held[k].served += jobs[k][1] or 0 if not taken[k] else 0
             ended, taken[k] = held[k], taken[k] + 1
             if jobs[k][1] is None:
                 held[k] = turns.first(ended.caller)
@@ -114,10 +114,9 @@ def test_callers_share_alike_however_many_long_jobs_each_has(monkeypatch):
     assert [*many, one] == pytest.approx([31] * 5 + [151], abs=4)
 
 
-def test_a_young_job_is_hardly_slowed_by_old_ones_and_they_still_go_on(monkeypatch):
-    jobs = [("a", 9), ("a", 9), ("b", 9), ("a", 0)]
-    assert turns_taken(monkeypatch, jobs, 20)[3] >= 10
-    assert min(turns_taken(monkeypatch, jobs, 80)) > 5
+def test_a_young_job_gets_as_much_as_all_the_old_ones(monkeypatch):
+    *old, young = turns_taken(monkeypatch, [("a", 9), ("a", 9), ("b", 9), ("c", 9), ("a", 0)], 27)
+    assert young >= 10 and min(old) >= 2
 
 
 def test_new_jobs_cannot_starve_a_long_one(monkeypatch):

@@ -198,7 +198,7 @@ def _with_one_answer(handler: Callable[[object, Context], Awaitable[bytes | None
 
     async def answer(requests: object, context: Context) -> bytes:
         if (response := await handler(requests, context)) is None:
-            # Returning would send an empty answer too, which a JSON proxy shows in the error's place.
+            # Returning would also send an empty answer, which a JSON proxy takes for the reply.
             await context.abort(context.code() or grpc.StatusCode.CANCELLED)
         return response
 

@@ -1,44 +1,30 @@
-"""Shares a lane's workers among callers, and between new jobs and long ones.
+"""Shares a lane's workers so that no job waits for another to end.
 
-New jobs and long ones each get half of the time. Within each half the callers take turns, and so do
-a caller's own jobs, so no job waits for another to end.
+New, young and old jobs each get a third of the time, or more if the others leave it. Within each
+age the callers take turns, and so do a caller's own jobs.
 """
 
 import asyncio
-import heapq
-import math
 import time
-from dataclasses import dataclass, field
+from collections import deque
+from dataclasses import dataclass
 
-# A job that needs more than this is long. Shorter turns let new jobs in sooner, and cost cache.
+# A job is new for one turn. Shorter turns let others in sooner, and cost cache.
 TURN_SECONDS = 0.1
-# A job lets younger ones go first for as long as it has run, up to this. So one that needs a second
-# is hardly slowed by those that need an hour, and they still go on.
-_LONGEST_DEFERRAL = 2.0
+_OLD_AFTER_SECONDS = 1.5
+_NEW, _YOUNG, _OLD = _AGES = range(3)
 
 
-@dataclass(order=True)
+@dataclass(eq=False)
 class Turn:
-    due: float
-    caller: str = field(compare=False)
-    served: float = field(compare=False)  # The seconds of its job's earlier turns.
-    is_first: bool = field(compare=False)
-    begun: "asyncio.Future[float]" = field(compare=False)
+    caller: str
+    served: float  # The seconds of its job's earlier turns.
+    age: int
+    begun: "asyncio.Future[float]"
 
     @property
     def seconds(self) -> float:
         return time.perf_counter() - self.begun.result() if self.begun.done() else 0
-
-
-@dataclass
-class _Queue:
-    """One caller's turns of one kind."""
-
-    last_served: float = -math.inf
-    turns: list[Turn] = field(default_factory=list)
-
-    def due(self) -> float:
-        return max(self.turns[0].due, self.last_served + _deferral(self.turns[0].served))
 
 
 class Turns:
@@ -46,53 +32,45 @@ class Turns:
 
     def __init__(self, workers: int) -> None:
         self.idle = workers
-        self._waiting: dict[bool, dict[str, _Queue]] = {True: {}, False: {}}  # By `is_first`.
-        self._lead = 0.0  # Of first turns over later ones, in seconds.
+        # These are by age. The callers are in the order in which they are due.
+        self._waiting: list[dict[str, deque[Turn]]] = [{} for _ in _AGES]
+        self._served = [0.0 for _ in _AGES]
 
     def first(self, caller: str) -> Turn:
-        return self._ask(caller, 0, True)
+        return self._ask(caller, 0, _NEW)
 
     def next(self, last: Turn) -> Turn:
-        turn = self._ask(last.caller, last.served + last.seconds, False)
+        served = last.served + last.seconds
+        turn = self._ask(last.caller, served, _YOUNG if served < _OLD_AFTER_SECONDS else _OLD)
         self.end(last)
         return turn
 
     def end(self, turn: Turn) -> None:
         """Whether it has begun or not."""
-        queues = self._waiting[turn.is_first]
-        if turn.begun.done():
-            self.idle += 1
-            if queue := queues.get(turn.caller):
-                queue.last_served = time.perf_counter()
-            lead = self._lead + (turn.seconds if turn.is_first else -turn.seconds)
-            self._lead = math.copysign(min(abs(lead), TURN_SECONDS), lead)
-            self._hand_out()
+        if not turn.begun.done():
+            callers = self._waiting[turn.age]
+            callers[turn.caller].remove(turn)
+            if not callers[turn.caller]:
+                del callers[turn.caller]
             return
-        queues[turn.caller].turns = [k for k in queues[turn.caller].turns if k is not turn]
-        heapq.heapify(queues[turn.caller].turns)
-        if not queues[turn.caller].turns:
-            del queues[turn.caller]
+        self.idle += 1
+        self._served[turn.age] += turn.seconds
+        # An age that has had no jobs saves up little.
+        least = self._served[turn.age] - 1.5 * TURN_SECONDS
+        self._served = [max(seconds, least) for seconds in self._served]
+        self._hand_out()
 
-    def _ask(self, caller: str, served: float, is_first: bool) -> Turn:
-        due, begun = (
-            time.perf_counter() + _deferral(served),
-            asyncio.get_running_loop().create_future(),
-        )
-        turn = Turn(due, caller, served, is_first, begun)
-        heapq.heappush(self._waiting[is_first].setdefault(caller, _Queue()).turns, turn)
+    def _ask(self, caller: str, served: float, age: int) -> Turn:
+        turn = Turn(caller, served, age, asyncio.get_running_loop().create_future())
+        self._waiting[age].setdefault(caller, deque()).append(turn)
         self._hand_out()
         return turn
 
     def _hand_out(self) -> None:
-        is_behind = self._lead <= 0
-        while self.idle and (queues := self._waiting[is_behind] or self._waiting[not is_behind]):
-            queue = min(queues.values(), key=_Queue.due)
-            turn, queue.last_served = heapq.heappop(queue.turns), time.perf_counter()
-            if not queue.turns:
-                del queues[turn.caller]
+        while self.idle and (ages := [age for age in _AGES if self._waiting[age]]):
+            callers = self._waiting[min(ages, key=self._served.__getitem__)]
+            turns = callers.pop(caller := next(iter(callers)))
+            turns.popleft().begun.set_result(time.perf_counter())
             self.idle -= 1
-            turn.begun.set_result(queue.last_served)
-
-
-def _deferral(served: float) -> float:
-    return min(served, _LONGEST_DEFERRAL)
+            if turns:
+                callers[caller] = turns
