@@ -12,6 +12,7 @@ from benchmarks import (
     small,
     sparse,
     special,
+    trackers,
 )
 from benchmarks.report import run_parts
 
@@ -31,6 +32,7 @@ PARTS = {
     "combinations": against_matrix.publish_table,
     "rules": rules.publish_table,
     "frames": frames.publish_table,
+    "trackers": trackers.publish_table,
     "small": small.publish_table,
     "special": special.publish_table,
     "plot": dense.publish_plot,

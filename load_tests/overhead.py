@@ -11,9 +11,13 @@ import grpc
 import numpy as np
 
 import warmlap
+from benchmarks import association
+from benchmarks.families import DATA
 from load_tests import echo, traffic
 from load_tests.findings import Finding, at_least, at_most
 from load_tests.traffic import COST_LIMIT, Case
+from warmlap.client.requests import Request
+from warmlap.solver.stages import prepare_cascade
 from warmlap.wire.arrays import CHUNK_BYTES
 
 ROUNDS = 7
@@ -46,6 +50,7 @@ def measure(address: str) -> Iterator[Finding]:
         yield at_least(
             "Frames a second from 8 streams, against an echo", ours, bare, "a second", 0.7
         )
+        yield _cascades(stack.enter_context(client.stream()), _bare_stream(channel))
         yield _large_upload(client, channel)
 
 
@@ -91,6 +96,27 @@ def _frames_per_second(senders: tuple[Send, ...], frames: list[Case]) -> float:
     for replies in answers:
         _check(frames, replies)
     return len(senders) * len(frames) / seconds
+
+
+def _cascades(stream: Any, bare: Send) -> Finding:
+    """The stages are built on the clock."""
+    frames = association.video("MOT20-07") if DATA.exists() else association.made_up_video(130, 300)
+    stages = [association.stages_of(*frame) for frame in frames]
+    messages = [
+        np.frombuffer(Request(prepare_cascade(own), None).whole(), np.uint8) for own in stages
+    ]
+    seconds = []
+    for _ in range(ROUNDS):
+        start = time.perf_counter()
+        answers = [stream.cascade(association.stages_of(*frame)) for frame in frames]
+        middle = time.perf_counter()
+        for message in messages:
+            bare(message)
+        seconds.append([middle - start, time.perf_counter() - middle])
+    for own, answer in zip(stages[::20], answers[::20], strict=True):
+        warmlap.verify(own, answer)
+    ours, theirs = 1e6 * np.median(seconds, axis=0) / len(frames)
+    return at_most("A frame's two stages, streamed, against an echo", ours, theirs, "µs", 1.5)
 
 
 def _large_upload(client: warmlap.Client, channel: Any) -> Finding:

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from warmlap.api import k_best, solve, solve_batch
+from warmlap.api import cascade, k_best, solve, solve_batch, solve_padded
 from warmlap.compat.lap import lapjv, lapmod
 from warmlap.compat.scipy import linear_sum_assignment, min_weight_full_bipartite_matching
 from warmlap.solver.errors import InfeasibleError, InvalidCostError, VerificationError
@@ -13,6 +13,7 @@ from warmlap.solver.proof.certificate import verify
 from warmlap.solver.result import Result, Stats
 from warmlap.solver.roads import Routes
 from warmlap.solver.rules import Classes, Pairs
+from warmlap.solver.stages import Stage
 
 if TYPE_CHECKING:
     from warmlap.client import AsyncClient, Client, ServiceError
@@ -32,8 +33,10 @@ __all__ = [
     "Roads",
     "Routes",
     "ServiceError",
+    "Stage",
     "Stats",
     "VerificationError",
+    "cascade",
     "k_best",
     "lapjv",
     "lapmod",
@@ -41,6 +44,7 @@ __all__ = [
     "min_weight_full_bipartite_matching",
     "solve",
     "solve_batch",
+    "solve_padded",
     "verify",
 ]
 

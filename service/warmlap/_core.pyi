@@ -1,5 +1,5 @@
 from collections.abc import Callable, Sequence
-from typing import TypeAlias, TypeGuard
+from typing import Any, TypeAlias, TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,9 @@ _Floats: TypeAlias = NDArray[np.float64]
 _Indices: TypeAlias = NDArray[np.int64]
 _Nodes: TypeAlias = NDArray[np.int32]
 _Matrix: TypeAlias = NDArray[np.float32 | np.float64]
+_Plain: TypeAlias = tuple[Any, ...]
+_Costs: TypeAlias = _Matrix | _Plain | HeldCosts
+_Stages: TypeAlias = Sequence[tuple[object, ...]]
 
 LADDER_RUNGS: int
 KERNELS: str
@@ -23,6 +26,7 @@ MOST_NODES: int
 MOST_EDGES: int
 LARGEST_FRAME: int
 ENTRIES_PER_LINE: int
+MOST_STAGES: int
 
 class OutOfMemory(MemoryError): ...
 class Cancelled(Exception): ...
@@ -43,6 +47,7 @@ class Failure:
     cols: list[int]
     are_rows_short: bool
     room: int
+    stage: int
 
 class Hierarchy:
     def bytes(self) -> int: ...
@@ -85,7 +90,7 @@ class Batch:
 
 def solve_frame(request: bytes, seconds: float, /) -> tuple[bytes, bytes] | None: ...
 def solve_to_outcome(
-    costs: _Matrix | HeldCosts,
+    costs: _Costs | _Stages,
     options: Options,
     seed: Seed | None,
     k_best: int,
@@ -97,11 +102,17 @@ def solve_to_outcome(
     /,
 ) -> tuple[list[bytes], Stats] | Failure: ...
 def write_problems(
-    problems: list[tuple[bytes, Options, _Matrix | tuple[_Matrix, _Matrix] | None]], /
+    problems: Sequence[tuple[bytes, Options, _Matrix | tuple[_Matrix, _Matrix] | None]], /
 ) -> bytes: ...
-def read_outcome(outcome: bytes, options: Options, /) -> Result | bytes: ...
+def write_expression(form: _Plain, rest: bytes, /) -> bytes: ...
+def write_cascade(stages: _Stages, /) -> bytes: ...
+def read_outcome(
+    outcome: bytes, options: Options | list[Options], /
+) -> Result | list[Result] | bytes: ...
 def read_runners_up(outcome: bytes, best: Result, /) -> list[Result]: ...
-def read_outcomes(response: bytes, options: list[Options], /) -> list[Result | bytes]: ...
+def read_outcomes(
+    response: bytes, options: list[Options | list[Options]], /
+) -> list[Result | list[Result] | bytes]: ...
 def is_readable_in_place(cost: object, /) -> TypeGuard[_Matrix]: ...
 def sparse_costs(
     cols: int, row_starts: _Indices, entry_cols: NDArray[np.int32], values: _Floats, /
@@ -109,6 +120,11 @@ def sparse_costs(
 def metric_costs(
     a: _Matrix, b: _Matrix, metric: int, a_scales: _Floats | None, b_scales: _Floats | None, /
 ) -> HeldCosts: ...
+def plain_array(values: object, /) -> _Plain | None: ...
+def plain_boxes(a: object, b: object, metric: int, format: int, /) -> _Plain | None: ...
+def plain_points(a: object, b: object, metric: int, /) -> _Plain | None: ...
+def plain_classes(a: object, b: object, /) -> _Plain | None: ...
+def squared_lengths(vectors: _Matrix, /) -> _Floats: ...
 def hierarchy(
     nodes: int, tail: _Nodes, head: _Nodes, order: _Nodes, cancel: CancelFlag | None, /
 ) -> Hierarchy | None: ...
@@ -120,7 +136,7 @@ def expression_costs(
 def matrix_of(costs: HeldCosts, /) -> _Floats: ...
 def costs_at(costs: HeldCosts, rows: _Nodes, cols: _Nodes, /) -> _Floats: ...
 def row_statistics(
-    costs: _Matrix | HeldCosts,
+    costs: _Costs,
     transposed: bool,
     sign: float,
     normaliser: tuple[float, float, float, float],
@@ -129,7 +145,7 @@ def row_statistics(
     /,
 ) -> tuple[NDArray[np.float32], NDArray[np.float32]]: ...
 def ladder(
-    costs: _Matrix | HeldCosts,
+    costs: _Costs,
     transposed: bool,
     sign: float,
     normaliser: tuple[float, float, float, float],
@@ -149,7 +165,7 @@ def memory_need(
     /,
 ) -> tuple[float, float]: ...
 def solve(
-    costs: _Matrix | HeldCosts,
+    costs: _Costs,
     options: Options,
     seed: Seed | None,
     threads: int,
@@ -158,15 +174,19 @@ def solve(
     /,
 ) -> Result | Failure: ...
 def solve_batch(
-    costs: Sequence[_Matrix | HeldCosts],
+    costs: Sequence[_Costs],
     options: Sequence[Options],
     seeds: Sequence[Seed | None],
     threads: int,
     /,
 ) -> list[Result | Failure]: ...
+def cascade(stages: _Stages, threads: int, /) -> list[Result] | Failure: ...
+def solve_padded(
+    cost: _Matrix, rows: object, cols: object, maximize: bool, forbid_nan: bool, threads: int, /
+) -> _Indices | int | None: ...
 def solve_plainly(cost: object, options: Options, /) -> Result | None: ...
 def k_best(
-    costs: _Matrix | HeldCosts, options: Options, k: int, threads: int, controls: Controls | None, /
+    costs: _Costs, options: Options, k: int, threads: int, controls: Controls | None, /
 ) -> list[Result] | Failure: ...
 def linear_sum_assignment(
     cost: object, maximize: bool, count_cores: Callable[[], int], /

@@ -1,13 +1,15 @@
-"""solve(), solve_batch() and k_best(): check the problem, choose a seed, and call the solver."""
+"""The library's calls. Each checks its problem, chooses a seed, and calls the solver."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Literal, overload
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from warmlap import _core
 from warmlap.neural.seeding import choose_seed
 from warmlap.solver import engine
+from warmlap.solver.arrays import Indices
 from warmlap.solver.batch import finish_batch
 from warmlap.solver.cores import check_threads
 from warmlap.solver.costs import CostsLike
@@ -21,10 +23,13 @@ from warmlap.solver.keywords import (
     spelled_out,
 )
 from warmlap.solver.options import NanPolicy
+from warmlap.solver.padded import solve_stack
 from warmlap.solver.problem import Problem
 from warmlap.solver.result import Result
+from warmlap.solver.stages import Stage, prepare_cascade
 
 if TYPE_CHECKING:
+    from torch import Tensor
     from typing_extensions import Unpack
 
 _PLAIN = frozenset(("maximize", "cost_limit", "partial", "nan_policy"))
@@ -93,6 +98,57 @@ def solve_batch(
     threads = check_threads(threads)
     seeded = [(item, choose_seed(item)) for item in checked if isinstance(item, Problem)]
     return finish_batch(checked, engine.solve_batch(seeded, threads), return_exceptions)
+
+
+def cascade(stages: Iterable[Stage], *, threads: int | None = None) -> list[Result]:
+    """Solves each stage on its rows and columns, less those that an earlier stage has matched.
+
+    All stages have one shape, and each result has the whole problem's indices. It lists as
+    unmatched all that no stage so far has matched. A line that took no part has NaN for its dual.
+    """
+    return engine.cascade(prepare_cascade(stages), check_threads(threads))
+
+
+@overload
+def solve_padded(
+    cost: "Tensor",
+    row_counts: ArrayLike | None = ...,
+    col_counts: ArrayLike | None = ...,
+    maximize: bool = ...,
+    nan_policy: NanPolicy = ...,
+    *,
+    threads: int | None = ...,
+) -> "Tensor": ...
+@overload
+def solve_padded(
+    cost: ArrayLike,
+    row_counts: ArrayLike | None = ...,
+    col_counts: ArrayLike | None = ...,
+    maximize: bool = ...,
+    nan_policy: NanPolicy = ...,
+    *,
+    threads: int | None = ...,
+) -> Indices: ...
+def solve_padded(
+    cost: Any,
+    row_counts: ArrayLike | None = None,
+    col_counts: ArrayLike | None = None,
+    maximize: bool = False,
+    nan_policy: NanPolicy = "raise",
+    *,
+    threads: int | None = None,
+) -> Any:
+    """Solves a (batch, rows, columns) array or tensor, and gives each row's column, or -1.
+
+    Problem k has the first `row_counts[k]` rows and `col_counts[k]` columns. The padding is never
+    read. The answer is (batch, rows) int64, of the same kind as `cost` and on its device.
+    """
+    if hasattr(cost, "is_cpu") and hasattr(cost, "detach"):
+        from warmlap.neural.padded import solve_tensor
+
+        return solve_tensor(cost, row_counts, col_counts, maximize, nan_policy, threads)
+    options = options_of({"maximize": maximize, "nan_policy": nan_policy})
+    return solve_stack(cost, row_counts, col_counts, options, threads)
 
 
 def k_best(

@@ -21,12 +21,7 @@ HeldCosts expression_costs(Index rows, Index cols, const py::tuple& nodes) {
       node.op = Operator(given[1].cast<int>());
       node.left = given[2].cast<Index>(), node.right = given[3].cast<Index>();
     }
-    // An axis of one broadcasts.
-    if (auto* array = std::get_if<DenseCosts>(&node.costs.form); array && node.array()) {
-      if (node.costs.rows == 1) array->row_stride = 0;
-      if (node.costs.cols == 1) array->col_stride = 0;
-    }
-    node.costs.rows = rows, node.costs.cols = cols;
+    node.broadcast_to(rows, cols);
   }
   return {as_costs(rows, cols, std::move(expression)), nodes};
 }

@@ -7,12 +7,16 @@
 #include "binding/features.hpp"
 #include "binding/gil.hpp"
 #include "binding/maps.hpp"
+#include "binding/padded.hpp"
+#include "binding/plain_forms.hpp"
 #include "binding/problems.hpp"
+#include "binding/raw.hpp"
 #include "binding/results.hpp"
 #include "binding/wire.hpp"
 #include "core/parallel.hpp"
 #include "kernels/kernels.hpp"
 #include "plan/at_once.hpp"
+#include "plan/cascade.hpp"
 #include "plan/need.hpp"
 #include "plan/solve.hpp"
 
@@ -60,6 +64,30 @@ py::object solve_one(py::handle cost, py::handle options, py::handle seed, int t
   return to_result(outcome, options);
 }
 
+// (stages, threads). The results, or the Failure of one.
+py::object cascade(PyObject* const* given) {
+  const auto listed = py::reinterpret_borrow<py::list>(given[0]);
+  Vector<Stage> stages = to_stages(listed);
+  const bool is_small = std::all_of(stages.begin(), stages.end(), [](const Stage& stage) {
+    return stage.problem.costs.entries() < kEntriesWorthTheGilUnderALimit &&
+           !stage.problem.costs.map();
+  });
+  const Settings settings = to_settings(py::handle(given[1]).cast<int>());
+  Vector<Outcome> outcomes;
+  without_gil(
+      nullptr,
+      [&](Interrupt& interrupt) {
+        outcomes = solve_in_stages(std::move(stages), settings, interrupt);
+      },
+      is_small ? Release::kWhenFirstAsked : Release::kAtOnce);
+  if (outcomes.back().status != Status::kOptimal)
+    return to_failure(outcomes.back(), outcomes.size() - 1);
+  py::list results(outcomes.size());
+  for (std::size_t k = 0; k < outcomes.size(); ++k)
+    results[k] = to_result(outcomes[k], PyTuple_GET_ITEM(listed[k].ptr(), 1));
+  return std::move(results);
+}
+
 py::list solve_batch(const std::vector<py::object>& costs, const std::vector<py::object>& options,
                      const std::vector<py::object>& seeds, int threads) {
   const int count = int(costs.size());
@@ -90,11 +118,6 @@ Vector<Index> col_of_row(const Outcome& outcome) {
   Vector<Index> cols(outcome.loads.rows.size(), kFree);
   for (const Pair& pair : outcome.solution.pairs) cols[pair.row] = pair.col;
   return cols;
-}
-
-bool to_bool(PyObject* given) {
-  const int truth = PyObject_IsTrue(given);
-  return truth < 0 ? throw py::error_already_set() : truth;
 }
 
 int count_cores(PyObject* counter) { return py::handle(counter)().cast<int>(); }
@@ -129,21 +152,6 @@ py::object lapjv(PyObject* const* given) {
   return to_partners(outcome.total, cols, partners_of(cols, costs.cols));
 }
 
-// pybind11's own way to take arguments would be a fifth of a small frame's time.
-template <py::object (*function)(PyObject* const*), Py_ssize_t arguments>
-PyMethodDef raw_method(const char* name) {
-  const auto call = [](PyObject*, PyObject* const* given, Py_ssize_t count) -> PyObject* {
-    try {
-      if (count != arguments) throw py::type_error("wrong number of arguments");
-      return function(given).release().ptr();
-    } catch (...) {
-      py::detail::try_translate_exceptions();
-      return nullptr;
-    }
-  };
-  return {name, PyCFunction(reinterpret_cast<void (*)()>(+call)), METH_FASTCALL, nullptr};
-}
-
 }  // namespace
 }  // namespace warmlap
 
@@ -175,7 +183,8 @@ PYBIND11_MODULE(_core, module) {
       .def_readonly("rows", &Failure::rows)
       .def_readonly("cols", &Failure::cols)
       .def_readonly("are_rows_short", &Failure::are_rows_short)
-      .def_readonly("room", &Failure::room);
+      .def_readonly("room", &Failure::room)
+      .def_readonly("stage", &Failure::stage);
   module.def("is_readable_in_place", is_readable_in_place);
   module.def("sparse_costs", sparse_costs);
   module.def("metric_costs", metric_costs);
@@ -189,10 +198,13 @@ PYBIND11_MODULE(_core, module) {
   module.def("k_best", k_best);
   static PyMethodDef raw[] = {raw_method<linear_sum_assignment, 3>("linear_sum_assignment"),
                               raw_method<lapjv, 4>("lapjv"),
+                              raw_method<cascade, 2>("cascade"),
                               {}};
   if (PyModule_AddFunctions(module.ptr(), raw)) throw py::error_already_set();
   define_expressions(module);
   define_features(module);
   define_maps(module);
+  define_padded(module);
+  define_plain_forms(module);
   define_wire(module);
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "binding/names.hpp"
+#include "binding/plain_forms.hpp"
 
 namespace warmlap {
 namespace {
@@ -98,11 +99,25 @@ bool is_readable_in_place(py::handle cost) {
 }
 
 Costs to_costs(py::handle cost) {
+  if (PyTuple_Check(cost.ptr())) return costs_of_a_plain_form(cost);
   if (!is_readable_in_place(cost)) return cost.cast<const HeldCosts&>().costs;
   const auto array = py::reinterpret_borrow<py::array>(cost);
   const py::ssize_t size = array.itemsize();
   return {Index(array.shape(0)), Index(array.shape(1)),
           DenseCosts{array.data(), size == 4, array.strides(0) / size, array.strides(1) / size}};
+}
+
+Vector<Stage> to_stages(const py::list& stages) {
+  Vector<Stage> all;
+  all.reserve(stages.size());
+  for (const py::handle stage : stages) {
+    const auto item = [&](int k) { return PyTuple_GET_ITEM(stage.ptr(), k); };
+    const auto marks = [&](int k) {
+      return item(k) == Py_None ? nullptr : PyBytes_AS_STRING(item(k));
+    };
+    all.push_back({to_problem(to_costs(item(0)), item(1), py::none()), marks(2), marks(3)});
+  }
+  return all;
 }
 
 bool wants_paths(py::handle options) { return option(options, kPaths).ptr() == Py_True; }

@@ -3,8 +3,7 @@
 
 #include <pybind11/numpy.h>
 
-#include "core/context.hpp"
-#include "core/problem.hpp"
+#include "plan/cascade.hpp"
 
 namespace warmlap {
 
@@ -26,10 +25,13 @@ HeldCosts metric_costs(const py::array& a, const py::array& b, int metric,
                        const py::object& a_scales, const py::object& b_scales);
 
 bool is_readable_in_place(py::handle cost);
-// From such an array, or from HeldCosts.
+// From such an array, from HeldCosts, or from a plain form.
 Costs to_costs(py::handle cost);
 // With Python's Options, and its Seed or None.
 Problem to_problem(Costs costs, py::handle options, py::handle seed);
+
+// Each is its costs, its Options, and bytes or None that mark its rows and its columns.
+Vector<Stage> to_stages(const py::list& stages);
 
 bool wants_paths(py::handle options);
 

@@ -7,6 +7,7 @@
 
 #include "binding/names.hpp"
 #include "binding/problems.hpp"
+#include "binding/raw.hpp"
 #include "core/total.hpp"
 #include "wire/outcome.hpp"
 
@@ -19,15 +20,9 @@ struct RecordType {
   std::vector<py::handle> fields;
 } result_type, stats_type, path_type;
 
-// Several times faster than array_t's own constructor, which a small frame would notice.
 template <class T, class Fill>
 py::object make_array(std::size_t length, Fill fill) {
-  const auto& numpy = py::detail::npy_api::get();
-  static const py::handle type = py::dtype::of<T>().release();
-  Py_intptr_t shape = length;
-  auto array = py::reinterpret_steal<py::array>(numpy.PyArray_NewFromDescr_(
-      numpy.PyArray_Type_, type.inc_ref().ptr(), 1, &shape, nullptr, nullptr, 0, nullptr));
-  if (!array) throw py::error_already_set();
+  py::array array = new_array<T>({Py_intptr_t(length)});
   fill(static_cast<T*>(array.mutable_data()));
   return std::move(array);
 }
@@ -283,6 +278,22 @@ py::object read_stats(std::string_view message) {
   return make_stats(stats, seeding, py::tuple(steps));
 }
 
+py::object read_result(std::string_view message, py::handle options) {
+  using namespace wire::result;
+  const Numbered read(message);
+  ResultFields fields;
+  read_pairs(read, fields);
+  fields.u = read.list<double, double>(kU), fields.v = read.list<double, double>(kV);
+  fields.stats = read_stats(read.bytes[kStats]);
+  if (wants_paths(options)) fields.paths = read_paths(message);
+  if (read.bytes[kBottleneck].data()) {
+    const Numbered proof(read.bytes[kBottleneck]);
+    fields.bottleneck = py::make_tuple(proof.reals[wire::bottleneck::kCost],
+                                       proof.list<Index, Index>(wire::bottleneck::kShutIn));
+  }
+  return make_result(fields, options);
+}
+
 }  // namespace
 
 void use_result_types(py::type result, py::type stats, py::type path) {
@@ -291,8 +302,8 @@ void use_result_types(py::type result, py::type stats, py::type path) {
   stats_type = {stats.release(), {}};
 }
 
-py::object to_failure(const Outcome& outcome) {
-  return py::cast(Failure{outcome.violator, outcome.status == Status::kInfeasible});
+py::object to_failure(const Outcome& outcome, std::size_t stage) {
+  return py::cast(Failure{outcome.violator, outcome.status == Status::kInfeasible, stage});
 }
 
 // Python says more where there was a seed.
@@ -329,23 +340,21 @@ py::object to_ranking(const Outcome& outcome, py::handle options) {
 }
 
 py::object read_outcome(std::string_view message, py::handle options) {
-  using namespace wire::result;
   const Numbered outcome(message);
   if (const std::string_view error = outcome.bytes[wire::outcome::kError]; !error.empty())
     return py::bytes(error);
-  if (outcome.bytes[wire::outcome::kResult].empty()) throw wire::Malformed();
-  const Numbered read(outcome.bytes[wire::outcome::kResult]);
-  ResultFields fields;
-  read_pairs(read, fields);
-  fields.u = read.list<double, double>(kU), fields.v = read.list<double, double>(kV);
-  fields.stats = read_stats(read.bytes[kStats]);
-  if (wants_paths(options)) fields.paths = read_paths(outcome.bytes[wire::outcome::kResult]);
-  if (read.bytes[kBottleneck].data()) {
-    const Numbered proof(read.bytes[kBottleneck]);
-    fields.bottleneck = py::make_tuple(proof.reals[wire::bottleneck::kCost],
-                                       proof.list<Index, Index>(wire::bottleneck::kShutIn));
+  const std::string_view first = outcome.bytes[wire::outcome::kResult];
+  if (first.empty()) throw wire::Malformed();
+  if (!PyList_Check(options.ptr())) return read_result(first, options);
+  const auto each = py::reinterpret_borrow<py::list>(options);
+  py::list results;
+  results.append(read_result(first, each[0]));
+  for (wire::Fields field(first); field.next();) {
+    if (field.tag == wire::sized(wire::result::kLaterStages))
+      results.append(read_result(field.bytes, each[results.size()]));
   }
-  return make_result(fields, options);
+  if (results.size() != each.size()) throw wire::Malformed();
+  return std::move(results);
 }
 
 py::list read_runners_up(std::string_view outcome, py::handle best) {

@@ -13,6 +13,7 @@ namespace py = pybind11;
 
 struct Failure : HallViolator {
   bool is_infeasible;
+  std::size_t stage;  // Of a cascade.
 };
 
 // The dataclasses that to_result fills in.
@@ -22,10 +23,11 @@ void use_result_types(py::type result, py::type stats, py::type path);
 py::object to_result(const Outcome& outcome, py::handle options);
 py::object to_ranking(const Outcome& outcome, py::handle options);
 
-py::object to_failure(const Outcome& outcome);
+py::object to_failure(const Outcome& outcome, std::size_t stage = 0);
 py::object to_stats(const Stats& stats);
 
-// From an Outcome message: a Result, or the bytes of its Error.
+// From an Outcome message: a Result, or the bytes of its Error. With a list of options, one for
+// each stage, it is a list of results.
 py::object read_outcome(std::string_view message, py::handle options);
 py::list read_runners_up(std::string_view outcome, py::handle best);
 

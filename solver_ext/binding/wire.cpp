@@ -6,6 +6,7 @@
 #include <map>
 
 #include "binding/gil.hpp"
+#include "binding/plain_forms.hpp"
 #include "binding/problems.hpp"
 #include "binding/results.hpp"
 #include "plan/solve.hpp"
@@ -81,24 +82,43 @@ py::object solve_frame(const py::bytes& request, double seconds) try {
   return py::none();
 }
 
-// The outcome comes in chunks of `chunk_bytes`.
+void write_nodes(const PlainNodes& read, wire::Writer& out) {
+  std::size_t size = 1024;
+  for (const Node& node : read.nodes) {
+    if (const MetricCosts* points = node.costs.points())
+      size += sizeof(double) * (node.costs.rows + node.costs.cols) * (points->dimensions + 2);
+  }
+  out.text.reserve(size);
+  for (const Node& node : read.nodes)
+    out.put_message(wire::cascade::kNodes, [&] { wire::write_node(node, out); });
+}
+
+// The outcome comes in chunks of `chunk_bytes`. For a cascade, `cost` is a list of its stages.
 py::object solve_to_outcome(py::handle cost, py::handle options, py::handle seed, Index k_best,
                             int threads, const CancelFlag& cancel, std::pair<double, double> memory,
                             std::tuple<int, int, double> about_the_seed, std::size_t chunk_bytes) {
-  Problem problem = to_problem(to_costs(cost), options, seed);
-  problem.k_best = k_best;
+  const bool is_a_cascade = PyList_Check(cost.ptr());
+  Vector<Stage> stages = is_a_cascade ? to_stages(py::reinterpret_borrow<py::list>(cost))
+                                      : Vector<Stage>{{to_problem(to_costs(cost), options, seed)}};
+  stages[0].problem.k_best = k_best;
   const Settings settings{threads, {memory.first, memory.second}};
   const auto [warm_start, fallback, inference_seconds] = about_the_seed;
   const wire::Seeding seeding{warm_start, fallback, inference_seconds};
-  Outcome outcome;
+  Outcome outcome;  // All that Python needs.
+  std::size_t last = 0;
   wire::Writer out;
   without_gil(&cancel, [&](Interrupt& interrupt) {
-    Outcome solved = solve(std::move(problem), settings, interrupt);
-    if (solved.status == Status::kOptimal) wire::write_outcome(solved, seeding, out);
-    outcome.status = solved.status, outcome.stats = std::move(solved.stats);
-    outcome.violator = std::move(solved.violator);
+    Vector<Outcome> solved;
+    if (is_a_cascade) {
+      solved = solve_in_stages(std::move(stages), settings, interrupt);
+    } else {
+      solved.push_back(solve(std::move(stages[0].problem), settings, interrupt));
+    }
+    last = solved.size() - 1, outcome.status = solved[last].status;
+    if (outcome.status == Status::kOptimal) wire::write_outcome(solved, seeding, out);
+    outcome.stats = std::move(solved[0].stats), outcome.violator = std::move(solved[last].violator);
   });
-  if (outcome.status != Status::kOptimal) return to_failure(outcome);
+  if (outcome.status != Status::kOptimal) return to_failure(outcome, last);
   py::list chunks;
   for (std::size_t start = 0; start < out.text.size(); start += chunk_bytes)
     chunks.append(joined({std::string_view(out.text).substr(start, chunk_bytes)}));
@@ -106,6 +126,39 @@ py::object solve_to_outcome(py::handle cost, py::handle options, py::handle seed
   if (out.text.size() >= kBytesWorthTheGil)
     without_gil(nullptr, [&](Interrupt&) { std::string().swap(out.text); });
   return py::make_tuple(chunks, to_stats(outcome.stats));
+}
+
+// The field of a Problem that has a plain expression. `rest` is that of its Constrained message.
+py::bytes write_expression(py::handle form, const py::bytes& rest) {
+  PlainNodes read;
+  read.add(form);
+  wire::Writer out;
+  out.put_message(wire::problem::kConstrained, [&] {
+    out.text += std::string_view(rest);
+    out.put_message(wire::constrained::kExpression, [&] { write_nodes(read, out); });
+  });
+  return out.text;
+}
+
+// The same for a cascade. Each stage is its plain form, the rest of its message, and its marks.
+py::bytes write_cascade(const py::list& stages) {
+  PlainNodes read;
+  for (const py::handle stage : stages) read.add(PyTuple_GET_ITEM(stage.ptr(), 0));
+  wire::Writer out;
+  out.put_message(wire::problem::kCascade, [&] {
+    write_nodes(read, out);
+    for (const py::handle stage : stages) {
+      const auto item = [&](int k) { return py::handle(PyTuple_GET_ITEM(stage.ptr(), k)); };
+      out.put_message(wire::cascade::kStages, [&] {
+        out.put_whole(wire::stage::kNode, read.add(item(0)));
+        out.text += item(1).cast<std::string_view>();
+        for (const int k : {wire::stage::kRows, wire::stage::kCols}) {
+          if (!item(k).is_none()) wire::write_marked(k, item(k).cast<std::string_view>(), out);
+        }
+      });
+    }
+  });
+  return out.text;
 }
 
 // Each is the rest of its Problem message, its options, and a matrix, two sides of boxes or None.
@@ -149,6 +202,7 @@ py::list read_outcomes(const py::bytes& response, const py::list& options) {
 
 void define_wire(py::module_& module) {
   module.attr("LARGEST_FRAME") = wire::kLargestFrame;
+  module.attr("MOST_STAGES") = wire::kMostStages;
   module.attr("ENTRIES_PER_LINE") = wire::kEntriesPerLine;
   py::class_<HeldBatch>(module, "Batch")
       .def(py::init<const py::bytes&, std::size_t>())
@@ -167,6 +221,8 @@ void define_wire(py::module_& module) {
       .def("response", response);
   module.def("solve_frame", solve_frame);
   module.def("solve_to_outcome", solve_to_outcome);
+  module.def("write_expression", write_expression);
+  module.def("write_cascade", write_cascade);
   module.def("write_problems", write_problems);
   module.def("read_runners_up", read_runners_up);
   module.def("read_outcomes", read_outcomes);

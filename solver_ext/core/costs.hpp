@@ -46,13 +46,24 @@ enum class Metric {
   kCosine,     // Between unit vectors.
   kHaversine,  // Metres on the Earth, between unit vectors.
   kChebyshev,
-  kDot,    // The one that is no distance.
-  kBoxes,  // 1 - IoU, between (x1, y1, x2, y2).
-  kGiou,   // That, plus the share of their hull that neither covers.
-  kDiou,   // Or plus the squared distance of their centres, over the hull's squared diagonal.
+  kDot,     // The one that is no distance.
+  kBoxes,   // 1 - IoU, between (x1, y1, x2, y2).
+  kGiou,    // That, plus the share of their hull that neither covers.
+  kDiou,    // Or plus the squared distance of their centres, over the hull's squared diagonal.
+  kTurned,  // 1 - IoU, between boxes that are turned about the upright, as in namespace turned.
 };
 
+// A turned box begins with the corners of one around it that is not turned. A flat one is 1 high.
+namespace turned {
+enum { kX = 4, kY, kHalfLength, kHalfWidth, kCosine, kSine, kZ, kHalfHeight, kCoordinates };
+}
+
 inline constexpr bool is_between_boxes(Metric metric) { return metric >= Metric::kBoxes; }
+
+// Whether boxes that share nothing all cost just 1.
+inline constexpr bool is_an_iou(Metric metric) {
+  return metric == Metric::kBoxes || metric == Metric::kTurned;
+}
 
 inline constexpr bool is_a_norm(Metric metric) {
   return metric == Metric::kEuclidean || metric == Metric::kCityblock ||

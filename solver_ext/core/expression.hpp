@@ -36,6 +36,14 @@ struct Node {
   bool goes_by_col() const { return array() && array()->row_stride == 0; }
   bool is_number() const { return goes_by_row() && goes_by_col(); }
   bool is_matrix() const { return array() && !goes_by_row() && !goes_by_col(); }
+  // An array's axis of one is repeated.
+  void broadcast_to(Index rows, Index cols) {
+    if (auto* own = std::get_if<DenseCosts>(&costs.form); own && array()) {
+      if (costs.rows == 1) own->row_stride = 0;
+      if (costs.cols == 1) own->col_stride = 0;
+    }
+    costs.rows = rows, costs.cols = cols;
+  }
   // Slow enough to be computed only where the other terms allow the pair.
   bool is_dear() const {
     return costs.routes() || (costs.points() && costs.points()->dimensions > kMostTreeDimensions);

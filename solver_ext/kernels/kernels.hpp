@@ -260,6 +260,8 @@ struct Kernels {
   Found (*search_tree)(const TreeView&, const double* point, const double* prices, const Query&,
                        Index* cols, double* costs);
 
+  // Of each vector, with no scale. They round alike on every instruction set.
+  void (*squared_lengths)(const Coordinates&, Index count, Index dimensions, double* out);
   // One vector, as doubles, with its scale applied.
   void (*widen)(const Coordinates&, Index index, Index dimensions, double* out);
   // From a widened vector to some others, or if `which` is null to the first.

@@ -1,7 +1,7 @@
 // Kernels that compute rows of costs from points and boxes.
 #pragma once
 
-#include "kernels/simd.hpp"
+#include "kernels/turned.hpp"
 
 namespace warmlap {
 namespace {
@@ -103,6 +103,16 @@ template <Metric metric, Index size>
     const Vec x2 = load(columns + w + 2 * kLanes), y2 = load(columns + w + 3 * kLanes);
     const Vec shared = shared_area(box, x1, y1, x2, y2);
     Vec cost = splat(1);
+    if constexpr (metric == Metric::kTurned) {
+      store(out + w, cost);
+      for (unsigned near = bits_below(Vec{}, shared); near; near &= near - 1) {
+        const Index lane = w + __builtin_ctz(near);
+        double other[turned::kCoordinates];
+        for (int d = 0; d < turned::kCoordinates; ++d) other[d] = columns[lane + d * kLanes];
+        out[lane] = turned_cost(given, other);
+      }
+      continue;
+    }
     const auto covered = [&] { return area_of(box) + (x2 - x1) * (y2 - y1) - shared; };
     // Few boxes overlap, and division is slow.
     if (bits_below(Vec{}, shared)) cost = shared > 0 ? 1 - shared / covered() : cost;
@@ -137,6 +147,7 @@ inline auto with_metric(Metric metric, Kernel kernel) {
   if (metric == Metric::kDot) return kernel(Known<Metric::kDot>{});
   if (metric == Metric::kGiou) return kernel(Known<Metric::kGiou>{});
   if (metric == Metric::kDiou) return kernel(Known<Metric::kDiou>{});
+  if (metric == Metric::kTurned) return kernel(Known<Metric::kTurned>{});
   return kernel(Known<Metric::kBoxes>{});
 }
 

@@ -131,7 +131,9 @@ class TreeSearch {
       const Vec shared = shared_area(
           point_, load(axis + node::kLow), load(axis + node::kAxis + node::kLow),
           load(axis + 2 * node::kAxis + node::kHigh), load(axis + 3 * node::kAxis + node::kHigh));
-      const Vec cost = shared > 0 ? 1 - shared / (area_of(point_) * kSurelyBelow) : splat(1);
+      const Vec least =
+          metric == Metric::kTurned ? Vec{} : 1 - shared / (area_of(point_) * kSurelyBelow);
+      const Vec cost = shared > 0 ? least : splat(1);
       return (cost > tree_.cutoff ? splat(kInfinity) : cost) - load(nodes + node::kHighest);
     }
     Vec near{}, middle{}, sloped{};

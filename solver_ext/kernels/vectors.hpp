@@ -34,6 +34,30 @@ inline void with_coordinates(const Coordinates& points, Kernel kernel) {
                     : kernel(static_cast<const double*>(points.data));
 }
 
+template <class Stored>
+double squared_length(const Stored* vector, Index dimensions) {
+  constexpr Index kSums = 16;
+  double sums[kSums] = {};
+  Index d = 0;
+  for (; d + kSums <= dimensions; d += kSums) {
+    for (Index k = 0; k < kSums; ++k) sums[k] += double(vector[d + k]) * double(vector[d + k]);
+  }
+  for (Index half = kSums / 2; half > 0; half /= 2) {
+    for (Index k = 0; k < half; ++k) sums[k] += sums[k + half];
+  }
+  for (; d < dimensions; ++d) sums[0] += double(vector[d]) * double(vector[d]);
+  return sums[0];
+}
+
+void squared_lengths(const Coordinates& vectors, Index count, Index dimensions, double* out) {
+  for (std::int64_t k = 0; k < count; ++k) {
+    out[k] =
+        vectors.is_float32
+            ? squared_length(static_cast<const float*>(vectors.data) + k * dimensions, dimensions)
+            : squared_length(static_cast<const double*>(vectors.data) + k * dimensions, dimensions);
+  }
+}
+
 void widen(const Coordinates& points, Index index, Index dimensions, double* out) {
   with_coordinates(points, [&](const auto* all) {
     const double scale = points.scales ? points.scales[index] : 1;

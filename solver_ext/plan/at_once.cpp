@@ -12,7 +12,8 @@ std::optional<Partners> solve_at_once(const Costs& costs, double sign, double li
   const auto [shorter, longer] = std::minmax(costs.rows, costs.cols);
   const bool has_limit = limit < kInfinity, is_tall = !has_limit && costs.rows > costs.cols;
   if (costs.dense()->col_stride != 1 || shorter == 0 ||
-      longer > (has_limit ? kLongestAtOnceUnderALimit : kLongestAtOnce))
+      (has_limit ? longer > kLongestAtOnceUnderALimit
+                 : double(shorter) * longer > kLongestAtOnce * kLongestAtOnce))
     return {};
   Interrupt interrupt([asks = 0]() mutable { return ++asks > kMostAsksAtOnce; });
   const std::unique_ptr<RowSource> source = open_rows(costs, is_tall, sign, kInfinity, interrupt);

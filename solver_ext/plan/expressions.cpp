@@ -5,6 +5,7 @@
 #include "presolve/blocks.hpp"
 #include "presolve/gather.hpp"
 #include "presolve/lines.hpp"
+#include "presolve/overlaps.hpp"
 #include "presolve/simplify.hpp"
 #include "presolve/spurs.hpp"
 #include "sources/roads.hpp"
@@ -29,6 +30,20 @@ double pairs_on_roads(Job& job) {
 bool has_few_pairs_on_roads(Job& job) { return pairs_on_roads(job) <= few_pairs(job.problem); }
 
 }  // namespace
+
+bool is_a_frame_of_boxes(Job& job) {
+  const Costs& costs = job.problem.costs;
+  return costs.expression() && costs.entries() <= kLargestFrameOfBoxes && has_boxes(costs) &&
+         job.context.allows("overlaps");
+}
+
+std::optional<Solution> keep_the_overlaps(Job& job) {
+  const Lines all{counting_to(job.problem.rows()), counting_to(job.problem.cols())};
+  const std::optional<Problem> sparse = Overlaps().narrow(job.problem, all, job.context.interrupt);
+  if (!sparse) return {};
+  job.context.stats.steps.push_back("overlaps");
+  return job.anew()(*sparse);
+}
 
 bool is_a_large_expression(Job& job) {
   return job.problem.costs.expression() && !is_small(job.problem, job.method());

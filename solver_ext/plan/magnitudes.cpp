@@ -91,7 +91,7 @@ bool has_a_big_m(Job& job) {
   const Costs& costs = problem.costs;
   if (job.lineage.big_ms >= kMostBigMs) return false;
   // Of computed costs only boxes have one, and a limit is most often below it.
-  const bool is_overlap = costs.points() && costs.points()->metric == Metric::kBoxes;
+  const bool is_overlap = costs.points() && is_an_iou(costs.points()->metric);
   if (costs.are_computed() && (!is_overlap || problem.has_limit())) return false;
   const Bands& bands = job.bands();
   return (bands.share_at_highest >= kCommonBigM && !costs.sparse()) || bands.has_a_far_big_m();

@@ -17,6 +17,7 @@ bool always(Job&) { return true; }
 constexpr PlanStep kPlan[] = {
     // The options.
     {nullptr, may_have_nan_points, drop_nan_points},
+    {nullptr, is_a_frame_of_boxes, keep_the_overlaps},
     {nullptr, is_a_large_expression, plan_the_expression},
     {nullptr, ranks_routes, store_the_routes},
     {"murty", wants_runners_up, rank, kNeeded},

@@ -63,8 +63,8 @@ bool suits_a_tree(const Problem& problem, Method method) {
   if (problem.costs.expression()) return true;
   const double bound = std::min(problem.cost_limit, problem.cutoff);
   // The tree knows only that a box which shares nothing costs at least 1.
-  if (problem.sign < 0 || (points->metric > Metric::kBoxes && bound > 1 && method == Method::kAuto))
-    return false;
+  const bool grows_apart = is_between_boxes(points->metric) && !is_an_iou(points->metric);
+  if (problem.sign < 0 || (grows_apart && bound > 1 && method == Method::kAuto)) return false;
   return has_enough_for_a_tree(problem.costs, method, bound < kInfinity);
 }
 

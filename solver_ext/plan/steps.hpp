@@ -16,6 +16,8 @@ bool wants_the_bottleneck(Job& job);
 std::optional<Solution> find_the_bottleneck(Job& job);
 
 // expressions.cpp
+bool is_a_frame_of_boxes(Job& job);
+std::optional<Solution> keep_the_overlaps(Job& job);
 bool is_a_large_expression(Job& job);
 std::optional<Solution> plan_the_expression(Job& job);
 bool falls_into_blocks(Job& job);

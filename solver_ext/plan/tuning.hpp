@@ -10,7 +10,10 @@ namespace warmlap {
 // Up to this many entries, reading whole rows from the cache beats keeping lists.
 inline constexpr Index kLongestPlainSide = 176;
 inline constexpr double kLargestPlainProblem = kLongestPlainSide * kLongestPlainSide;
-// With a longer side, setting out is a small part of the time. A limit makes the searches short.
+// Up to this many entries, comparing every two boxes is quicker than a tree of them.
+inline constexpr double kLargestFrameOfBoxes = 400 * 400;
+// With more entries than this squared, or under a limit a longer side, setting out is a small part
+// of the time. A limit makes the searches short.
 inline constexpr Index kLongestAtOnce = 40, kLongestAtOnceUnderALimit = 160;
 // A problem that needs more searching than this goes the way that lets other threads run.
 inline constexpr int kMostAsksAtOnce = 4;

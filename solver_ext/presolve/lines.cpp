@@ -43,6 +43,7 @@ struct Side {
   }
 
   Vector<Index> indices;
+  Vector<Place> places;
   Vector<double> doubles, scales;
   Vector<float> floats;
 };
@@ -95,6 +96,9 @@ Costs select_costs(const Costs& costs, const Lines& lines, Interrupt& interrupt)
   } else if (auto* routes = std::get_if<RouteCosts>(&part.form)) {
     routes->row_nodes = own->rows.select(routes->row_nodes, lines.rows);
     routes->col_nodes = own->cols.select(routes->col_nodes, lines.cols);
+  } else if (auto* map = std::get_if<MapCosts>(&part.form)) {
+    map->rows = (own->rows.places = pick(map->rows, lines.rows)).data();
+    map->cols = (own->cols.places = pick(map->cols, lines.cols)).data();
   }
   interrupt.poll(kPadding * (Count{part.rows} + part.cols));
   return part;
@@ -161,12 +165,13 @@ Solution solve_in_tree_order(const Problem& problem, const Context& context, con
   std::optional<Stopwatch> watch(std::in_place, context.stats.scan_seconds);
   const MetricCosts& points = *leading_points(problem.costs);
   const bool is_large = std::min(problem.rows(), problem.cols()) >= kFewestForTwoThreads;
+  const Index axes = points.metric == Metric::kTurned ? Index{turned::kX} : points.dimensions;
   Lines order;
   parallel_for(2, is_large ? context.settings.threads : 1, context.interrupt,
                [&](int side, int, Interrupt& interrupt) {
                  (side ? order.cols : order.rows) = tree_order(
                      (side ? points.col_points : points.row_points).doubles(),
-                     side ? problem.cols() : problem.rows(), points.dimensions, interrupt);
+                     side ? problem.cols() : problem.rows(), points.dimensions, axes, interrupt);
                });
   Problem arranged = select_lines(problem, order, context.interrupt);
   arranged.costs = marked_as_arranged(arranged.costs);

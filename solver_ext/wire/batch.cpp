@@ -18,17 +18,25 @@ bool Batch::solve_frames(Interrupt& interrupt, std::size_t most_bytes) {
     interrupt.check();
     if (answered_bytes() >= most_bytes) return false;
     if (frame.read(problems[ends_.size()])) {
-      double seconds = 0;
-      const Outcome solved = [&] {
-        Stopwatch watch(seconds);
-        return solve(frame.problem, {}, interrupt);
-      }();
-      if (solved.status == Status::kOptimal) {
+      Timing timing{double(frame.form), double(frame.stages[0].problem.rows()),
+                    double(frame.stages[0].problem.cols())};
+      Vector<Outcome> solved;
+      {
+        Stopwatch watch(timing.whole);
+        if (frame.form == Frame::kCascade) {
+          solved = solve_in_stages(std::move(frame.stages), {}, interrupt);
+        } else {
+          solved.push_back(solve(std::move(frame.stages[0].problem), {}, interrupt));
+        }
+      }
+      if (solved.back().status == Status::kOptimal) {
         write_outcome(solved, {}, answers_);
-        const Stats& stats = solved.stats;
-        timings.push_back({double(frame.form), double(frame.problem.rows()),
-                           double(frame.problem.cols()), seconds, stats.seed_seconds,
-                           stats.scan_seconds, stats.auction_seconds, stats.augment_seconds});
+        for (const Outcome& stage : solved) {
+          timing.seed += stage.stats.seed_seconds, timing.scan += stage.stats.scan_seconds;
+          timing.auction += stage.stats.auction_seconds,
+              timing.augment += stage.stats.augment_seconds;
+        }
+        timings.push_back(timing);
       }
     }
     ends_.push_back(answered_bytes());

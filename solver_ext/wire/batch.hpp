@@ -9,9 +9,9 @@
 
 namespace warmlap::wire {
 
-// For the metrics and the log. The form is its field's number, and the last five are seconds.
+// For the metrics and the log. The form is as in Frame, and the last five are seconds.
 struct Timing {
-  double form, rows, cols, whole, seed, scan, auction, augment;
+  double form, rows, cols, whole = 0, seed = 0, scan = 0, auction = 0, augment = 0;
 };
 
 class Batch {

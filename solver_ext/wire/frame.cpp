@@ -1,203 +1,126 @@
 #include "wire/frame.hpp"
 
 #include <algorithm>
-#include <cmath>
-
-#include "wire/protobuf.hpp"
-#include "wire/schema.hpp"
 
 namespace warmlap::wire {
 namespace {
 
-// As for Points and Boxes in Python.
-constexpr double kLargestCoordinate = 1e150;
+// A longer message would take longer to copy than a frame may.
+constexpr std::size_t kLongestMessage = 1 << 20;
 
-struct Array {
-  // A message that appears twice is merged.
-  void merge(std::string_view message) {
-    for (Fields field(message); field.next();) {
-      if (field.tag == sized(array::kShape)) {
-        for (Fields sides(field.bytes); !sides.is_done(); ++axes) {
-          shape[axes % 2] = sides.take_varint();
-        }
-      } else if (field.tag == whole(array::kDtype)) {
-        dtype = field.number;
-      } else if (field.tag == sized(array::kData)) {
-        data = field.bytes;
-      } else {
-        is_plain = false;
-      }
-    }
+// Those that a Problem and a Stage share, and a cutoff.
+struct Options {
+  bool take(const Fields& field) {
+    if (field.tag == real(problem::kCostLimit)) return limit = field.as_real(), true;
+    if (field.tag == whole(problem::kMaximize)) return maximize = field.number, true;
+    if (field.tag == whole(problem::kPartial)) return partial = field.number, true;
+    if (field.tag != whole(problem::kNanPolicy) || field.number > kNanPolicyForbid) return false;
+    return forbid_nan = field.number == kNanPolicyForbid, true;
   }
 
-  template <class Stored, class T>
-  bool copy_as(std::size_t wanted_axes, Vector<T>& out) const {
-    if (!is_plain || axes != wanted_axes || std::max(shape[0], shape[1]) > kLargestFrame)
-      return false;
-    const std::size_t size = shape[0] * shape[1];
-    if (size > kLargestFrame || data.size() != size * sizeof(Stored)) return false;
-    out.resize(size);
-    copy_numbers<Stored>(data, out.data());
-    return true;
+  bool apply_to(Problem& problem) const {
+    problem.sign = maximize ? -1 : 1, problem.partial = partial, problem.forbid_nan = forbid_nan;
+    if (limit) problem.cost_limit = problem.sign * *limit;
+    if (cutoff) problem.cutoff = problem.sign * *cutoff;
+    return problem.cost_limit > -kInfinity && problem.cutoff > -kInfinity;
   }
 
-  bool copy_reals(std::size_t wanted_axes, Vector<double>& out) const {
-    return dtype == array::kFloat64 ? copy_as<double>(wanted_axes, out)
-                                    : dtype == array::kFloat32 && copy_as<float>(wanted_axes, out);
-  }
-
-  bool copy_integers(Vector<std::int64_t>& out) const {
-    return dtype == array::kInt64 ? copy_as<std::int64_t>(1, out)
-                                  : dtype == array::kInt32 && copy_as<std::int32_t>(1, out);
-  }
-
-  std::uint64_t shape[2] = {1, 1};
-  std::size_t axes = 0;
-  std::uint64_t dtype = 0;
-  std::string_view data;
-  bool is_plain = true;
+  bool maximize = false, partial = false, forbid_nan = false;
+  std::optional<double> limit, cutoff;
 };
 
-bool are_in_range(const Vector<double>& coordinates) {
-  return std::all_of(coordinates.begin(), coordinates.end(),
-                     [](double each) { return std::abs(each) <= kLargestCoordinate; });
-}
-
-bool end_after_they_start(const Vector<double>& boxes) {
-  for (std::size_t k = 0; k < boxes.size(); k += 4) {
-    if (boxes[k + 2] < boxes[k] || boxes[k + 3] < boxes[k + 1]) return false;
-  }
-  return true;
+bool is_tiny(const Costs& costs) {
+  const Count rows = costs.rows, cols = costs.cols;
+  return std::max(rows * cols, kEntriesPerLine * (rows + cols)) <= kLargestFrame;
 }
 
 }  // namespace
 
 bool Frame::read(std::string_view message) try {
-  problem = {};
-  parts_.clear();
-  form = 0;
-  std::optional<double> limit;
+  if (message.size() > kLongestMessage) return false;
+  terms_.clear(), stages.clear();
+  Options options;
+  bool has_options = false;
+  std::optional<Fields> costs;
   for (Fields field(message); field.next();) {
-    switch (field.tag) {
-      case sized(problem::kDense):
-      case sized(problem::kSparse):
-      case sized(problem::kPoints):
-      case sized(problem::kBoxes):
-        if (form && sized(form) != field.tag) return false;
-        form = int(field.tag >> 3);
-        parts_.push_back(field.bytes);
-        break;
-      case whole(problem::kMaximize):
-        problem.sign = field.number ? -1 : 1;
-        break;
-      case real(problem::kCostLimit):
-        limit = field.as_real();
-        break;
-      case whole(problem::kPartial):
-        problem.partial = field.number;
-        break;
-      case whole(problem::kNanPolicy):
-        if (field.number > kNanPolicyForbid) return false;
-        problem.forbid_nan = field.number == kNanPolicyForbid;
-        break;
-      case whole(problem::kWarmStart):
-        if (field.number > kWarmStartNone) return false;
-        break;
-      case whole(problem::kThreads):
-        break;
-      default:
-        return false;
+    if (options.take(field)) {
+      has_options = true;
+    } else if (field.tag == whole(problem::kWarmStart)) {
+      if (field.number > kWarmStartNone) return false;
+    } else if (field.tag != whole(problem::kThreads) && std::exchange(costs, field)) {
+      return false;
     }
   }
-  if (limit) problem.cost_limit = problem.sign * *limit;
-  if (!form || !(problem.cost_limit > -kInfinity)) return false;
-  if (form == problem::kDense) return read_dense(parts_);
-  if (form == problem::kSparse) return read_sparse(parts_);
-  return read_sides(parts_, form == problem::kBoxes);
+  if (!costs) return false;
+  if (costs->tag == sized(problem::kCascade))
+    return form = kCascade, !has_options && read_cascade(costs->bytes);
+
+  Problem& problem = stages.emplace_back().problem;
+  const std::string_view bytes = costs->bytes;
+  bool is_taken = false;
+  form = costs->tag == sized(problem::kConstrained) ? kExpression
+                                                    : Form(std::min<Tag>(costs->tag >> 3, kBoxes));
+  if (costs->tag == sized(problem::kDense))
+    is_taken = terms_.read_dense(bytes, false, problem.costs);
+  if (costs->tag == sized(problem::kSparse)) is_taken = terms_.read_sparse(bytes, problem.costs);
+  if (costs->tag == sized(problem::kPoints)) is_taken = terms_.read_points(bytes, problem.costs);
+  if (costs->tag == sized(problem::kBoxes))
+    is_taken = terms_.read_boxes(bytes, 0, 0, problem.costs);
+  if (form == kExpression) is_taken = read_constrained(bytes, options.cutoff, problem.costs);
+  return is_taken && is_tiny(problem.costs) && options.apply_to(problem);
 } catch (const Malformed&) {
   return false;
 }
 
-bool Frame::read_dense(const Vector<std::string_view>& parts) {
-  Array matrix;
-  for (const std::string_view part : parts) matrix.merge(part);
-  const bool is_float32 = matrix.dtype == array::kFloat32;
-  if (!(is_float32 ? matrix.copy_as<float>(2, floats_) : matrix.copy_reals(2, reals_[0])))
-    return false;
-  const void* data = is_float32 ? static_cast<void*>(floats_.data()) : reals_[0].data();
-  problem.costs.form = DenseCosts{data, is_float32, std::ptrdiff_t(matrix.shape[1]), 1};
-  return set_shape(matrix.shape[0], matrix.shape[1]);
+bool Frame::read_constrained(std::string_view message, std::optional<double>& cutoff,
+                             Costs& costs) {
+  std::size_t nodes = 0;
+  for (Fields field(message); field.next();) {
+    if (field.tag == real(constrained::kCutoff)) {
+      cutoff = field.as_real();
+      continue;
+    }
+    if (field.tag != sized(constrained::kExpression)) return false;
+    for (Fields each(field.bytes); each.next(); ++nodes) {
+      if (each.tag != sized(cascade::kNodes) || !terms_.read_node(each.bytes)) return false;
+    }
+  }
+  return nodes > 0 && terms_.costs_of(nodes - 1, false, costs) && terms_.are_all_used();
 }
 
-bool Frame::read_sparse(const Vector<std::string_view>& parts) {
-  if (parts.size() > 1) return false;
-  std::uint64_t rows = 0, cols = 0;
-  Array starts, entry_cols, entry_costs;
-  for (Fields field(parts[0]); field.next();) {
-    if (field.tag == whole(sparse::kRows)) {
-      rows = field.number;
-    } else if (field.tag == whole(sparse::kCols)) {
-      cols = field.number;
-    } else if (field.tag == sized(sparse::kRowStarts)) {
-      starts.merge(field.bytes);
-    } else if (field.tag == sized(sparse::kEntryCols)) {
-      entry_cols.merge(field.bytes);
-    } else if (field.tag == sized(sparse::kEntryCosts)) {
-      entry_costs.merge(field.bytes);
-    } else {
+// Protobuf writes the nodes first.
+bool Frame::read_cascade(std::string_view message) {
+  for (Fields field(message); field.next();) {
+    const bool is_taken = field.tag == sized(cascade::kNodes)
+                              ? terms_.read_node(field.bytes)
+                              : field.tag == sized(cascade::kStages) && read_stage(field.bytes);
+    if (!is_taken) return false;
+  }
+  return !stages.empty() && terms_.are_all_used();
+}
+
+bool Frame::read_stage(std::string_view message) {
+  Options options;
+  std::uint64_t root = 0;
+  Array rows, cols;
+  for (Fields field(message); field.next();) {
+    if (field.tag == whole(stage::kNode)) {
+      root = field.number;
+    } else if (field.tag == sized(stage::kRows) || field.tag == sized(stage::kCols)) {
+      (field.tag == sized(stage::kRows) ? rows : cols).merge(field.bytes);
+    } else if (field.tag == real(stage::kCutoff)) {
+      options.cutoff = field.as_real();
+    } else if (!options.take(field)) {
       return false;
     }
   }
-  if (!set_shape(rows, cols) || !starts.copy_integers(row_starts_) ||
-      !entry_cols.copy_integers(wide_cols_) || !entry_costs.copy_reals(1, reals_[0]))
-    return false;
-  const std::size_t entries = wide_cols_.size();
-  if (row_starts_.size() != rows + 1 || reals_[0].size() != entries || row_starts_[0] != 0 ||
-      row_starts_[rows] != Count(entries) ||
-      !std::is_sorted(row_starts_.begin(), row_starts_.end()))
-    return false;
-  for (std::size_t row = 0; row < rows; ++row) {
-    Count last = -1;
-    for (Count k = row_starts_[row]; k < row_starts_[row + 1]; last = wide_cols_[k++]) {
-      if (wide_cols_[k] <= last || wide_cols_[k] >= Count(cols)) return false;
-    }
-  }
-  cols_.assign(wide_cols_.begin(), wide_cols_.end());
-  problem.costs.form = SparseCosts{row_starts_.data(), cols_.data(), reals_[0].data()};
-  return true;
-}
-
-bool Frame::read_sides(const Vector<std::string_view>& parts, bool are_boxes) {
-  if (parts.size() > 1) return false;
-  Array side[2];
-  Metric metric = are_boxes ? Metric::kBoxes : Metric::kEuclidean;
-  for (Fields field(parts[0]); field.next();) {
-    if (field.tag == sized(sides::kA) || field.tag == sized(sides::kB)) {
-      side[field.tag == sized(sides::kB)].merge(field.bytes);
-    } else if (field.tag != whole(sides::kMetric) || are_boxes ||
-               field.number > sides::kCityblock) {
-      return false;
-    } else {
-      metric = field.number == sides::kCityblock          ? Metric::kCityblock
-               : field.number == sides::kSquaredEuclidean ? Metric::kSquaredEuclidean
-                                                          : Metric::kEuclidean;
-    }
-  }
-  const std::uint64_t width = are_boxes ? 4 : side[0].shape[1];
-  if (width == 0 || width > kMostTreeDimensions) return false;
-  for (const int k : {0, 1}) {
-    if (side[k].shape[1] != width || !side[k].copy_reals(2, reals_[k]) ||
-        !are_in_range(reals_[k]) || (are_boxes && !end_after_they_start(reals_[k])))
-      return false;
-  }
-  problem.costs.form = MetricCosts{{reals_[0].data()}, {reals_[1].data()}, Index(width), metric};
-  return set_shape(side[0].shape[0], side[1].shape[0]);
-}
-
-bool Frame::set_shape(std::uint64_t rows, std::uint64_t cols) {
-  if (std::max(rows, cols) > kLargestFrame) return false;
-  problem.costs.rows = Index(rows), problem.costs.cols = Index(cols);
-  return std::max(rows * cols, kEntriesPerLine * (rows + cols)) <= kLargestFrame;
+  Stage& stage = stages.emplace_back();
+  const Costs &own = stage.problem.costs, &first = stages[0].problem.costs;
+  return stages.size() <= kMostStages && terms_.costs_of(root, true, stage.problem.costs) &&
+         is_tiny(own) && own.rows == first.rows && own.cols == first.cols &&
+         options.apply_to(stage.problem) &&
+         (!rows.is_given || terms_.read_marks(rows, own.rows, stage.rows)) &&
+         (!cols.is_given || terms_.read_marks(cols, own.cols, stage.cols));
 }
 
 }  // namespace warmlap::wire

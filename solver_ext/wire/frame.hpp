@@ -1,9 +1,10 @@
-// A frame is a Problem that is tiny, has no seed, capacities or cutoff, and needs no preparing.
+// A frame is a Problem that is tiny, has no seed or capacities, and needs no preparing.
 #pragma once
 
 #include <string_view>
 
-#include "core/problem.hpp"
+#include "plan/cascade.hpp"
+#include "wire/terms.hpp"
 
 namespace warmlap::wire {
 
@@ -11,28 +12,26 @@ namespace warmlap::wire {
 inline constexpr Count kLargestFrame = 160 * 160;
 // Whatever its entries, each row and column costs about as much time as this many.
 inline constexpr Count kEntriesPerLine = 8;
+inline constexpr std::size_t kMostStages = 16;
 
 // It can be read into again and again, and keeps its memory.
 class Frame {
  public:
+  // In the order of the metrics' labels.
+  enum Form { kDense = 1, kSparse, kPoints, kBoxes, kRoutes, kExpression, kCascade };
+
   // False for anything else, valid or not. Python then reads the message, and names any fault.
   bool read(std::string_view message);
 
-  Problem problem{};
-  int form = 0;  // The number of the costs' field.
+  Form form = kDense;
+  Vector<Stage> stages;  // One, unless it is a cascade.
 
  private:
-  bool read_dense(const Vector<std::string_view>& parts);
-  bool read_sparse(const Vector<std::string_view>& parts);
-  bool read_sides(const Vector<std::string_view>& parts, bool are_boxes);
-  bool set_shape(std::uint64_t rows, std::uint64_t cols);
+  bool read_constrained(std::string_view message, std::optional<double>& cutoff, Costs& costs);
+  bool read_cascade(std::string_view message);
+  bool read_stage(std::string_view message);
 
-  Vector<std::string_view> parts_;
-  Vector<double> reals_[2];
-  Vector<float> floats_;
-  Vector<std::int64_t> row_starts_;
-  Vector<std::int64_t> wide_cols_;
-  Vector<Index> cols_;
+  Terms terms_;
 };
 
 }  // namespace warmlap::wire

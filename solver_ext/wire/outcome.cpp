@@ -70,27 +70,33 @@ void put_stats(Writer& out, const Stats& from, const Seeding& seeding) {
   for (const char* step : from.steps) out.put_bytes(stats::kSteps, step);
 }
 
+void put_result(Writer& out, const Outcome& solved, const Seeding& seeding) {
+  const Solution& solution = solved.solution;
+  put_pairs(out, solution.pairs, solved.total, solved.loads);
+  out.put_bytes(result::kU, bytes_of(solution.u));
+  out.put_bytes(result::kV, bytes_of(solution.v));
+  out.put_message(result::kStats, [&] { put_stats(out, solved.stats, seeding); });
+  for (const Vector<Pair>& pairs : solution.runners_up) {
+    out.put_message(result::kRunnersUp, [&] {
+      put_pairs(out, pairs, total_of(pairs),
+                Loads::of(pairs, solution.u.size(), solution.v.size()));
+    });
+  }
+  if (solved.paths) put_paths(out, *solved.paths);
+  if (!solution.bottleneck) return;
+  out.put_message(result::kBottleneck, [&] {
+    out.put_real(bottleneck::kCost, solution.bottleneck->cost);
+    out.put_bytes(bottleneck::kShutIn, bytes_of(solution.bottleneck->shut_in));
+  });
+}
+
 }  // namespace
 
-void write_outcome(const Outcome& solved, const Seeding& seeding, Writer& out) {
-  const Solution& solution = solved.solution;
+void write_outcome(const Vector<Outcome>& stages, const Seeding& seeding, Writer& out) {
   out.put_message(outcome::kResult, [&] {
-    put_pairs(out, solution.pairs, solved.total, solved.loads);
-    out.put_bytes(result::kU, bytes_of(solution.u));
-    out.put_bytes(result::kV, bytes_of(solution.v));
-    out.put_message(result::kStats, [&] { put_stats(out, solved.stats, seeding); });
-    for (const Vector<Pair>& pairs : solution.runners_up) {
-      out.put_message(result::kRunnersUp, [&] {
-        put_pairs(out, pairs, total_of(pairs),
-                  Loads::of(pairs, solution.u.size(), solution.v.size()));
-      });
-    }
-    if (solved.paths) put_paths(out, *solved.paths);
-    if (!solution.bottleneck) return;
-    out.put_message(result::kBottleneck, [&] {
-      out.put_real(bottleneck::kCost, solution.bottleneck->cost);
-      out.put_bytes(bottleneck::kShutIn, bytes_of(solution.bottleneck->shut_in));
-    });
+    put_result(out, stages[0], seeding);
+    for (std::size_t k = 1; k < stages.size(); ++k)
+      out.put_message(result::kLaterStages, [&] { put_result(out, stages[k], seeding); });
   });
 }
 

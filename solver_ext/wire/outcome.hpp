@@ -14,7 +14,7 @@ struct Seeding {
   double inference_seconds = 0;
 };
 
-// Appends its fields. The solution is optimal.
-void write_outcome(const Outcome& solved, const Seeding& seeding, Writer& out);
+// Appends its fields. There is one for each stage of a cascade, or else just one. All are optimal.
+void write_outcome(const Vector<Outcome>& stages, const Seeding& seeding, Writer& out);
 
 }  // namespace warmlap::wire

@@ -76,4 +76,47 @@ void write_boxes(const Table& a, const Table& b, Writer& out) {
   });
 }
 
+void write_node(const Node& node, Writer& out) {
+  const std::size_t rows = node.costs.rows, cols = node.costs.cols;
+  if (!node.is_term()) {
+    out.put_message(node::kOperation, [&] {
+      out.put_whole(operation::kOperator, int(node.op) + 1);
+      out.put_whole(operation::kLeft, node.left), out.put_whole(operation::kRight, node.right);
+    });
+  } else if (const MetricCosts* const points = node.costs.points()) {
+    const bool are_boxes = is_between_boxes(points->metric);
+    const std::size_t width = points->dimensions;
+    out.put_message(are_boxes ? node::kBoxes : node::kPoints, [&] {
+      put_table(out, sides::kA,
+                {points->row_points.data, points->row_points.is_float32, rows, width});
+      put_table(out, sides::kB,
+                {points->col_points.data, points->col_points.is_float32, cols, width});
+      if (!are_boxes) out.put_whole(sides::kMetric, int(points->metric) + 1);
+    });
+    if (are_boxes) out.put_whole(node::kBoxMetric, int(points->metric) - int(Metric::kBoxes) + 1);
+  } else if (const DenseCosts& table = *node.costs.dense(); node.array()) {
+    put_table(out, node::kDense, {table.data, table.is_float32, rows, cols});
+  } else {
+    out.put_message(node::kClasses, [&] {
+      put_array(out, sides::kA, {rows}, array::kInt32, bytes_of(table.rows, rows));
+      put_array(out, sides::kB, {cols}, array::kInt32, bytes_of(table.cols, cols));
+      if (!table.data) return;
+      // No class is beyond the highest row's.
+      const std::size_t used = 1 + std::accumulate(table.rows, table.rows + rows, 0,
+                                                   [](Index a, Index b) { return std::max(a, b); });
+      put_table(out, sides::kTable,
+                {table.data, table.is_float32, used, std::size_t(table.row_stride)});
+    });
+  }
+}
+
+void write_marked(int number, std::string_view marks, Writer& out) {
+  Vector<Index> lines;
+  lines.reserve(marks.size());
+  for (Index k = 0; k < Index(marks.size()); ++k) {
+    if (marks[k]) lines.push_back(k);
+  }
+  put_array(out, number, {lines.size()}, array::kInt32, bytes_of(lines));
+}
+
 }  // namespace warmlap::wire

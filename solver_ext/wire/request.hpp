@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/costs.hpp"
+#include "core/expression.hpp"
 #include "wire/protobuf.hpp"
 
 namespace warmlap::wire {
@@ -20,5 +21,10 @@ struct Table {
 void write_matrix(const Table& matrix, double cost_limit, bool maximize, Writer& out);
 
 void write_boxes(const Table& a, const Table& b, Writer& out);
+
+// The fields of a Node. An array has its own shape, and is not yet broadcast.
+void write_node(const Node& node, Writer& out);
+// The lines that are marked, as an Array of their indices.
+void write_marked(int number, std::string_view marks, Writer& out);
 
 }  // namespace warmlap::wire

@@ -8,8 +8,39 @@ inline constexpr int kItem = 1;
 
 namespace problem {
 enum { kDense = 1, kSparse, kPoints, kBoxes, kMaximize, kCostLimit, kPartial, kNanPolicy };
-enum { kWarmStart = 9, kThreads = 11 };
+enum { kWarmStart = 9, kThreads = 11, kConstrained = 13, kCascade };
 }  // namespace problem
+
+namespace constrained {
+enum { kCutoff = 8, kExpression = 12 };
+}
+
+// Expression has only the first.
+namespace cascade {
+enum { kNodes = 1, kStages };
+}
+
+// The options that a Problem has too have the same numbers here.
+namespace stage {
+enum { kNode = 1, kRows, kCols, kCutoff = 9 };
+}
+
+namespace node {
+enum {
+  kOperation = 1,
+  kNumber,
+  kDense,
+  kPoints = 5,
+  kBoxes,
+  kClasses = 8,
+  kBoxMetric = 10,
+  kBoxFormat
+};
+}
+
+namespace operation {
+enum { kOperator = 1, kLeft, kRight };
+}
 
 namespace array {
 enum { kShape = 1, kDtype, kData };
@@ -20,11 +51,11 @@ namespace sparse {
 enum { kRows = 1, kCols, kRowStarts, kEntryCols, kEntryCosts };
 }
 
-// Points and Boxes.
+// Points, Boxes and Classes. The numbers of a metric, an operator or a format are one above the
+// engine's, and zero stands for the first.
 namespace sides {
-enum { kA = 1, kB, kMetric };
-enum { kEuclidean = 1, kSquaredEuclidean, kCityblock };
-}  // namespace sides
+enum { kA = 1, kB, kMetric, kTable = 3 };
+}
 
 inline constexpr int kNanPolicyForbid = 2;
 inline constexpr int kWarmStartNone = 1;
@@ -36,7 +67,7 @@ enum { kResult = 1, kError };
 
 namespace result {
 enum { kRows = 1, kCols, kTotal, kU, kV, kUnmatchedRows, kUnmatchedCols, kStats };
-enum { kRunnersUp = 9, kBottleneck, kCosts, kPaths };
+enum { kRunnersUp = 9, kBottleneck, kCosts, kPaths, kLaterStages };
 }  // namespace result
 
 namespace path {

@@ -59,7 +59,7 @@ def test_a_frame_with_no_detections():
         (lambda: warmlap.Points([[0]], [[0]], "l2"), "metric is 'l2'"),
         (lambda: warmlap.Points([[0, 0]], [[1, 1]], "cosine"), r"a\[0\] is zero"),
         (lambda: warmlap.Points([[0, 0]], [[104, 30]], "haversine"), r"b\[0\] has latitude 104"),
-        (lambda: warmlap.Boxes([[50, 50, 10, 10]], []), "not x, y, width, height"),
+        (lambda: warmlap.Boxes([[50, 50, 10, 10]], []), "xywh"),
     ],
 )
 def test_bad_coordinates_are_refused_by_place(make, message):

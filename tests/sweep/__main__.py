@@ -11,6 +11,7 @@ from contextlib import ExitStack
 
 import warmlap
 from examples.local_server import LocalServer
+from tests.sweep.cascades import check_a_cascade
 from tests.sweep.checks import OPTIONAL_STEPS, check
 
 SIZES = [12, 60, 60, 300, 300, 300, 900, 900, 1800]
@@ -34,6 +35,8 @@ for seed in itertools.count(given.first_seed):
         # Every other case is an expression, two in seven are on maps, and one in five also goes
         # through the server.
         through = client if seed % 5 == 0 else None
+        if seed % 4 == 0:
+            check_a_cascade(seed, min(largest, 900), through)
         report = check(seed, largest, seed % 2 == 1, through, seed % 7 < 2)
     except AssertionError as error:
         faults += 1

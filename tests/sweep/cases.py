@@ -12,6 +12,7 @@ from tests.expressions import Both, random_expression, size_of
 from tests.flows import random_capacities, random_roads
 from tests.problems import KINDS, as_sparse, random_layout
 from warmlap.solver.entries import entries
+from warmlap.solver.expression import terms_of
 from warmlap.solver.geometry import are_sound
 from warmlap.solver.maps.roads import measure_of
 
@@ -64,6 +65,35 @@ def draw_expression(seed, largest, is_on_maps=False):
         is_exact,
         size,
     )
+
+
+def draw_stages(seed, largest):
+    """Cases of one shape, which share some terms, each with its rows and columns."""
+    rng = np.random.default_rng([seed, largest, 2])
+    shape, terms, stages = _shape(rng, largest), [], []
+
+    def another():
+        if not terms or rng.random() < 0.4:
+            maker = choose(rng, [_boxes, _boxes, _boxes, _points, _scores, _vectors, _routes, _map])
+            _, form, is_exact = maker(rng, shape)
+            terms.append(Both(form, _matrix_of(form), is_exact))
+        return choose(rng, terms)
+
+    for _ in range(choose(rng, [1, 2, 2, 3])):
+        both, kind = another(), choose(rng, ["form", "expression", "expression", "table"])
+        form, matrix, is_exact, size = (
+            random_expression(rng, both, another) if kind == "expression" else both
+        )
+        options = _options(rng, matrix, is_exact, kind == "table")
+        if any(not are_sound(term) for term in terms_of(form)):
+            options["nan_policy"] = "forbid"
+        matrix = _for_the_goal(matrix, options)
+        if kind == "table":
+            _, form, matrix = _stored(rng, "", matrix, options)
+        lines = [rng.random(count) < choose(rng, [0, 0.3, 0.7, 0.7, 1, 1]) for count in shape]
+        case = Case(f"{form!r:.300}", form, matrix, options, is_exact, max(size, size_of(matrix)))
+        stages.append((case, *lines))
+    return stages
 
 
 def _for_the_goal(matrix, options):
@@ -164,8 +194,20 @@ def _vectors(rng, shape):
 def _boxes(rng, shape):
     metric, (kind, corners) = choose(rng, ["iou", "iou", "giou", "diou"]), _clouds(rng, shape, 2)
     size = choose(rng, [0.01, 0.05, 1])
+    if metric == "iou" and rng.spawn(1)[0].random() < 0.4:
+        return _turned_boxes(rng, kind, corners, size)
     sides = [np.c_[at, at + size * (1 + rng.integers(2, size=at.shape))] for at in corners]
     return f"{metric} {kind}", warmlap.Boxes(*_with_nan(rng, sides), metric), True
+
+
+def _turned_boxes(rng, kind, centres, size):
+    format, step = choose(rng, ["cxcywha", "xyzlwha"]), choose(rng, [np.pi / 2, 0.01])
+    sides = [
+        np.c_[at, size * rng.integers(4, size=(len(at), 4)), step * rng.integers(99, size=len(at))]
+        for at in centres
+    ]
+    sides = [side[:, [0, 1, 3, 4, 6]] if format == "cxcywha" else side for side in sides]
+    return f"{format} {kind}", warmlap.Boxes(*_with_nan(rng, sides), format=format), True
 
 
 def _routes(rng, shape):

@@ -29,6 +29,7 @@ OPTIONAL_STEPS |= {
     "spurs",
     "sweep",
     "neighbourhood",
+    "overlaps",
 }
 LARGEST_LINEAR_PROGRAM = 3000
 # Shortest paths alone take cubic time.

@@ -1,3 +1,4 @@
+from tests.sweep.cascades import check_a_cascade
 from tests.sweep.checks import OPTIONAL_STEPS, check
 
 CASES = [
@@ -15,13 +16,15 @@ ON_MAPS = {"hierarchy", "sweep", "neighbourhood", "spurs"}
 
 def test_every_form_behaves_as_its_matrix_at_sizes_that_reach_every_step():
     reached = set().union(*(check(*case).steps for case in CASES))
-    assert (OPTIONAL_STEPS | {"bottleneck", "exchange", "lists", "wide"}) - reached <= ON_MAPS
+    assert (OPTIONAL_STEPS | {"bottleneck", "exchange", "lists", "wide"}) - reached <= ON_MAPS | {
+        "overlaps"
+    }
 
 
 def test_every_expression_behaves_as_its_matrix_through_a_server(client):
     cases = [(seed, 12) for seed in range(200, 300)] + [(seed, 250) for seed in range(40)]
     reached = set().union(*(check(*case, True, client).steps for case in cases))
-    assert {"blocks", "gather", "matrix", "tree"} <= reached
+    assert {"blocks", "gather", "matrix", "tree", "overlaps"} <= reached
 
 
 def test_every_map_behaves_as_its_matrix_by_dijkstra_through_a_server(client):
@@ -30,3 +33,8 @@ def test_every_map_behaves_as_its_matrix_by_dijkstra_through_a_server(client):
     cases += [(3363, 15), (3625, 15)]
     reached = set().union(*(check(*case, case[0] % 2, client, True).steps for case in cases))
     assert ON_MAPS | {"roads"} <= reached
+
+
+def test_every_cascade_behaves_as_its_matrices_through_a_server(client):
+    for seed, largest in [(seed, 12) for seed in range(100)] + [(seed, 200) for seed in range(20)]:
+        check_a_cascade(seed, largest, client)

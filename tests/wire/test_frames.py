@@ -14,11 +14,13 @@ from load_tests.messages import request
 from tests.problems import as_sparse, random_problem
 from tests.reference import assert_solves
 from warmlap import _core
+from warmlap.client.requests import Request
 from warmlap.solver.errors import InfeasibleError, InvalidCostError
 from warmlap.solver.keywords import prepare
 from warmlap.solver.memory import default_limits
 from warmlap.solver.problem import Seed
 from warmlap.solver.result import Fallback
+from warmlap.solver.stages import prepare_cascade
 from warmlap.wire import arrays
 from warmlap.wire import assignment_pb2 as pb
 from warmlap.wire.errors import Refusal
@@ -35,6 +37,19 @@ VALID = [
     request(warmlap.Boxes(*np.concatenate([CORNERS, CORNERS + 0.5], axis=2))),
     *(request(warmlap.Points(*CORNERS, k)) for k in ("euclidean", "sqeuclidean", "cityblock")),
 ]
+BOXES = warmlap.Boxes(*np.concatenate([CORNERS, CORNERS + 0.5], axis=2), "giou")
+LOOKS = warmlap.Points(*RNG.random((2, 6, 13), np.float32), "cosine")
+CLASSES = warmlap.Classes([0, 1] * 3, [1, 0] * 3, [[0, 1], [np.inf, 0]])
+STAGES = [
+    warmlap.Stage(BOXES + CLASSES, cols=[0, 2], cost_limit=0.9),
+    warmlap.Stage(BOXES, rows=[1, 2, 3], cutoff=0.7, partial=True),
+    warmlap.Stage(RNG.random((6, 6)), maximize=True),
+]
+VALID += [
+    request(np.minimum(BOXES.within(0.6), LOOKS) * RNG.random(6) + CLASSES, cutoff=2, partial=True),
+    request(BOXES / 2 + warmlap.Classes(np.arange(6) % 2, np.arange(6) % 2), cost_limit=1),
+    Request(prepare_cascade(STAGES), None).whole(),
+]
 
 
 def the_long_way(message):
@@ -50,7 +65,8 @@ def assert_both_ways_agree(message):
         return False
     results = [pb.Outcome.FromString(each).result for each in (short[0], the_long_way(message)[1])]
     for result in results:
-        result.ClearField("stats")
+        for stage in (result, *result.later_stages):
+            stage.ClearField("stats")
     assert results[0].SerializeToString() == results[1].SerializeToString()
     return True
 
@@ -61,7 +77,7 @@ def test_each_form_of_frame_takes_the_short_way(message):
 
 
 @settings(max_examples=3000, deadline=None, derandomize=True, database=None)
-@given(st.sampled_from(VALID), st.integers(0, 999), st.binary(max_size=2), st.integers(0, 1))
+@given(st.sampled_from(VALID), st.integers(0, 2999), st.binary(max_size=2), st.integers(0, 1))
 def test_the_short_way_takes_no_message_that_the_long_way_reads_otherwise(valid, at, junk, more):
     at %= len(valid)
     assert_both_ways_agree(valid[:at] + junk + valid[at + len(junk) + more * (at % 7 == 0) :])

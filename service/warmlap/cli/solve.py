@@ -21,9 +21,10 @@ from warmlap.cli.files.reading import Labelled, Labels, Reading
 from warmlap.cli.files.spelling import is_number
 from warmlap.cli.terminal import ExitCode, fail, printable, working
 from warmlap.cli.watching import solve_in_view
+from warmlap.solver.box_formats import BoxFormat
 from warmlap.solver.capacities import Capacity
 from warmlap.solver.errors import describe_blockage
-from warmlap.solver.geometry import BoxMetric, Metric
+from warmlap.solver.geometry import BOX_METRICS, BoxMetric, Metric
 from warmlap.solver.maps.profiles import ProfileName
 from warmlap.solver.options import NanPolicy
 from warmlap.solver.problem import Mode
@@ -48,6 +49,9 @@ def solve(
     metric: Annotated[
         Literal[Metric, BoxMetric] | None,
         Option(help="Between points, or boxes.  [default: euclidean, or haversine for latitudes]"),
+    ] = None,
+    box_format: Annotated[
+        BoxFormat | None, Option(help="How the files write a box.  [default: xyxy]")
     ] = None,
     roads: Annotated[
         str | None, _file("A map, an OpenStreetMap extract, or edges (from, to, length).")
@@ -131,8 +135,12 @@ def solve(
     token_file: Annotated[Path | None, Option(help="Holds the server's bearer token.")] = None,
 ) -> None:
     """Solve the problem in a file: .csv and other text, .xlsx, .json, .npy, .npz or .mtx."""
+    if box_format and (metric := metric or "iou") not in BOX_METRICS:
+        raise ValueError(f"--box-format is for boxes, and --metric {metric} for points")
     if metric and (roads or map_name or not second_file):
-        raise ValueError("--metric needs two files of points")
+        raise ValueError(
+            f"{'--box-format' if box_format else '--metric'} needs two files of points"
+        )
     if (roads or map_name) and not second_file:
         flag = "--roads" if roads else "--map"
         raise ValueError(
@@ -168,6 +176,7 @@ def solve(
         part,
         totals=totals,
         hidden=hidden or None,
+        box_format=box_format or "xyxy",
     )
     with working("Reading the roads"):
         on_a_map = maps.read(roads, profile) if roads else map_name
@@ -316,4 +325,5 @@ def _in_users_terms(problem: Labelled) -> Iterator[None]:
             blockage = describe_blockage(rows, cols, error._shortage)
         fail(f"{blockage}; pass --partial to match as many as possible", ExitCode.INFEASIBLE)
     except ValueError as error:
-        raise ValueError(str(error).replace('nan_policy="forbid"', "--nan-policy forbid")) from None
+        message = str(error).replace('nan_policy="forbid"', "--nan-policy forbid")
+        raise ValueError(message.replace("format=", "--box-format ")) from None

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Literal, overload
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 import grpc
 
@@ -10,7 +10,7 @@ from warmlap.client import asynchronous_calls as calls
 from warmlap.client.connection import Connection, File
 from warmlap.client.context import CallContext, check_the_id
 from warmlap.client.gathering import Gathering
-from warmlap.client.requests import CONCURRENT_CALLS, Request, detached, into_calls
+from warmlap.client.requests import CONCURRENT_CALLS, Answer, Request, detached, into_calls
 from warmlap.solver.batch import finish_batch
 from warmlap.solver.costs import CostsLike
 from warmlap.solver.keywords import (
@@ -24,6 +24,7 @@ from warmlap.solver.keywords import (
 from warmlap.solver.options import NanPolicy
 from warmlap.solver.problem import Problem
 from warmlap.solver.result import Result
+from warmlap.solver.stages import Stage, prepare_cascade
 from warmlap.wire import DEFAULT_ADDRESS
 
 if TYPE_CHECKING:
@@ -33,9 +34,9 @@ if TYPE_CHECKING:
 class AsyncClient:
     """`Client`, with await. Cancelling a task stops its work on the server.
 
-    Frames that tasks pass to `solve` at the same moment share one call, unless they have a
-    `request_id` or a trace. Arrays are copied before the first await, unless they are read-only, so
-    other tasks may use them again.
+    Frames that tasks pass to `solve` or `cascade` at the same moment share one call, unless
+    they have a `request_id` or a trace. Arrays are copied before the first await, unless they are
+    read-only, so other tasks may use them again.
     """
 
     def __init__(
@@ -71,7 +72,10 @@ class AsyncClient:
         request_id: str | None = None,
         **keywords: "Unpack[SolveKeywords]",
     ) -> Result:
-        request, context = _request(*prepare(cost, keywords)), CallContext(timeout, request_id)
+        request: Request[Result] = _request(*prepare(cost, keywords))
+        return await self._solve(request, CallContext(timeout, request_id))
+
+    async def _solve(self, request: Request[Answer], context: CallContext) -> Answer:
         if request.is_a_frame and context.may_be_shared:
             return await self._gathering.solve(request, context)
         return await calls.solve(self._connection, request, context)
@@ -114,7 +118,7 @@ class AsyncClient:
         )
         slots = asyncio.Semaphore(CONCURRENT_CALLS)
 
-        async def solve_group(group: list[Request]) -> list[Result | Exception]:
+        async def solve_group(group: list[Request[Any]]) -> list[Result | Exception]:
             async with slots:
                 return await calls.solve_group(self._connection, group, context)
 
@@ -131,6 +135,18 @@ class AsyncClient:
                 task.cancel()
         return finish_batch(checked, solved, return_exceptions)
 
+    async def cascade(
+        self,
+        stages: Iterable[Stage],
+        *,
+        threads: int | None = None,
+        timeout: float | None = None,
+        request_id: str | None = None,
+    ) -> list[Result]:
+        """`warmlap.cascade`."""
+        request: Request[list[Result]] = _request(prepare_cascade(stages), threads)
+        return await self._solve(request, CallContext(timeout, request_id))
+
     async def k_best(
         self,
         cost: CostsLike,
@@ -144,7 +160,9 @@ class AsyncClient:
         request_id: str | None = None,
     ) -> list[Result]:
         """`warmlap.k_best`."""
-        request = _request(prepare_ranking(cost, k, maximize, cost_limit, cutoff, nan_policy), None)
+        request: Request[Result] = _request(
+            prepare_ranking(cost, k, maximize, cost_limit, cutoff, nan_policy), None
+        )
         return request.ranking(
             await calls.send(self._connection, request, CallContext(timeout, request_id))
         )
@@ -176,11 +194,24 @@ class AsyncStream:
         request_id: str | None = None,
         **keywords: "Unpack[SolveKeywords]",
     ) -> Result:
-        request = _request(*prepare(cost, keywords))
-        return await self._call.solve(
-            request, CallContext(timeout, self._id if request_id is None else request_id)
-        )
+        request: Request[Result] = _request(*prepare(cost, keywords))
+        return await self._call.solve(request, self._context(timeout, request_id))
+
+    async def cascade(
+        self,
+        stages: Iterable[Stage],
+        *,
+        threads: int | None = None,
+        timeout: float | None = None,
+        request_id: str | None = None,
+    ) -> list[Result]:
+        """`warmlap.cascade`."""
+        request: Request[list[Result]] = _request(prepare_cascade(stages), threads)
+        return await self._call.solve(request, self._context(timeout, request_id))
+
+    def _context(self, timeout: float | None, request_id: str | None) -> CallContext:
+        return CallContext(timeout, self._id if request_id is None else request_id)
 
 
-def _request(problem: Problem, threads: int | None) -> Request:
+def _request(problem: Problem, threads: int | None) -> Request[Any]:
     return Request(detached(problem), threads)

@@ -9,7 +9,7 @@ import grpc
 
 from warmlap.client.connection import Connection, Replica
 from warmlap.client.context import CallContext
-from warmlap.client.requests import Group, Request
+from warmlap.client.requests import Answer, Group, Request
 from warmlap.client.retries import Attempts
 from warmlap.solver.result import Result
 from warmlap.wire.errors import ServiceError
@@ -19,18 +19,18 @@ _T = TypeVar("_T")
 _CALL_ENDED = (grpc.RpcError, grpc.aio.InternalError, asyncio.InvalidStateError)
 
 
-async def solve(connection: Connection, request: Request, context: CallContext) -> Result:
+async def solve(connection: Connection, request: Request[Answer], context: CallContext) -> Answer:
     return request.result(await send(connection, request, context))
 
 
-async def send(connection: Connection, request: Request, context: CallContext) -> Any:
+async def send(connection: Connection, request: Request[Any], context: CallContext) -> Any:
     def attempt(attempts: Attempts) -> Awaitable[Any]:
         return _send_once(request, attempts.replica, attempts)
 
     return await _retry(connection, context, attempt, request)
 
 
-async def _send_once(request: Request, replica: Replica, attempts: Attempts) -> Any:
+async def _send_once(request: Request[Any], replica: Replica, attempts: Attempts) -> Any:
     timeout, metadata = attempts.timeout, attempts.metadata
     if not request.is_large:
         return await replica.solve(request.whole(), timeout=timeout, metadata=metadata)
@@ -48,7 +48,7 @@ async def _send_once(request: Request, replica: Replica, attempts: Attempts) -> 
 
 
 async def solve_group(
-    connection: Connection, requests: list[Request], context: CallContext
+    connection: Connection, requests: list[Request[Any]], context: CallContext
 ) -> list[Result | Exception]:
     async def together(attempts: Attempts) -> Any:
         return await attempts.replica.solve_batch(
@@ -80,7 +80,7 @@ class OpenCall:
         self._replica: Replica | None = None  # That the call is open to.
         self._loop: asyncio.AbstractEventLoop | None = None
 
-    async def solve(self, request: Request, context: CallContext) -> Result:
+    async def solve(self, request: Request[Answer], context: CallContext) -> Answer:
         if request.is_large:
             return await solve(self._connection, request, context)
         if self._loop is not (loop := asyncio.get_running_loop()):
@@ -97,7 +97,7 @@ class OpenCall:
             with suppress(RuntimeError):  # Its loop may be closed.
                 call.cancel()
 
-    async def _exchange(self, request: Request, attempts: Attempts) -> Result:
+    async def _exchange(self, request: Request[Answer], attempts: Attempts) -> Answer:
         async def round_trip(call: Any) -> Any:
             await _write(call, [request.as_a_frame(attempts.timeout, attempts.context)])
             return await call.read()
@@ -132,7 +132,7 @@ async def _retry(
     connection: Connection,
     context: CallContext,
     attempt: Callable[[Attempts], Awaitable[_T]],
-    request: Request | None = None,
+    request: Request[Any] | None = None,
 ) -> _T:
     attempts = Attempts(connection, context, request)
     while True:

@@ -24,6 +24,7 @@ from warmlap.solver.keywords import (
 from warmlap.solver.options import NanPolicy
 from warmlap.solver.problem import Problem
 from warmlap.solver.result import Result
+from warmlap.solver.stages import Stage, prepare_cascade
 from warmlap.wire import DEFAULT_ADDRESS
 
 if TYPE_CHECKING:
@@ -76,7 +77,7 @@ class Client:
 
         `request_id` is what the server's log calls it. By default it gets a new one.
         """
-        request = Request(*prepare(cost, keywords))
+        request: Request[Result] = Request(*prepare(cost, keywords))
         return calls.solve(self._connection, request, CallContext(timeout, request_id))
 
     @overload
@@ -112,7 +113,9 @@ class Client:
         """`warmlap.solve_batch`, over several calls at once. `timeout` is for the whole batch."""
         context = CallContext(timeout, request_id)
         checked, threads = prepare_batch(costs, keywords, return_exceptions)
-        requests = [Request(item, threads) for item in checked if isinstance(item, Problem)]
+        requests: list[Request[Result]] = [
+            Request(item, threads) for item in checked if isinstance(item, Problem)
+        ]
         if len(groups := list(into_calls(requests))) == 1:
             outcomes = calls.solve_group(self._connection, requests, context)
             return finish_batch(checked, outcomes, return_exceptions)
@@ -125,6 +128,18 @@ class Client:
         finally:
             # A failure or Ctrl-C does not wait for calls in flight. Closing the client ends them.
             pool.shutdown(wait=False, cancel_futures=True)
+
+    def cascade(
+        self,
+        stages: Iterable[Stage],
+        *,
+        threads: int | None = None,
+        timeout: float | None = None,
+        request_id: str | None = None,
+    ) -> list[Result]:
+        """`warmlap.cascade`."""
+        request: Request[list[Result]] = Request(prepare_cascade(stages), threads)
+        return calls.solve(self._connection, request, CallContext(timeout, request_id))
 
     def k_best(
         self,
@@ -139,7 +154,9 @@ class Client:
         request_id: str | None = None,
     ) -> list[Result]:
         """`warmlap.k_best`."""
-        request = Request(prepare_ranking(cost, k, maximize, cost_limit, cutoff, nan_policy), None)
+        request: Request[Result] = Request(
+            prepare_ranking(cost, k, maximize, cost_limit, cutoff, nan_policy), None
+        )
         return request.ranking(
             calls.send(self._connection, request, CallContext(timeout, request_id))
         )
@@ -176,7 +193,20 @@ class Stream:
         **keywords: "Unpack[SolveKeywords]",
     ) -> Result:
         """As `Client.solve`. A bad frame raises its error, and the stream goes on."""
-        request = Request(*prepare(cost, keywords))
-        return self._call.solve(
-            request, CallContext(timeout, self._id if request_id is None else request_id)
-        )
+        request: Request[Result] = Request(*prepare(cost, keywords))
+        return self._call.solve(request, self._context(timeout, request_id))
+
+    def cascade(
+        self,
+        stages: Iterable[Stage],
+        *,
+        threads: int | None = None,
+        timeout: float | None = None,
+        request_id: str | None = None,
+    ) -> list[Result]:
+        """`warmlap.cascade`."""
+        request: Request[list[Result]] = Request(prepare_cascade(stages), threads)
+        return self._call.solve(request, self._context(timeout, request_id))
+
+    def _context(self, timeout: float | None, request_id: str | None) -> CallContext:
+        return CallContext(timeout, self._id if request_id is None else request_id)

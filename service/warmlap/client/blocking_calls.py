@@ -11,7 +11,7 @@ import grpc
 from warmlap.client import forks
 from warmlap.client.connection import Connection, Replica
 from warmlap.client.context import CallContext
-from warmlap.client.requests import Group, Request
+from warmlap.client.requests import Answer, Group, Request
 from warmlap.client.retries import Attempts
 from warmlap.solver.result import Result
 from warmlap.wire.errors import ServiceError
@@ -19,18 +19,18 @@ from warmlap.wire.errors import ServiceError
 _T = TypeVar("_T")
 
 
-def solve(connection: Connection, request: Request, context: CallContext) -> Result:
+def solve(connection: Connection, request: Request[Answer], context: CallContext) -> Answer:
     return request.result(send(connection, request, context))
 
 
-def send(connection: Connection, request: Request, context: CallContext) -> Any:
+def send(connection: Connection, request: Request[Any], context: CallContext) -> Any:
     def attempt(attempts: Attempts) -> Any:
         return _send_once(request, attempts.replica, attempts)
 
     return _retry(connection, context, attempt, request)
 
 
-def _send_once(request: Request, replica: Replica, attempts: Attempts) -> Any:
+def _send_once(request: Request[Any], replica: Replica, attempts: Attempts) -> Any:
     timeout, metadata = attempts.timeout, attempts.metadata
     if not request.is_large:
         return replica.solve(request.whole(), timeout, metadata)
@@ -53,7 +53,7 @@ def _send_once(request: Request, replica: Replica, attempts: Attempts) -> Any:
 
 
 def solve_group(
-    connection: Connection, requests: list[Request], context: CallContext
+    connection: Connection, requests: list[Request[Any]], context: CallContext
 ) -> list[Result | Exception]:
     def together(attempts: Attempts) -> Any:
         return attempts.replica.solve_batch(group.message(), attempts.timeout, attempts.metadata)
@@ -83,7 +83,7 @@ class OpenCall:
         self._responses: Any = None
         self._replica: Replica | None = None  # That the call is open to.
 
-    def solve(self, request: Request, context: CallContext) -> Result:
+    def solve(self, request: Request[Answer], context: CallContext) -> Answer:
         if request.is_large or forks.has_broken_streams():
             return solve(self._connection, request, context)
         with self._turn:
@@ -97,7 +97,7 @@ class OpenCall:
             responses.cancel()
             self._outbox.put(None)
 
-    def _exchange(self, request: Request, attempts: Attempts) -> Result:
+    def _exchange(self, request: Request[Answer], attempts: Attempts) -> Answer:
         if request.is_large:
             # It has grown by roads that the stream's replica lacks, or by its answer.
             replica = self._replica if self._replica and attempts.is_first else attempts.replica
@@ -131,7 +131,7 @@ def _retry(
     connection: Connection,
     context: CallContext,
     attempt: Callable[[Attempts], _T],
-    request: Request | None = None,
+    request: Request[Any] | None = None,
 ) -> _T:
     attempts = Attempts(connection, context, request)
     while True:

@@ -2,12 +2,12 @@
 
 import asyncio
 import time
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from warmlap.client import asynchronous_calls as calls
 from warmlap.client.connection import Connection
 from warmlap.client.context import CallContext
-from warmlap.client.requests import Request, into_calls, or_raise
+from warmlap.client.requests import Answer, Request, into_calls, or_raise
 from warmlap.client.retries import expired
 from warmlap.solver.result import Result
 
@@ -17,16 +17,16 @@ _GRACE_SECONDS = 0.002
 
 class _Waiting(NamedTuple):
     deadline: float
-    outcome: "asyncio.Future[Result | Exception]"
+    outcome: "asyncio.Future[Any]"
 
 
 class Gathering:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
-        self._waiting: dict[asyncio.AbstractEventLoop, dict[Request, _Waiting]] = {}
+        self._waiting: dict[asyncio.AbstractEventLoop, dict[Request[Any], _Waiting]] = {}
         self._calls: set[asyncio.Task[None]] = set()  # The loop keeps no task alive.
 
-    async def solve(self, request: Request, context: CallContext) -> Result:
+    async def solve(self, request: Request[Answer], context: CallContext) -> Answer:
         loop = asyncio.get_running_loop()
         own = _Waiting(context.deadline, loop.create_future())
         frames = self._waiting.setdefault(loop, {})
@@ -44,15 +44,16 @@ class Gathering:
                     self._send(frames)
             if len(frames) == 1:
                 return await calls.solve(self._connection, request, context)
-        return or_raise(await own.outcome)
+        outcome: Answer | Exception = await own.outcome
+        return or_raise(outcome)
 
-    def _send(self, frames: dict[Request, _Waiting]) -> None:
+    def _send(self, frames: dict[Request[Any], _Waiting]) -> None:
         for requests in into_calls(list(frames)):
             call = asyncio.create_task(self._call(requests, [frames[each] for each in requests]))
             self._calls.add(call)
             call.add_done_callback(self._calls.discard)
 
-    async def _call(self, requests: list[Request], waiting: list[_Waiting]) -> None:
+    async def _call(self, requests: list[Request[Any]], waiting: list[_Waiting]) -> None:
         """It lasts until the last deadline. A frame is too quick to be worth cancelling."""
         loop, last = asyncio.get_running_loop(), max(each.deadline for each in waiting)
         context = CallContext(last - time.monotonic(), None)

@@ -1,8 +1,8 @@
 """Problems on their way out: whole in one message, or as a header and chunks."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property, lru_cache
-from typing import Any
+from functools import cached_property
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
@@ -10,15 +10,15 @@ from warmlap import _core
 from warmlap.client.context import CallContext
 from warmlap.solver.arrays import unchanging
 from warmlap.solver.cores import check_threads
-from warmlap.solver.geometry import Boxes
-from warmlap.solver.options import Options
-from warmlap.solver.problem import Mode, Problem
+from warmlap.solver.costs import Costs
+from warmlap.solver.problem import CheckedStage, Problem
 from warmlap.solver.result import Result
 from warmlap.solver.sparse import Sparse
 from warmlap.wire import assignment_pb2 as pb
 from warmlap.wire.arrays import CHUNK_BYTES, Parts, chunk_messages
 from warmlap.wire.errors import AnswerTooLarge, RoadsUnknown, ServiceError
-from warmlap.wire.problems import encode_options, encode_problem, needs_a_wrapper
+from warmlap.wire.frames import Written, written_plainly
+from warmlap.wire.problems import encode_problem
 from warmlap.wire.results import decode_outcome, decode_outcomes
 from warmlap.wire.roads import Sending
 
@@ -32,21 +32,20 @@ _LINES_FOR_PARTS = 1 << 19
 _LONGEST_TIMEOUT_MS = 2**32 - 1
 
 
-class Request:
+Answer = TypeVar("Answer", Result, list[Result])
+
+
+class Request(Generic[Answer]):
     def __init__(self, problem: Problem, threads: int | None) -> None:
         self.problem, self._sending = problem, Sending.NOTHING
         self._threads = 0 if threads is None else check_threads(threads)
-        costs, mode = problem.costs, problem.warm_start
-        self.is_in_parts = sum(costs.shape) * problem.k_best >= _LINES_FOR_PARTS
+        answers = problem.k_best * (len(problem.stages) or 1)
+        self.is_in_parts = sum(problem.costs.shape) * answers >= _LINES_FOR_PARTS
         self._has_tried_parts = self.is_in_parts
-        # A matrix or boxes with no other array beside them are written with no Python.
-        self._bare: Any = None
-        if isinstance(mode, str) and mode != "neural" and not needs_a_wrapper(problem):
-            if isinstance(costs, np.ndarray):
-                self._bare, self.size = costs, costs.nbytes
-            elif isinstance(costs, Boxes):
-                self._bare, self.size = (costs.a, costs.b), costs.a.nbytes + costs.b.nbytes
-        if self._bare is None:
+        self._written: Written | None = None
+        if plainly := written_plainly(problem, self._threads):
+            self._written, self.size = plainly
+        else:
             self._measure()
 
     @property
@@ -57,7 +56,7 @@ class Request:
     def is_a_frame(self) -> bool:
         rows, cols = self.problem.costs.shape
         work = max(rows * cols, _core.ENTRIES_PER_LINE * (rows + cols))
-        return self._bare is not None and not self.is_large and work <= _core.LARGEST_FRAME
+        return self._written is not None and not self.is_large and work <= _core.LARGEST_FRAME
 
     @cached_property
     def _encoded(self) -> tuple[pb.Problem, Parts]:
@@ -84,15 +83,13 @@ class Request:
     def _measure(self) -> None:
         self.size = sum([array.nbytes for _, array in self._encoded[1]])
 
-    def parts(self) -> tuple[bytes, Options, Any]:
-        """For `_core.write_problems`."""
-        options: Any = self.problem.options  # If it is bare, it can be hashed.
-        if self._bare is not None:
-            return _options(options, self.problem.warm_start, self._threads), options, self._bare
+    def parts(self) -> Written:
+        if self._written:
+            return self._written
         message, parts = self._encoded
         for field, array in parts:
             field.data = array.tobytes()
-        return message.SerializeToString(), options, None
+        return Written(message.SerializeToString(), self.problem.options, None)
 
     def whole(self) -> bytes:
         return _core.write_problems([self.parts()])
@@ -117,33 +114,42 @@ class Request:
             return responses.pop()
         return b"".join(pb.SolveInPartsResponse.FromString(each).chunk for each in responses)
 
-    def result(self, response: bytes) -> Result:
-        return or_raise(decode_outcome(response, self.problem))
+    def result(self, response: bytes) -> Answer:
+        outcome: Answer | Exception = decode_outcome(response, self.problem)
+        return or_raise(outcome)
 
     def ranking(self, response: bytes) -> list[Result]:
-        best = self.result(response)
+        best: Result = or_raise(decode_outcome(response, self.problem))
         return [best, *_core.read_runners_up(response, best)]
 
-    def frame_result(self, response: bytes) -> Result:
-        return or_raise(*decode_outcomes(response, [self.problem]))
+    def frame_result(self, response: bytes) -> Answer:
+        outcome: Answer | Exception = decode_outcomes(response, [self.problem])[0]
+        return or_raise(outcome)
 
 
 def detached(problem: Problem) -> Problem:
     """With a copy of any array that its caller could change while the request waits."""
-    costs = problem.costs
-    if isinstance(costs, np.ndarray):
-        problem.costs = unchanging(costs)
-    elif isinstance(costs, Sparse):
-        problem.costs = costs.detached()
+    if not problem.stages:
+        problem.costs = _detached(problem.costs)
+        return problem
+    copies = {id(stage.costs): stage.costs for stage in problem.stages}
+    copies = {key: _detached(costs) for key, costs in copies.items()}
+    problem.stages = [CheckedStage(copies[id(each[0])], *each[1:]) for each in problem.stages]
     return problem
+
+
+def _detached(costs: Costs) -> Costs:
+    if isinstance(costs, np.ndarray):
+        return unchanging(costs)
+    return costs.detached() if isinstance(costs, Sparse) else costs
 
 
 class Group:
     """Requests that share a call. Those that it cannot answer as they are go into the next."""
 
-    def __init__(self, requests: list[Request]) -> None:
+    def __init__(self, requests: list[Request[Any]]) -> None:
         self.waiting = requests
-        self._all, self._outcomes = requests, dict[Request, Result | Exception]()
+        self._all, self._outcomes = requests, dict[Request[Any], Any]()
         self.is_worth_a_call = len(requests) > 1
 
     def message(self) -> bytes:
@@ -156,16 +162,16 @@ class Group:
         self.waiting = [k for k, outcome in zip(sent, outcomes, strict=True) if _must_wait(outcome)]
         self.is_worth_a_call = 1 < len(self.waiting) < len(sent)
 
-    def settle(self, requests: list[Request], outcome: Result | Exception) -> None:
+    def settle(self, requests: list[Request[Any]], outcome: object) -> None:
         self._outcomes.update(dict.fromkeys(requests, outcome))
 
-    def outcomes(self) -> list[Result | Exception]:
+    def outcomes(self) -> list[Any]:
         return list(map(self._outcomes.__getitem__, self._all))
 
 
-def into_calls(requests: Sequence[Request]) -> Iterator[list[Request]]:
+def into_calls(requests: Sequence[Request[Any]]) -> Iterator[list[Request[Any]]]:
     """In order. A large request is alone in its list."""
-    group: list[Request] = []
+    group: list[Request[Any]] = []
     size = 0
     for request in requests:
         is_full = size + request.size > _LARGEST_BATCH or len(group) == _MOST_IN_A_BATCH
@@ -178,19 +184,12 @@ def into_calls(requests: Sequence[Request]) -> Iterator[list[Request]]:
         yield group
 
 
-def or_raise(outcome: Result | Exception) -> Result:
+def or_raise(outcome: Answer | Exception) -> Answer:
     if isinstance(outcome, Exception):
         raise outcome
     return outcome
 
 
-@lru_cache(maxsize=64)
-def _options(options: Options, mode: Mode, threads: int) -> bytes:
-    message = pb.Problem()
-    encode_options(message, options, mode, threads)
-    return message.SerializeToString()
-
-
-def _must_wait(outcome: Result | Exception) -> bool:
+def _must_wait(outcome: object) -> bool:
     was_shed = isinstance(outcome, ServiceError) and outcome.retry_after is not None
     return was_shed or isinstance(outcome, RoadsUnknown | AnswerTooLarge)

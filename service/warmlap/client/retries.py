@@ -42,7 +42,7 @@ class Attempts:
     """One call's tries, each on the next replica."""
 
     def __init__(
-        self, connection: Connection, context: CallContext, request: Request | None
+        self, connection: Connection, context: CallContext, request: Request[Any] | None
     ) -> None:
         self._connection, self._request = connection, request
         self.context, self._deadline = context, context.deadline

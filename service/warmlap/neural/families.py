@@ -8,7 +8,7 @@ from numpy.random import Generator
 from warmlap.solver.arrays import Floats
 from warmlap.solver.embedding import Embedded
 from warmlap.solver.geometry import Boxes, Metric
-from warmlap.solver.metrics import distances, one_minus_iou
+from warmlap.solver.metrics import box_lookup, distances
 
 
 def uniform(size: int, rng: Generator) -> Floats:
@@ -65,7 +65,7 @@ def boxes(size: int, rng: Generator) -> Floats:
     corners = rng.random((size, 2)) * rng.uniform(30, 120) * np.sqrt(size)
     before = np.hstack([corners, corners + rng.uniform(20, 100, (size, 2))])
     after = rng.permutation(before + np.tile(rng.normal(0, rng.uniform(3, 25), (size, 2)), 2))
-    return one_minus_iou(Boxes(before, after), np.arange(size)[:, None], np.arange(size))
+    return box_lookup(Boxes(before, after))(np.arange(size)[:, None], np.arange(size))
 
 
 def factors(size: int, rng: Generator) -> Floats:

@@ -8,7 +8,8 @@ from warmlap.solver.capacities import is_one
 from warmlap.solver.maps.roads import Roads
 from warmlap.solver.memory import MemoryLimits
 from warmlap.wire.costs import DeclaredCosts
-from warmlap.wire.problems import Header, is_constrained
+from warmlap.wire.options import is_constrained
+from warmlap.wire.problems import Header
 
 # In entries. They only say in which lane a problem begins.
 _TINY, _SMALL = _core.LARGEST_FRAME, 512 * 512
@@ -22,6 +23,7 @@ _CONSTRAINED = 10
 
 # In bytes.
 _NETWORK_ROW, _NETWORK_COLUMN = 4000, 1000
+_STAGE_PER_LINE = 64  # For its marks and its result.
 # Before the engine sees them, arrays are checked and converted.
 _COPIES = {"dense": 1, "points": 3, "boxes": 2, "sparse": 2, "routes": 4}
 # A solve that has run out of memory starts again with this many times as much.
@@ -60,9 +62,10 @@ class Demand(NamedTuple):
 def demand_of(header: Header) -> Demand:
     (rows, cols), options = header.costs.shape, header.options
     constrained = bool(header.own_capacities) or is_constrained(options)
+    constrained |= any(is_constrained(stage.options) for stage in header.stages)
     payload = sum([array.nbytes for array in header.arrays])
     terms = [part for part in header.costs.parts if isinstance(part, DeclaredCosts)]
-    if header.costs.form == "expression":
+    if header.costs.parts:
         form = "routes" if any(term.form == "routes" for term in terms) else "points"
         size = len(header.costs.parts) + sum(_size_of(term) for term in terms if term.form == form)
         work = rows * cols * len(header.costs.parts) // _NODES_PER_ENTRY
@@ -71,6 +74,7 @@ def demand_of(header: Header) -> Demand:
         form, size = header.costs.form, _size_of(header.costs)
         work = _work_of(header.costs, _searches_from_each(header))
     work = max(work, payload // 9, _core.ENTRIES_PER_LINE * (rows + cols))
+    work += len(header.stages[1:]) * _core.ENTRIES_PER_LINE * (rows + cols)
     work *= _CONSTRAINED if constrained else 1
     if header.k_best > 1:
         work += header.k_best * _core.ENTRIES_PER_LINE * (rows + cols)
@@ -79,6 +83,7 @@ def demand_of(header: Header) -> Demand:
     usual, copies = _core.memory_need(
         _ENGINE_FORMS[form], rows, cols, size, has_limit, may_be_gathered, header.k_best
     )
+    usual += len(header.stages) * _STAGE_PER_LINE * (rows + cols)
     memory = _COPIES[form] * payload + int(usual)
     if header.mode == "neural":
         memory += _NETWORK_ROW * min(rows, cols) + _NETWORK_COLUMN * max(rows, cols)

@@ -19,7 +19,7 @@ from warmlap.solver.result import Fallback, SeedSource, Stats
 METHODS = ("Solve", "SolveBatch", "SolveStream", "SolveLarge", "SolveInParts", "GetServerInfo")
 STAGES = ("upload", "queue", "inference", "seed", "scan", "auction", "augment")
 # The first four are in the order of their fields in a Problem.
-FORMS = ("dense", "sparse", "points", "boxes", "routes", "expression")
+FORMS = ("dense", "sparse", "points", "boxes", "routes", "expression", "cascade")
 LANES = ("loop", "small", "large")
 # By the root of a problem's rows times its columns.
 SIZES = {

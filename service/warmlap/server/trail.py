@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple
 
-from warmlap.solver.options import Options
+from warmlap.solver.options import NO_OPTIONS
 from warmlap.solver.result import Stats
 from warmlap.wire.costs import DeclaredCosts
 from warmlap.wire.problems import Header
@@ -16,7 +16,6 @@ from warmlap.wire.problems import Header
 ENGINE_STAGES = ("seed", "scan", "auction", "augment")
 
 _MOST_SPANS, _MOST_STEPS = 32, 40
-_NO_OPTIONS = Options()
 
 
 class Span(NamedTuple):
@@ -51,12 +50,15 @@ class Trail:
 
     def note_the_header(self, header: Header) -> None:
         """Options go by their names alone, since a limit is a cost."""
-        costs, given = header.costs, header.options._asdict().items()
-        options = [name for name, value in given if value != getattr(_NO_OPTIONS, name)]
+        costs, each = header.costs, [header.options, *(stage.options for stage in header.stages)]
+        defaults = NO_OPTIONS._asdict().items()
+        options = [name for name, usual in defaults if any(getattr(k, name) != usual for k in each)]
         options += [*header.own_capacities, *["k_best"] * (header.k_best > 1)]
         options += ["seed"] * any(array.field.startswith("seed") for array in header.arrays[-1:])
         self.facts |= {"form": costs.form, "shape": costs.shape, "options": options}
         terms = [part for part in costs.parts if isinstance(part, DeclaredCosts)]
+        if header.stages:
+            self.facts["stages"] = len(header.stages)
         if terms:
             self.facts["terms"] = [term.form for term in terms]
         if roads := next((each.roads for each in (costs, *terms) if each.roads), None):

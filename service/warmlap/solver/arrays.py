@@ -19,7 +19,7 @@ _EXACT_INTEGERS = 2**53
 
 def as_floats(values: Any, name: str, masked: float = np.nan) -> Matrix:
     """Aligned float32 or float64 values. Arrays that already are come back uncopied."""
-    if _has_masks(values):
+    if _has_masks(values := unwrapped(values)):
         data, mask = _unmasked(values)
         return np.where(mask, masked, as_floats(data, name))
     array = _as_array(values, name)
@@ -74,6 +74,16 @@ def read_only(array: NDArray[Any]) -> NDArray[Any]:
 
 def first_position(mask: NDArray[np.bool_]) -> tuple[int, ...]:
     return tuple(int(k) for k in np.unravel_index(mask.argmax(), mask.shape))
+
+
+def unwrapped(values: Any) -> Any:
+    """A tensor's own memory, as an array, if NumPy can show it. Anything else is left as it is."""
+    if getattr(values, "is_cpu", False) and hasattr(values, "detach"):
+        try:
+            return values.numpy(force=True)
+        except (TypeError, RuntimeError):
+            pass
+    return values
 
 
 def is_a_sparse_tensor(values: Any) -> bool:

@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
+from warmlap.solver.arrays import unwrapped
 from warmlap.solver.capacities import check_capacity
 from warmlap.solver.costs import CostsLike, axes_of
-from warmlap.solver.errors import InvalidCostError
+from warmlap.solver.errors import InvalidCostError, placed
 from warmlap.solver.labels import in_order, index_of
 from warmlap.solver.options import Options
 from warmlap.solver.problem import Problem, WarmStart, check
@@ -37,7 +38,7 @@ def check_each(
 ) -> list[Problem | Exception]:
     if getattr(costs, "ndim", 3) == 2:
         raise InvalidCostError("costs is one matrix; pass a list of them, or call solve")
-    items = list(costs)
+    items = list(unwrapped(costs))
     is_one = isinstance(warm_start, str) or not isinstance(warm_start, Sequence)
     seeds: Any = [warm_start] * len(items) if is_one else warm_start
     # One Series is for all, but each problem may have its labels in an order of its own.
@@ -58,7 +59,7 @@ def check_each(
             checked.append(check(cost, options._replace(**own) if own else options, seed))
         except ValueError as error:
             if not return_exceptions:
-                raise _placed(error, position) from None
+                raise placed(error, f"costs[{position}]") from None
             checked.append(error)
     return checked
 
@@ -73,7 +74,7 @@ def finish_batch(
     for position, item in enumerate(checked):
         outcome = next(remaining) if isinstance(item, Problem) else item
         if isinstance(outcome, Exception) and not return_exceptions:
-            raise _placed(outcome, position)
+            raise placed(outcome, f"costs[{position}]")
         outcomes.append(outcome)
     return outcomes
 
@@ -81,8 +82,3 @@ def finish_batch(
 def _each_of(capacities: Any) -> Any:
     """A data frame has a row for each problem."""
     return [row for _, row in capacities.iterrows()] if hasattr(capacities, "iloc") else capacities
-
-
-def _placed(error: Exception, position: int) -> Exception:
-    error.args = (f"costs[{position}]: {error}",)
-    return error

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from warmlap import _core
-from warmlap.solver.arrays import Matrix, as_floats, check_shape
+from warmlap.solver.arrays import Matrix, as_floats, check_shape, unwrapped
 from warmlap.solver.errors import InvalidCostError
-from warmlap.solver.expression import Array, Expression, Form, for_evaluation, unchecked
+from warmlap.solver.expression import Array, Expression, Form, Plain, for_evaluation, unchecked
 from warmlap.solver.geometry import Boxes, Points
 from warmlap.solver.labels import Axes, columns_of, index_of
 from warmlap.solver.options import Options
@@ -20,11 +20,15 @@ Table: TypeAlias = Matrix | Sparse | Points | Boxes
 Costs: TypeAlias = Table | Routes | Expression
 CostsLike: TypeAlias = ArrayLike | SciPySparse | Sparse | Form
 
+_WHOLE_FORMS = (Expression, Boxes, Points, Routes)
+
 
 def as_costs(cost: Any, options: Options) -> Costs:
     """Checks the form. The engine checks a table's values, on its first read of them."""
     if isinstance(cost, Form):
         return check_form(cost, options.nan_policy)
+    if _core.is_readable_in_place(cost := unwrapped(cost)):
+        return cost
     if sparse := as_sparse(cost):
         return sparse
     matrix = as_floats(cost, "cost", masked=-np.inf if options.maximize else np.inf)
@@ -33,6 +37,8 @@ def as_costs(cost: Any, options: Options) -> Costs:
 
 
 def check_form(form: Form, nan_policy: str) -> Points | Boxes | Routes | Expression:
+    if form._plain and isinstance(form, _WHOLE_FORMS):
+        return form
     check_shape(form.shape, "cost")
     if nan_policy == "raise" and (fault := form._fault_of_nan()):
         effect = (
@@ -41,7 +47,7 @@ def check_form(form: Form, nan_policy: str) -> Points | Boxes | Routes | Express
             else "forbid its pairs"
         )
         raise InvalidCostError(f'{fault}; pass nan_policy="forbid" to {effect}')
-    return form if isinstance(form, Points | Boxes | Routes) else as_an_expression(form)
+    return form if isinstance(form, _WHOLE_FORMS) else as_an_expression(form)
 
 
 def as_an_expression(form: Form) -> Expression:
@@ -58,11 +64,13 @@ def count_entries(costs: Costs) -> int:
     return len(costs.values) if isinstance(costs, Sparse) else costs.shape[0] * costs.shape[1]
 
 
-def for_engine(costs: Costs) -> Matrix | _core.HeldCosts:
+def for_engine(costs: Costs) -> Matrix | Plain | _core.HeldCosts:
     if isinstance(costs, np.ndarray):
         return costs
     if isinstance(costs, Sparse):
         return costs.for_engine()
+    if costs._plain:
+        return costs._plain
     if isinstance(costs, Expression):
         return for_evaluation(costs)
     return costs._as_node(costs.shape)[1]

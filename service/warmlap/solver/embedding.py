@@ -31,7 +31,7 @@ def are_vectors(points: Matrix) -> bool:
 def _unit_length(vectors: Matrix) -> Embedded:
     """One of zeros has no direction, and becomes NaN."""
     if are_vectors(vectors):
-        squares = np.einsum("ij,ij->i", vectors, vectors, dtype=np.float64)
+        squares = _core.squared_lengths(np.ascontiguousarray(vectors))
         if not vectors[is_tiny := squares <= _SMALLEST_SQUARE].any():
             return Embedded(vectors, 1 / np.sqrt(np.where(is_tiny, np.nan, squares)))
     with np.errstate(invalid="ignore"):

@@ -11,7 +11,7 @@ from warmlap import _core
 from warmlap.solver.capacities import each_of
 from warmlap.solver.costs import Table, for_engine
 from warmlap.solver.entries import Block, entries, find_entry
-from warmlap.solver.errors import InfeasibleError, InvalidCostError, Shortage
+from warmlap.solver.errors import InfeasibleError, InvalidCostError, Shortage, placed
 from warmlap.solver.expression import Expression
 from warmlap.solver.memory import MemoryLimits, default_limits
 from warmlap.solver.options import Options, has_capacities
@@ -56,6 +56,17 @@ def solve(
             outcome if given is None and costs is problem.costs else _noting(outcome, problem, seed)
         )
     raise error_of(outcome, problem)
+
+
+def cascade(problem: Problem, threads: int) -> list[Result]:
+    results = _core.cascade(stages_for_engine(problem), threads)
+    if isinstance(results, list):
+        return results
+    raise error_of(results, problem)
+
+
+def stages_for_engine(problem: Problem) -> list[tuple[object, ...]]:
+    return [(for_engine(costs), *rest) for costs, *rest in problem.stages]
 
 
 def k_best(problem: Problem, threads: int, controls: Controls | None = None) -> list[Result]:
@@ -122,6 +133,11 @@ def _noting(result: Result, problem: Problem, seed: Seed) -> Result:
 
 
 def error_of(failure: _core.Failure, problem: Problem) -> ValueError:
+    if problem.stages:
+        costs, options, _, _ = problem.stages[failure.stage]
+        return placed(
+            error_of(failure, Problem(costs, options, "none")), f"stages[{failure.stage}]"
+        )
     if failure.is_infeasible:
         return InfeasibleError(failure.rows, failure.cols, _shortage(failure, problem))
     assert not isinstance(problem.costs, Routes)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from warmlap.solver.arrays import Floats, Indices, first_position, spans
 from warmlap.solver.costs import Table
 from warmlap.solver.geometry import Boxes, Points, embedded
-from warmlap.solver.metrics import distances, one_minus_iou
+from warmlap.solver.metrics import box_lookup, distances
 from warmlap.solver.sparse import Sparse
 
 # Rows, columns and costs, which broadcast.
@@ -45,7 +45,7 @@ def cost_lookup(costs: Table) -> Callable[[Indices, Indices], Floats]:
         a, b = embedded(costs)
         return lambda rows, cols: distances(a, b, costs.metric, rows, cols)
     if isinstance(costs, Boxes):
-        return lambda rows, cols: one_minus_iou(costs, rows, cols)
+        return box_lookup(costs)
     if isinstance(costs, Sparse):
         return stored_lookup(costs, np.nan)
     return lambda rows, cols: costs[rows, cols].astype(np.float64)

@@ -1,7 +1,9 @@
 """What the solver raises."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
+
+_Error = TypeVar("_Error", bound=Exception)
 
 _MOST_NAMED = 6
 
@@ -38,6 +40,12 @@ class InfeasibleError(ValueError):
 
 class VerificationError(ValueError):
     """A result is not proven optimal for the costs that it was checked against."""
+
+
+def placed(error: _Error, place: str) -> _Error:
+    """The same error, with a message that says which of several problems it is from."""
+    error.args = (f"{place}: {error}",)
+    return error
 
 
 def describe_blockage(

@@ -4,6 +4,8 @@ Plus infinity is a forbidden pair. It stays forbidden under every operation but 
 """
 
 import copy
+from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, ClassVar, Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
@@ -32,7 +34,12 @@ MOST_TERMS = 64
 Shape: TypeAlias = tuple[int, int]
 # The engine's kinds of node.
 OPERATION, COSTS, PAIRS, CLASSES, EQUAL_CLASSES = range(5)
+# A small form with no labels and no NaN, as solver_ext/binding/plain_forms.hpp reads it. A frame's
+# expression is made of these as it is built, and so needs no walk when it is solved.
+Plain: TypeAlias = tuple[Any, ...]
+NO_LABELS: Axes = (None, None)
 
+_OPERATOR_NUMBERS: dict[str, int] = {operator: number for number, operator in enumerate(OPERATORS)}
 _SIGNS = {"add": ("+", 1), "subtract": ("-", 1), "multiply": ("*", 2), "divide": ("/", 2)}
 _AXES = ("rows", "columns")
 
@@ -47,6 +54,14 @@ class Form:
     # Where labels are in two orders, that of the higher rank is kept.
     _rank: ClassVar[int] = 0
     _takes_any_shape: ClassVar[bool] = False
+    _plain: Plain | None = None
+    # For the attributes that an earlier release did not pickle.
+    _DEFAULTS: ClassVar[dict[str, object]] = {}
+
+    def __setstate__(self, state: tuple[None, dict[str, object]]) -> None:
+        """A copy is made to be changed, so it is not plain."""
+        for name, value in (self._DEFAULTS | state[1]).items():
+            setattr(self, name, None if name == "_plain" else value)
 
     @property
     def shape(self) -> Shape:
@@ -54,6 +69,8 @@ class Form:
 
     def within(self, limit: ArrayLike) -> "Expression":
         """Forbids each pair that costs more than `limit`: a number, or an array that broadcasts."""
+        if type(limit) is float and abs(limit) > 0:
+            return Expression("within", self, _number(limit))
         if isinstance(limit, Form) or as_sparse(limit):
             raise TypeError(f"the limit is {limit!r:.60}; pass a number or an array")
         return Expression("within", self, Array(limit, "the limit", masked=np.nan))
@@ -89,9 +106,8 @@ class Form:
         if method == "__call__" and not options:
             if ufunc is np.negative:
                 return -self
-            for operator in OPERATORS:
-                if operator == ufunc.__name__:
-                    return Expression(operator, *map(as_term, inputs))
+            if (number := _OPERATOR_NUMBERS.get(ufunc.__name__)) is not None:
+                return Expression(OPERATORS[number], as_term(inputs[0]), as_term(inputs[1]))
         raise TypeError(
             "forms of costs combine by +, -, *, /, np.minimum and np.maximum, and never into an "
             f"array; for this use of np.{ufunc.__name__}, make the matrix with np.asarray"
@@ -146,6 +162,7 @@ class Sides(Form):
 
     __slots__ = ()
     _rank = 2
+    _DEFAULTS: ClassVar[dict[str, object]] = {"_labels": NO_LABELS}
     _a: NDArray[Any]
     _b: NDArray[Any]
     _labels: Axes
@@ -154,8 +171,7 @@ class Sides(Form):
         return len(self._a), len(self._b)
 
     def _axes(self) -> Axes:
-        # One that an earlier release pickled has no such attribute.
-        return getattr(self, "_labels", (None, None))
+        return self._labels
 
     def _reordered(self, axis: int, order: Indices) -> Form:
         other, side = copy.copy(self), ("_a", "_b")[axis]
@@ -171,24 +187,33 @@ class Sides(Form):
 class Array(Form):
     """A number, a vector or a matrix, as a term."""
 
-    __slots__ = ("_labels", "_shape", "given_shape", "name", "values")
+    __slots__ = ("_labels", "_plain", "_shape", "given_shape", "name", "values")
+    _shape: Shape
+    given_shape: tuple[int, ...]
+    values: Matrix
 
     def __init__(self, values: Any, name: str = "the array", masked: float = np.inf) -> None:
+        self.name, self._labels = name, NO_LABELS
+        self._plain = plain = _core.plain_array(values)
+        if plain:
+            self.given_shape, self._shape, self.values = values.shape, plain[1], plain[3]
+            return
         array = np.array(values) if type(values) is float else as_floats(values, name, masked)
         if array.ndim > 2:
             raise InvalidCostError(f"{name} has shape {array.shape}; a term has at most two axes")
-        self.name, self.given_shape = name, array.shape
-        self._labels: Axes = (None, None)
+        self.given_shape = array.shape
         if hasattr(values, "iloc"):
             index = index_of(values)
             self._labels = (index, columns_of(values)) if array.ndim == 2 else (None, index)
         array = array.reshape((1,) * (2 - array.ndim) + array.shape)
         check_shape(array.shape, name)
-        self._shape: Shape = array.shape[0], array.shape[1]
+        self._shape = array.shape[0], array.shape[1]
         if 0 in array.strides:
             # What was broadcast need not be spelt out.
             array = array[tuple(slice(None if stride else 1) for stride in array.strides)]
-        self.values: Matrix = unchanging(array.view(array.dtype.type))
+        self.values = unchanging(array.view(array.dtype.type))
+        if self._labels is NO_LABELS and self.values.shape == self._shape:
+            self._plain = _core.plain_array(self.values)
 
     @property
     def _rank(self) -> int:  # type: ignore[override]
@@ -255,15 +280,23 @@ class StoredPairs(Form):
 class Expression(Form):
     """One operation on two forms. Nothing is computed until it is solved or looked at."""
 
-    __slots__ = ("_labels", "_ranks", "_shape", "left", "operator", "right", "terms")
+    __slots__ = ("_labels", "_plain", "_ranks", "_shape", "left", "operator", "right", "terms")
+    _shape: Shape
+    terms: tuple[Form, ...]
 
     def __init__(self, operator: Operator, left: Form, right: Form) -> None:
-        count = len(terms_of(left)) + len(terms_of(right))
-        if count > MOST_TERMS:
+        terms = terms_of(left) + terms_of(right)
+        if len(terms) > MOST_TERMS:
             raise InvalidCostError(
-                f"the expression would have {count} terms with {right!r:.60}; the most is "
+                f"the expression would have {len(terms)} terms with {right!r:.60}; the most is "
                 f"{MOST_TERMS}, so add up its arrays and numbers first"
             )
+        first, second = left._plain, right._plain
+        if first and second and (shape := _shape_of_plain(first, second)):
+            self._plain = OPERATION, shape, True, _OPERATOR_NUMBERS[operator], first, second
+            self._shape, self._labels, self._ranks = shape, NO_LABELS, (0, 0)
+            self.operator, self.left, self.right, self.terms = operator, left, right, terms
+            return
         self._join(operator, left, right)
         is_a_weight = operator in ("multiply", "divide")
         for each in (left, right) if is_a_weight else (right,) if operator == "within" else ():
@@ -273,12 +306,11 @@ class Expression(Form):
 
     def _join(self, operator: Operator, left: Form, right: Form) -> None:
         self._shape = _broadcast(left, right)
-        self._labels: Axes = (None, None)
-        self._ranks = (0, 0)
+        self._plain, self._labels, self._ranks = None, NO_LABELS, (0, 0)
         if any(labels is not None for labels in left._axes() + right._axes()):
             left, right = self._aligned(left, right)
         self.operator, self.left, self.right = operator, left, right
-        self.terms: tuple[Form, ...] = terms_of(left) + terms_of(right)
+        self.terms = terms_of(left) + terms_of(right)
         self._check_fits(self._shape, is_final=False)
 
     def _aligned(self, left: Form, right: Form) -> tuple[Form, Form]:
@@ -303,7 +335,8 @@ class Expression(Form):
 
     @property
     def shape(self) -> Shape:
-        self._check_fits(self._shape, is_final=True)
+        if not self._plain:
+            self._check_fits(self._shape, is_final=True)
         return self._shape
 
     def __repr__(self) -> str:
@@ -355,6 +388,9 @@ class Operation(NamedTuple):
 def as_term(value: Any) -> Form:
     if isinstance(value, Form):
         return value
+    # Zeros are left out, since the cache cannot tell their signs apart.
+    if type(value) in (float, int) and abs(value) > 0:
+        return _number(value)
     sparse = None if type(value) in (float, int, np.ndarray) else as_sparse(value)
     return StoredPairs(sparse) if sparse else Array(value)
 
@@ -376,7 +412,13 @@ def with_nan_lines(form: Form, rows: NDArray[np.bool_], cols: NDArray[np.bool_])
 
 
 def nodes_of(form: Form, without_nan_inputs: bool = False) -> list[Form | Operation]:
-    """Each after those that it is made of, and each just once."""
+    return shared_nodes_of([form], without_nan_inputs)[0]
+
+
+def shared_nodes_of(
+    forms: Sequence[Form], without_nan_inputs: bool = False
+) -> tuple[list[Form | Operation], list[int]]:
+    """Each after those that it is made of, and each just once. Also where each form is."""
     nodes: list[Form | Operation] = []
     places: dict[int, tuple[int, Form]] = {}  # Holding the form keeps its id from being used again.
 
@@ -391,8 +433,7 @@ def nodes_of(form: Form, without_nan_inputs: bool = False) -> list[Form | Operat
             places[id(own)] = len(nodes) - 1, own
         return places[id(own)][0]
 
-    place_of(form)
-    return nodes
+    return nodes, list(map(place_of, forms))
 
 
 def for_evaluation(form: Form) -> _core.HeldCosts:
@@ -407,6 +448,22 @@ def for_evaluation(form: Form) -> _core.HeldCosts:
         return COSTS, np.asarray(node)
 
     return _core.expression_costs(*shape, tuple(map(for_engine, nodes_of(form, True))))
+
+
+@lru_cache(maxsize=256, typed=True)
+def _number(value: float) -> Array:
+    return Array(value)
+
+
+def _shape_of_plain(first: Plain, second: Plain) -> Shape | None:
+    """None unless one is computed, and the other has its shape or is an array that broadcasts."""
+    if not first[2]:
+        first, second = second, first
+    shape: Shape = first[1]
+    rows, cols = second[1]
+    if second[2]:
+        return shape if shape == second[1] else None
+    return shape if first[2] and rows in (1, shape[0]) and cols in (1, shape[1]) else None
 
 
 def _broadcast(left: Form, right: Form) -> Shape:

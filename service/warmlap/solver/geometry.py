@@ -1,17 +1,30 @@
 """Costs that follow from coordinates, so that the caller makes no matrix."""
 
 import copy
+import math
 import re
-from typing import Any, Literal, TypeAlias, get_args
+from collections.abc import Callable
+from typing import Any, ClassVar, Literal, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from warmlap import _core
 from warmlap.solver.arrays import Floats, Matrix, as_floats, first_position, read_only
+from warmlap.solver.box_formats import (
+    AXES,
+    BOX_FORMATS,
+    LARGEST_TURNED,
+    TURNED_FORMATS,
+    BoxFormat,
+    advice_on_a_width,
+    are_unsound,
+    as_corners,
+    as_turned,
+)
 from warmlap.solver.embedding import Embedded, are_vectors, embed
 from warmlap.solver.errors import InvalidCostError
-from warmlap.solver.expression import COSTS, Form, Shape, Sides, with_nan_lines
+from warmlap.solver.expression import COSTS, NO_LABELS, Form, Plain, Shape, Sides, with_nan_lines
 from warmlap.solver.labels import columns_of, index_of, order_of
 
 # In the order of the engine's Metric, which ends with boxes.
@@ -28,11 +41,14 @@ WITHOUT_PRODUCTS = ("cityblock", "chebyshev")
 _LARGEST_COORDINATE = 1e150
 # A frame whose columns have names like these is read in this order.
 GLOBE_AXES = (r"(.*[\W_])?lat(itude)?([\W_].*)?", r"(.*[\W_])?(lon|lng|long|longitude)([\W_].*)?")
-_BOX_AXES = ("x_?(1|min)|left", "y_?(1|min)|top", "x_?(2|max)|right", "y_?(2|max)|bottom")
+# The engine's numbers.
+_OF_BOXES = {metric: number for number, metric in enumerate(BOX_METRICS, len(METRICS))}
+_TURNED = len(METRICS) + len(BOX_METRICS)
 
 
 class _Coordinates(Sides):
     __slots__ = ()
+    _DEFAULTS: ClassVar[dict[str, object]] = Sides._DEFAULTS | {"_fault": None, "_plain": None}
     _fault: str | None
 
     @property
@@ -47,8 +63,7 @@ class _Coordinates(Sides):
         raise NotImplementedError
 
     def _fault_of_nan(self) -> str | None:
-        # One that an earlier release pickled has no such attribute.
-        return getattr(self, "_fault", None)
+        return self._fault
 
     def _without_nan_inputs(self) -> Form:
         if are_sound(self):
@@ -68,21 +83,31 @@ class Points(_Coordinates):
     """The distance from each point of `a` (the rows) to each point of `b` (the columns).
 
     `haversine` takes latitude and longitude in degrees, and gives metres. `dot` is the product
-    a @ b.T, which most often goes with `maximize`.
+    a @ b.T, which most often goes with `maximize`. In a batch of images, (count, channels, height,
+    width), each image is one point.
 
     The coordinates are copied, so the arrays may be used again. Vectors of float32 stay float32,
     and are not even copied if their array is read-only. A NaN is an error when they are solved,
     unless `nan_policy="forbid"`. Its point then pairs with nothing, as a zero does under `cosine`.
     """
 
-    __slots__ = ("_a", "_b", "_fault", "_labels", "_metric")
+    __slots__ = ("_a", "_b", "_fault", "_labels", "_metric", "_plain")
 
     def __init__(self, a: ArrayLike, b: ArrayLike, metric: Metric = "euclidean") -> None:
         if metric not in METRICS:
             raise InvalidCostError(f"metric is {metric!r}; choose one of {', '.join(METRICS)}")
-        self._metric, self._labels = metric, (index_of(a), index_of(b))
-        axes = GLOBE_AXES if metric == "haversine" else ()
-        self._a, self._b, self._fault = _coordinates(a, b, axes, metric not in WITHOUT_PRODUCTS)
+        self._metric = metric
+        self._plain = plain = _core.plain_points(a, b, METRICS.index(metric))
+        if plain:
+            self._a, self._b, self._fault, self._labels = plain[3], plain[4], None, NO_LABELS
+            return
+        self._labels, axes = (index_of(a), index_of(b)), GLOBE_AXES if metric == "haversine" else ()
+        sides = _images_as_points(_in_one_order(a, b, axes))
+        self._a, self._b, self._fault = _coordinates(
+            sides, len(axes), may_be_narrow=metric not in WITHOUT_PRODUCTS
+        )
+        if type(a) is not np.ndarray or type(b) is not np.ndarray or a.ndim > 2:
+            self._plain = _if_unlabelled(self, _core.plain_points, METRICS.index(metric))
         for name, points in (("a", self._a), ("b", self._b)):
             if metric == "haversine":
                 check_latitudes(points, name, "haversine")
@@ -106,42 +131,89 @@ class Points(_Coordinates):
 
 
 class Boxes(_Coordinates):
-    """1 - IoU between each box of `a` (the rows) and of `b` (the columns), as x1, y1, x2, y2.
+    """1 - IoU between each box of `a` (the rows) and of `b` (the columns).
 
-    1 - GIoU and 1 - DIoU go on up to 2 as boxes move apart. A box that has a NaN, or that ends
-    before it starts, is an error when they are solved, unless `nan_policy="forbid"`. It then pairs
-    with nothing.
+    1 - GIoU and 1 - DIoU go on up to 2 as boxes move apart, and are not for turned boxes. A box
+    that has a NaN or a negative size is an error when they are solved, unless
+    `nan_policy="forbid"`. It then pairs with nothing.
+
+    Args:
+        format: "xyxy" is two corners, "xywh" the first corner and a size, and "cxcywh" the centre
+            and a size. The attributes `a` and `b` give all three as corners. "cxcywha" is turned by
+            an angle in radians, from x toward y. "xyzlwha" is a 3-D box: its centre, its length
+            along x, its width, its height, and that angle.
     """
 
-    __slots__ = ("_a", "_b", "_fault", "_labels", "_metric")
+    __slots__ = ("_a", "_b", "_fault", "_format", "_labels", "_metric", "_plain")
+    _DEFAULTS: ClassVar[dict[str, object]] = _Coordinates._DEFAULTS | {
+        "_metric": "iou",
+        "_format": "xyxy",
+    }
+    _format: BoxFormat  # As they are stored.
 
-    def __init__(self, a: ArrayLike, b: ArrayLike, metric: BoxMetric = "iou") -> None:
+    def __init__(
+        self, a: ArrayLike, b: ArrayLike, metric: BoxMetric = "iou", format: BoxFormat = "xyxy"
+    ) -> None:
         if metric not in BOX_METRICS:
             raise InvalidCostError(f"metric is {metric!r}; choose one of {', '.join(BOX_METRICS)}")
-        self._metric, self._labels = metric, (index_of(a), index_of(b))
-        self._a, self._b, self._fault = _coordinates(a, b, _BOX_AXES)
-        for name, boxes in (("a", self._a), ("b", self._b)):
-            if not self._fault and (inverted := boxes[:, 2:] < boxes[:, :2]).any():
-                row = first_position(inverted)[0]
-                self._fault = (
-                    f"{name}[{row}] is {boxes[row].tolist()}, which ends before it starts; "
-                    "a box is x1, y1, x2, y2, not x, y, width, height"
-                )
+        if format not in BOX_FORMATS:
+            raise InvalidCostError(f"format is {format!r}; choose one of {', '.join(BOX_FORMATS)}")
+        self._metric, self._plain = metric, None
+        if format in TURNED_FORMATS:
+            if metric != "iou":
+                raise InvalidCostError(f'{metric} is not for format="{format}"; use metric="iou"')
+            self._format = format
+            self._take(a, b, format)
+            return
+        self._format = "xyxy"
+        if plain := _core.plain_boxes(a, b, _OF_BOXES[metric], BOX_FORMATS.index(format)):
+            self._a, self._b, self._fault, self._labels = plain[3], plain[4], None, NO_LABELS
+        else:
+            self._take(a, b, format)
+        self._plain = plain or _if_unlabelled(self, _core.plain_boxes, _OF_BOXES[metric], 0)
 
     @property
     def metric(self) -> BoxMetric:
-        # One that an earlier release pickled has no such attribute.
-        return getattr(self, "_metric", "iou")
+        return self._metric
+
+    @property
+    def _is_turned(self) -> bool:
+        return self._format != "xyxy"
 
     def __repr__(self) -> str:
-        return self._describe(self.metric)
+        return self._describe(self._metric, *[self._format] * self._is_turned)
+
+    def _take(self, a: ArrayLike, b: ArrayLike, format: BoxFormat) -> None:
+        self._labels, width = (index_of(a), index_of(b)), len(AXES[format])
+        sides = _in_one_order(a, b, AXES[format])
+        for (name, side), given in zip(sides.items(), (a, b), strict=True):
+            _check_the_format(name, side, given, format)
+        largest = LARGEST_TURNED if self._is_turned else _LARGEST_COORDINATE
+        *checked, self._fault = _coordinates(sides, width, largest)
+        self._a, self._b = (
+            each if self._is_turned else as_corners(each, format) for each in checked
+        )
+        for name, boxes, stored in zip("ab", checked, (self._a, self._b), strict=True):
+            if not self._fault and (is_unsound := self._unsound(stored)).any():
+                row = int(is_unsound.argmax())
+                self._fault = f"{name}[{row}] is {boxes[row].tolist()}, which " + (
+                    "ends before it starts; a box is x1, y1, x2, y2, so for a width and a height "
+                    'pass format="xywh" or "cxcywh"'
+                    if format == "xyxy"
+                    else f'has a negative size in format="{format}"'
+                )
 
     def _unsound(self, side: Matrix) -> NDArray[np.bool_]:
-        return ~np.asarray((side[:, :2] <= side[:, 2:]).all(axis=1))
+        return are_unsound(side, self._format)
+
+    def _computed_from(self) -> tuple[Floats, Floats]:
+        if self._is_turned:
+            return as_turned(self._a, self._format), as_turned(self._b, self._format)
+        return self._a, self._b
 
     def _as_node(self, shape: Shape) -> tuple[int, _core.HeldCosts]:
-        metric = len(METRICS) + BOX_METRICS.index(self.metric)
-        return COSTS, _core.metric_costs(self._a, self._b, metric, None, None)
+        metric = _TURNED if self._is_turned else _OF_BOXES[self._metric]
+        return COSTS, _core.metric_costs(*self._computed_from(), metric, None, None)
 
 
 def are_sound(costs: Form) -> bool:
@@ -189,13 +261,45 @@ def _in_one_order(a: Any, b: Any, axes: tuple[str, ...]) -> dict[str, Matrix]:
     }
 
 
+def _if_unlabelled(
+    form: _Coordinates, make: Callable[..., Plain | None], *more: int
+) -> Plain | None:
+    """Lists and tensors are plain too, once they are arrays."""
+    has_labels = any(labels is not None for labels in form._labels)
+    return None if has_labels else make(form._a, form._b, *more)
+
+
+def _images_as_points(sides: dict[str, Matrix]) -> dict[str, Matrix]:
+    a, b = sides.values()
+    if min(a.ndim, b.ndim) < 4:
+        return sides
+    if a.shape[1:] != b.shape[1:]:
+        raise InvalidCostError(f"a has images of shape {a.shape[1:]}, but b of {b.shape[1:]}")
+    return {name: side.reshape(len(side), math.prod(a.shape[1:])) for name, side in sides.items()}
+
+
+def _check_the_format(name: str, boxes: Matrix, given: Any, format: BoxFormat) -> None:
+    width = len(AXES[format])
+    if boxes.ndim > 1 and boxes.shape[1:] != (width,):
+        raise InvalidCostError(
+            f"{name} must have shape (count, {width}), but has shape {boxes.shape}"
+            + advice_on_a_width(math.prod(boxes.shape[1:]))
+        )
+    named = [each for each in BOX_FORMATS if order_of_axes(given, AXES[each]) is not None]
+    if named and format not in named:
+        choices = " or ".join(f'"{each}"' for each in named)
+        raise InvalidCostError(f"by the names of its columns, {name} needs format={choices}")
+
+
 def _coordinates(
-    a: ArrayLike, b: ArrayLike, axes: tuple[str, ...], may_be_narrow: bool = False
+    sides: dict[str, Matrix],
+    width: int,
+    largest: float = _LARGEST_COORDINATE,
+    may_be_narrow: bool = False,
 ) -> tuple[Matrix, Matrix, str | None]:
-    """And where the first NaN is. With no `axes`, there may be any number."""
+    """And where the first NaN is. With no `width`, there may be any number."""
     fault = None
-    sides = _in_one_order(a, b, axes)
-    width = len(axes) or next((side.shape[1] for side in sides.values() if side.ndim == 2), 1)
+    width = width or next((side.shape[1] for side in sides.values() if side.ndim == 2), 1)
     is_narrow = may_be_narrow and all(
         are_vectors(side) and side.dtype == np.float32 for side in sides.values()
     )
@@ -203,19 +307,22 @@ def _coordinates(
         if side.shape == (0,):
             side = side.reshape(0, width)
         if side.ndim != 2 or side.shape[1] != width or width == 0:
+            wanted = (
+                "dimensions) or (count, channels, height, width" if side.ndim > 2 else width or 1
+            )
             raise InvalidCostError(
-                f"{name} must have shape (count, {width or 1}), but has shape {side.shape}"
+                f"{name} must have shape (count, {wanted}), but has shape {side.shape}"
             )
         if not is_narrow or side.flags.writeable or not side.flags.c_contiguous:
             # Copied, so that what was checked is what gets solved.
             side = read_only(np.array(side, side.dtype if is_narrow else np.float64, order="C"))
         lowest, highest = float(side.min(initial=0)), float(side.max(initial=0))
-        if not -_LARGEST_COORDINATE <= lowest <= highest <= _LARGEST_COORDINATE:
-            if (beyond := abs(side.astype(np.float64)) > _LARGEST_COORDINATE).any():
+        if not -largest <= lowest <= highest <= largest:
+            if (beyond := abs(side.astype(np.float64)) > largest).any():
                 position = first_position(beyond)
                 raise InvalidCostError(
                     f"{name}{list(position)} is {side[position]}; "
-                    f"a coordinate must be a number within ±{_LARGEST_COORDINATE}"
+                    f"a coordinate must be a number within ±{largest}"
                 )
             fault = fault or f"{name}{list(first_position(np.isnan(side)))} is nan"
         sides[name] = side

@@ -7,13 +7,12 @@ from typing import Any, Literal, TypeVar, get_type_hints
 from warmlap.solver.batch import WarmStarts, capacity_in_order, check_each, is_one_for_each
 from warmlap.solver.costs import CostsLike
 from warmlap.solver.labels import index_of
-from warmlap.solver.options import NanPolicy, OptionKeywords, Options, check_options
+from warmlap.solver.options import NO_OPTIONS, NanPolicy, OptionKeywords, Options, check_options
 from warmlap.solver.problem import Problem, WarmStart, check, check_ranking
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _CAPACITIES: tuple[Literal["row_capacity", "col_capacity"], ...] = ("row_capacity", "col_capacity")
-_NO_OPTIONS = Options()
 _DEFAULTS = Options._field_defaults | {"warm_start": "auto", "threads": None}
 
 
@@ -30,10 +29,15 @@ class BatchKeywords(OptionKeywords, total=False):
 def prepare(cost: CostsLike, keywords: SolveKeywords) -> tuple[Problem, int | None]:
     """The checked problem, and `threads` as it was given. It uses `keywords` up."""
     warm_start, threads = keywords.pop("warm_start", "auto"), keywords.pop("threads", None)
+    return check(cost, options_for(cost, keywords), warm_start), threads
+
+
+def options_for(cost: CostsLike, keywords: OptionKeywords) -> Options:
+    """Capacities that have labels are put in the order of the costs'."""
     for name in _CAPACITIES:
         if name in keywords:
             keywords[name] = capacity_in_order(keywords[name], name, cost)
-    return check(cost, options_of(keywords) if keywords else _NO_OPTIONS, warm_start), threads
+    return options_of(keywords) if keywords else NO_OPTIONS
 
 
 def prepare_ranking(

@@ -1,11 +1,14 @@
 """The costs of points and boxes, in plain NumPy."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 
 from warmlap.solver.arrays import Floats, Indices
 from warmlap.solver.embedding import Embedded, are_vectors
-from warmlap.solver.geometry import Boxes, Metric, are_sound
+from warmlap.solver.geometry import Boxes, BoxMetric, Metric, are_sound
+from warmlap.solver.turned import turned_costs
 
 EARTH_RADIUS_METRES = 6371008.8
 # Small enough that a block and its temporaries stay in the cache.
@@ -38,26 +41,36 @@ def finish(total: Floats, metric: Metric) -> Floats:
     return total / 2 if metric == "cosine" else total
 
 
-def one_minus_iou(boxes: Boxes, rows: Indices, cols: Indices) -> Floats:
-    """`rows` and `cols` broadcast."""
-    a, b = boxes.a[rows], boxes.b[cols]
+def box_lookup(boxes: Boxes) -> Callable[[Indices, Indices], Floats]:
+    """A function from rows and columns, which broadcast, to their costs."""
+    a, b = boxes._computed_from()
+
+    def look_up(rows: Indices, cols: Indices) -> Floats:
+        if boxes._is_turned:
+            return turned_costs(a, b, rows, cols)
+        return _one_minus_iou(a[rows], b[cols], boxes.metric)
+
+    if are_sound(boxes):
+        return look_up
+    of_a, of_b = boxes._unsound(boxes.a), boxes._unsound(boxes.b)
+    return lambda rows, cols: np.where(of_a[rows] | of_b[cols], np.nan, look_up(rows, cols))
+
+
+def _one_minus_iou(a: Floats, b: Floats, metric: BoxMetric) -> Floats:
     sides = np.minimum(a[..., 2:], b[..., 2:]) - np.maximum(a[..., :2], b[..., :2])
     shared = sides.clip(0).prod(axis=-1)
     union = sum((box[..., 2:] - box[..., :2]).prod(axis=-1) for box in (a, b)) - shared
     cost: Floats = 1 - _share(shared, union, shared > 0)
-    if boxes.metric != "iou":
+    if metric != "iou":
         hull = np.maximum(a[..., 2:], b[..., 2:]) - np.minimum(a[..., :2], b[..., :2])
-        if boxes.metric == "giou":
+        if metric == "giou":
             area = hull.prod(axis=-1)
             cost += _share(area - union, area, area > union)
         else:
             apart = (a[..., :2] + a[..., 2:] - (b[..., :2] + b[..., 2:])) / 2
             diagonal = (hull * hull).sum(axis=-1)
             cost += _share((apart * apart).sum(axis=-1), diagonal, diagonal > 0)
-    if are_sound(boxes):
-        return cost
-    is_sound_a, is_sound_b = ((box[..., :2] <= box[..., 2:]).all(axis=-1) for box in (a, b))
-    return np.where(is_sound_a & is_sound_b, cost, np.nan)
+    return cost
 
 
 def _share(part: Floats, whole: Floats, is_defined: NDArray[np.bool_]) -> Floats:

@@ -27,6 +27,9 @@ class Options(NamedTuple):
     paths: bool = False
 
 
+NO_OPTIONS = Options()
+
+
 class OptionKeywords(TypedDict, total=False):
     """The same, in the only form that type checkers can read keyword arguments from."""
 

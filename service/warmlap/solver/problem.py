@@ -1,6 +1,7 @@
 """A checked problem: the first step of the pipeline, shared by the library, server and client."""
 
 import numbers
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, TypeAlias
 
@@ -60,12 +61,21 @@ Mode: TypeAlias = Literal["auto", "none", "neural"]
 WarmStart: TypeAlias = Mode | Result | Duals
 
 
+class CheckedStage(NamedTuple):
+    costs: Costs
+    options: Options
+    # A byte for each line, which is zero if the stage leaves it out. None if it leaves none out.
+    rows: bytes | None
+    cols: bytes | None
+
+
 @dataclass(slots=True)
 class Problem:
     costs: Costs
     options: Options
     warm_start: Mode | Seed
     k_best: int = 1
+    stages: Sequence[CheckedStage] = ()  # Of a cascade, whose `costs` are then the first one's.
 
     @property
     def given_seed(self) -> Seed:
@@ -74,9 +84,7 @@ class Problem:
 
 
 def check(cost: CostsLike, options: Options, warm_start: WarmStart) -> Problem:
-    costs = cost if _core.is_readable_in_place(cost) else as_costs(cost, options)
-    if options.paths or has_capacities(options):
-        check_together(costs, options)
+    costs = checked_costs(cost, options)
     if type(warm_start) is str and warm_start in ("auto", "none", "neural"):
         return Problem(costs, options, warm_start)
     if not isinstance(warm_start, Result | Duals):
@@ -94,6 +102,13 @@ def check(cost: CostsLike, options: Options, warm_start: WarmStart) -> Problem:
     u = _check_duals(warm_start.u, "u", rows, "rows")
     v = _check_duals(warm_start.v, "v", cols, "columns")
     return Problem(costs, options, "none" if u is None and v is None else Seed("given", u, v))
+
+
+def checked_costs(cost: CostsLike, options: Options) -> Costs:
+    costs = cost if _core.is_readable_in_place(cost) else as_costs(cost, options)
+    if options.paths or has_capacities(options):
+        check_together(costs, options)
+    return costs
 
 
 def check_ranking(costs: Costs, options: Options, k: object) -> int:

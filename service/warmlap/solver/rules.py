@@ -9,13 +9,14 @@ from numpy.typing import ArrayLike, NDArray
 from warmlap import _core
 from warmlap.solver.arrays import Floats, Indices, Matrix, as_floats, first_position, read_only
 from warmlap.solver.errors import InvalidCostError
-from warmlap.solver.expression import CLASSES, EQUAL_CLASSES, PAIRS, Form, Shape, Sides
+from warmlap.solver.expression import CLASSES, EQUAL_CLASSES, NO_LABELS, PAIRS, Form, Shape, Sides
 from warmlap.solver.labels import Labels, columns_of, in_order, index_of
 from warmlap.solver.sparse import Sparse, from_pairs
 from warmlap.solver.whole_numbers import as_indices
 
 # Whole labels up to this, and the count of all labels, serve as they are.
 _SMALL_LABELS = 1024
+_LONGEST_PLAIN = 1 << 17
 
 
 class Classes(Sides):
@@ -26,10 +27,15 @@ class Classes(Sides):
     a class may be any label, such as a string.
     """
 
-    __slots__ = ("_a", "_b", "_labels", "_table")
+    __slots__ = ("_a", "_b", "_labels", "_plain", "_table")
     _rank = 0
+    _table: Matrix | None
 
     def __init__(self, a: ArrayLike, b: ArrayLike, table: ArrayLike | None = None) -> None:
+        self._plain = plain = _core.plain_classes(a, b) if table is None else None
+        if plain:
+            self._a, self._b, self._table, self._labels = plain[3], plain[4], None, NO_LABELS
+            return
         self._labels = index_of(a), index_of(b)
         self._table = None if table is None else _as_table(table)
         if self._table is None:
@@ -40,6 +46,10 @@ class Classes(Sides):
             self._b = _in_the_table(
                 b, "b", cols, "columns", columns_of(table) if hasattr(table, "iloc") else None
             )
+        has_labels = any(labels is not None for labels in self._labels)
+        if not has_labels and not self._fault_of_nan() and max(self.shape) <= _LONGEST_PLAIN:
+            kind = EQUAL_CLASSES if self._table is None else CLASSES
+            self._plain = kind, self.shape, True, self._a, self._b, self._table
 
     def __repr__(self) -> str:
         return self._describe()
@@ -138,7 +148,8 @@ def _as_table(table: Any) -> Matrix:
     is_boolean = given.dtype == bool or (
         given.dtype == object and all(isinstance(each, bool | np.bool_) for each in given.flat)
     )
-    return read_only(np.where(costs == 1, 0, np.inf) if is_boolean else np.array(costs, np.float64))
+    values = np.where(costs == 1, 0, np.inf) if is_boolean else costs
+    return read_only(np.array(values, np.float64, order="C"))
 
 
 def _in_the_table(

@@ -105,6 +105,42 @@ BOX_METRIC_DIOU: BoxMetric.ValueType  # 3
 """IoU, less the squared distance of the centres over that box's squared diagonal."""
 global___BoxMetric = BoxMetric
 
+class _BoxFormat:
+    ValueType = typing.NewType("ValueType", builtins.int)
+    V: typing_extensions.TypeAlias = ValueType
+
+class _BoxFormatEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTypeWrapper[_BoxFormat.ValueType], builtins.type):
+    DESCRIPTOR: google.protobuf.descriptor.EnumDescriptor
+    BOX_FORMAT_UNSPECIFIED: _BoxFormat.ValueType  # 0
+    """XYXY."""
+    BOX_FORMAT_XYXY: _BoxFormat.ValueType  # 1
+    """x1, y1, x2, y2."""
+    BOX_FORMAT_XYWH: _BoxFormat.ValueType  # 2
+    """x1, y1, width, height."""
+    BOX_FORMAT_CXCYWH: _BoxFormat.ValueType  # 3
+    """The centre's x and y, width, height."""
+    BOX_FORMAT_CXCYWHA: _BoxFormat.ValueType  # 4
+    """That, and an angle in radians from x toward y. Only for IoU."""
+    BOX_FORMAT_XYZLWHA: _BoxFormat.ValueType  # 5
+    """The centre's x, y and z, the length along x, width, height, and that angle. Only for IoU."""
+
+class BoxFormat(_BoxFormat, metaclass=_BoxFormatEnumTypeWrapper):
+    """A way to write a box."""
+
+BOX_FORMAT_UNSPECIFIED: BoxFormat.ValueType  # 0
+"""XYXY."""
+BOX_FORMAT_XYXY: BoxFormat.ValueType  # 1
+"""x1, y1, x2, y2."""
+BOX_FORMAT_XYWH: BoxFormat.ValueType  # 2
+"""x1, y1, width, height."""
+BOX_FORMAT_CXCYWH: BoxFormat.ValueType  # 3
+"""The centre's x and y, width, height."""
+BOX_FORMAT_CXCYWHA: BoxFormat.ValueType  # 4
+"""That, and an angle in radians from x toward y. Only for IoU."""
+BOX_FORMAT_XYZLWHA: BoxFormat.ValueType  # 5
+"""The centre's x, y and z, the length along x, width, height, and that angle. Only for IoU."""
+global___BoxFormat = BoxFormat
+
 class _DType:
     ValueType = typing.NewType("ValueType", builtins.int)
     V: typing_extensions.TypeAlias = ValueType
@@ -707,6 +743,7 @@ class Problem(google.protobuf.message.Message):
     BOXES_FIELD_NUMBER: builtins.int
     ROUTES_FIELD_NUMBER: builtins.int
     CONSTRAINED_FIELD_NUMBER: builtins.int
+    CASCADE_FIELD_NUMBER: builtins.int
     MAXIMIZE_FIELD_NUMBER: builtins.int
     COST_LIMIT_FIELD_NUMBER: builtins.int
     PARTIAL_FIELD_NUMBER: builtins.int
@@ -753,6 +790,10 @@ class Problem(google.protobuf.message.Message):
         """Any of these, with capacities, a cutoff, another goal or another way to compare boxes."""
 
     @property
+    def cascade(self) -> global___Cascade:
+        """Several stages in one call. Each has its own options, so set none here but `threads`."""
+
+    @property
     def seed(self) -> global___Duals:
         """Duals to start from. With them, `warm_start` must be GIVEN or unspecified."""
 
@@ -765,6 +806,7 @@ class Problem(google.protobuf.message.Message):
         boxes: global___Boxes | None = ...,
         routes: global___Routes | None = ...,
         constrained: global___Constrained | None = ...,
+        cascade: global___Cascade | None = ...,
         maximize: builtins.bool = ...,
         cost_limit: builtins.float | None = ...,
         partial: builtins.bool = ...,
@@ -773,12 +815,12 @@ class Problem(google.protobuf.message.Message):
         seed: global___Duals | None = ...,
         threads: builtins.int = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["_cost_limit", b"_cost_limit", "boxes", b"boxes", "constrained", b"constrained", "cost_limit", b"cost_limit", "costs", b"costs", "dense", b"dense", "points", b"points", "routes", b"routes", "seed", b"seed", "sparse", b"sparse"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_cost_limit", b"_cost_limit", "boxes", b"boxes", "constrained", b"constrained", "cost_limit", b"cost_limit", "costs", b"costs", "dense", b"dense", "maximize", b"maximize", "nan_policy", b"nan_policy", "partial", b"partial", "points", b"points", "routes", b"routes", "seed", b"seed", "sparse", b"sparse", "threads", b"threads", "warm_start", b"warm_start"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["_cost_limit", b"_cost_limit", "boxes", b"boxes", "cascade", b"cascade", "constrained", b"constrained", "cost_limit", b"cost_limit", "costs", b"costs", "dense", b"dense", "points", b"points", "routes", b"routes", "seed", b"seed", "sparse", b"sparse"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_cost_limit", b"_cost_limit", "boxes", b"boxes", "cascade", b"cascade", "constrained", b"constrained", "cost_limit", b"cost_limit", "costs", b"costs", "dense", b"dense", "maximize", b"maximize", "nan_policy", b"nan_policy", "partial", b"partial", "points", b"points", "routes", b"routes", "seed", b"seed", "sparse", b"sparse", "threads", b"threads", "warm_start", b"warm_start"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_cost_limit", b"_cost_limit"]) -> typing.Literal["cost_limit"] | None: ...
     @typing.overload
-    def WhichOneof(self, oneof_group: typing.Literal["costs", b"costs"]) -> typing.Literal["dense", "sparse", "points", "boxes", "routes", "constrained"] | None: ...
+    def WhichOneof(self, oneof_group: typing.Literal["costs", b"costs"]) -> typing.Literal["dense", "sparse", "points", "boxes", "routes", "constrained", "cascade"] | None: ...
 
 global___Problem = Problem
 
@@ -803,6 +845,7 @@ class Constrained(google.protobuf.message.Message):
     K_BEST_FIELD_NUMBER: builtins.int
     BOX_METRIC_FIELD_NUMBER: builtins.int
     PATHS_FIELD_NUMBER: builtins.int
+    BOX_FORMAT_FIELD_NUMBER: builtins.int
     cutoff: builtins.float
     """A pair that is worse than this is forbidden. One that is at it is allowed."""
     bottleneck: builtins.bool
@@ -818,6 +861,8 @@ class Constrained(google.protobuf.message.Message):
     """Ask for each pair's way along the roads. The costs must be `routes`, or an expression with just
     one node of routes, which has all of its rows and columns.
     """
+    box_format: global___BoxFormat.ValueType
+    """How `boxes` are written."""
     @property
     def dense(self) -> global___Array:
         """Floats, with the shape [rows, columns]."""
@@ -868,15 +913,121 @@ class Constrained(google.protobuf.message.Message):
         k_best: builtins.int = ...,
         box_metric: global___BoxMetric.ValueType = ...,
         paths: builtins.bool = ...,
+        box_format: global___BoxFormat.ValueType = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["_cutoff", b"_cutoff", "boxes", b"boxes", "col_capacity", b"col_capacity", "costs", b"costs", "cutoff", b"cutoff", "dense", b"dense", "expression", b"expression", "points", b"points", "routes", b"routes", "row_capacity", b"row_capacity", "sparse", b"sparse"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_cutoff", b"_cutoff", "bottleneck", b"bottleneck", "box_metric", b"box_metric", "boxes", b"boxes", "col_capacity", b"col_capacity", "costs", b"costs", "cutoff", b"cutoff", "dense", b"dense", "expression", b"expression", "k_best", b"k_best", "paths", b"paths", "points", b"points", "routes", b"routes", "row_capacity", b"row_capacity", "sparse", b"sparse"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["_cutoff", b"_cutoff", "bottleneck", b"bottleneck", "box_format", b"box_format", "box_metric", b"box_metric", "boxes", b"boxes", "col_capacity", b"col_capacity", "costs", b"costs", "cutoff", b"cutoff", "dense", b"dense", "expression", b"expression", "k_best", b"k_best", "paths", b"paths", "points", b"points", "routes", b"routes", "row_capacity", b"row_capacity", "sparse", b"sparse"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_cutoff", b"_cutoff"]) -> typing.Literal["cutoff"] | None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["costs", b"costs"]) -> typing.Literal["dense", "sparse", "points", "boxes", "routes", "expression"] | None: ...
 
 global___Constrained = Constrained
+
+@typing.final
+class Cascade(google.protobuf.message.Message):
+    """Problems of one shape, each solved on what the earlier ones have left unmatched. The Result is
+    the first stage's, and has the others as `later_stages`. Each has the whole problem's indices, and
+    lists as unmatched all that no stage so far has matched. The server refuses any field that it does
+    not know.
+    """
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    NODES_FIELD_NUMBER: builtins.int
+    STAGES_FIELD_NUMBER: builtins.int
+    @property
+    def nodes(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Node]:
+        """As in an Expression, for all the stages, which may share them. Each must be used."""
+
+    @property
+    def stages(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Stage]:
+        """From 1 to 16. In an upload, each one's arrays follow those of the nodes."""
+
+    def __init__(
+        self,
+        *,
+        nodes: collections.abc.Iterable[global___Node] | None = ...,
+        stages: collections.abc.Iterable[global___Stage] | None = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["nodes", b"nodes", "stages", b"stages"]) -> None: ...
+
+global___Cascade = Cascade
+
+@typing.final
+class Stage(google.protobuf.message.Message):
+    """One step of a Cascade. Its options mean what they do in Problem and Constrained."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    NODE_FIELD_NUMBER: builtins.int
+    ROWS_FIELD_NUMBER: builtins.int
+    COLS_FIELD_NUMBER: builtins.int
+    MAXIMIZE_FIELD_NUMBER: builtins.int
+    COST_LIMIT_FIELD_NUMBER: builtins.int
+    PARTIAL_FIELD_NUMBER: builtins.int
+    NAN_POLICY_FIELD_NUMBER: builtins.int
+    CUTOFF_FIELD_NUMBER: builtins.int
+    ROW_CAPACITY_FIELD_NUMBER: builtins.int
+    COL_CAPACITY_FIELD_NUMBER: builtins.int
+    BOTTLENECK_FIELD_NUMBER: builtins.int
+    PATHS_FIELD_NUMBER: builtins.int
+    node: builtins.int
+    """The position of its costs among the nodes. A `dense` or `sparse` node is read as in a Problem."""
+    maximize: builtins.bool
+    """Find the highest total."""
+    cost_limit: builtins.float
+    """Make a pair only if it gains on this."""
+    partial: builtins.bool
+    """Make as many pairs as possible."""
+    nan_policy: global___NanPolicy.ValueType
+    """What a cost of NaN means."""
+    cutoff: builtins.float
+    """Forbid a pair that is worse than this."""
+    bottleneck: builtins.bool
+    """Make the worst pair as good as it can be."""
+    paths: builtins.bool
+    """Ask for each pair's way along the roads."""
+    @property
+    def rows(self) -> global___Array:
+        """Integers, [count]: the rows that may take part. If it is left out, all may."""
+
+    @property
+    def cols(self) -> global___Array:
+        """The same for the columns."""
+
+    @property
+    def row_capacity(self) -> global___Capacity:
+        """How many columns a row may take in this stage."""
+
+    @property
+    def col_capacity(self) -> global___Capacity:
+        """How many rows a column may take in this stage."""
+
+    def __init__(
+        self,
+        *,
+        node: builtins.int = ...,
+        rows: global___Array | None = ...,
+        cols: global___Array | None = ...,
+        maximize: builtins.bool = ...,
+        cost_limit: builtins.float | None = ...,
+        partial: builtins.bool = ...,
+        nan_policy: global___NanPolicy.ValueType = ...,
+        cutoff: builtins.float | None = ...,
+        row_capacity: global___Capacity | None = ...,
+        col_capacity: global___Capacity | None = ...,
+        bottleneck: builtins.bool = ...,
+        paths: builtins.bool = ...,
+    ) -> None: ...
+    def HasField(self, field_name: typing.Literal["_cost_limit", b"_cost_limit", "_cutoff", b"_cutoff", "col_capacity", b"col_capacity", "cols", b"cols", "cost_limit", b"cost_limit", "cutoff", b"cutoff", "row_capacity", b"row_capacity", "rows", b"rows"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_cost_limit", b"_cost_limit", "_cutoff", b"_cutoff", "bottleneck", b"bottleneck", "col_capacity", b"col_capacity", "cols", b"cols", "cost_limit", b"cost_limit", "cutoff", b"cutoff", "maximize", b"maximize", "nan_policy", b"nan_policy", "node", b"node", "partial", b"partial", "paths", b"paths", "row_capacity", b"row_capacity", "rows", b"rows"]) -> None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing.Literal["_cost_limit", b"_cost_limit"]) -> typing.Literal["cost_limit"] | None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing.Literal["_cutoff", b"_cutoff"]) -> typing.Literal["cutoff"] | None: ...
+
+global___Stage = Stage
 
 @typing.final
 class Expression(google.protobuf.message.Message):
@@ -924,10 +1075,13 @@ class Node(google.protobuf.message.Message):
     CLASSES_FIELD_NUMBER: builtins.int
     PAIRS_FIELD_NUMBER: builtins.int
     BOX_METRIC_FIELD_NUMBER: builtins.int
+    BOX_FORMAT_FIELD_NUMBER: builtins.int
     number: builtins.float
     """The same for every pair."""
     box_metric: global___BoxMetric.ValueType
     """How `boxes` are compared."""
+    box_format: global___BoxFormat.ValueType
+    """How `boxes` are written."""
     @property
     def operation(self) -> global___Operation:
         """On two earlier nodes."""
@@ -973,9 +1127,10 @@ class Node(google.protobuf.message.Message):
         classes: global___Classes | None = ...,
         pairs: global___Pairs | None = ...,
         box_metric: global___BoxMetric.ValueType = ...,
+        box_format: global___BoxFormat.ValueType = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["boxes", b"boxes", "classes", b"classes", "dense", b"dense", "kind", b"kind", "number", b"number", "operation", b"operation", "pairs", b"pairs", "points", b"points", "routes", b"routes", "sparse", b"sparse"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["box_metric", b"box_metric", "boxes", b"boxes", "classes", b"classes", "dense", b"dense", "kind", b"kind", "number", b"number", "operation", b"operation", "pairs", b"pairs", "points", b"points", "routes", b"routes", "sparse", b"sparse"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["box_format", b"box_format", "box_metric", b"box_metric", "boxes", b"boxes", "classes", b"classes", "dense", b"dense", "kind", b"kind", "number", b"number", "operation", b"operation", "pairs", b"pairs", "points", b"points", "routes", b"routes", "sparse", b"sparse"]) -> None: ...
     def WhichOneof(self, oneof_group: typing.Literal["kind", b"kind"]) -> typing.Literal["operation", "number", "dense", "sparse", "points", "boxes", "routes", "classes", "pairs"] | None: ...
 
 global___Node = Node
@@ -1210,7 +1365,9 @@ global___Points = Points
 
 @typing.final
 class Boxes(google.protobuf.message.Message):
-    """The cost of a pair is 1 - intersection over union. A box is x1, y1, x2, y2."""
+    """The cost of a pair is 1 - intersection over union. A box is x1, y1, x2, y2, unless a
+    `box_format` beside this message says otherwise.
+    """
 
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
@@ -1218,11 +1375,11 @@ class Boxes(google.protobuf.message.Message):
     B_FIELD_NUMBER: builtins.int
     @property
     def a(self) -> global___Array:
-        """Finite floats, [rows, 4]."""
+        """Finite floats, [rows, numbers of a box]."""
 
     @property
     def b(self) -> global___Array:
-        """Finite floats, [columns, 4]."""
+        """Finite floats, [columns, numbers of a box]."""
 
     def __init__(
         self,
@@ -1442,6 +1599,7 @@ class Result(google.protobuf.message.Message):
     BOTTLENECK_FIELD_NUMBER: builtins.int
     COSTS_FIELD_NUMBER: builtins.int
     PATHS_FIELD_NUMBER: builtins.int
+    LATER_STAGES_FIELD_NUMBER: builtins.int
     total: builtins.float
     """The sum of the pairs' costs."""
     @property
@@ -1491,6 +1649,12 @@ class Result(google.protobuf.message.Message):
     def paths(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Path]:
         """With `paths`: one for each pair."""
 
+    @property
+    def later_stages(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Result]:
+        """For a Cascade: the results of the stages after the first. In all of them, a line that took no
+        part has NaN for its dual.
+        """
+
     def __init__(
         self,
         *,
@@ -1506,9 +1670,10 @@ class Result(google.protobuf.message.Message):
         bottleneck: global___Bottleneck | None = ...,
         costs: collections.abc.Iterable[builtins.float] | None = ...,
         paths: collections.abc.Iterable[global___Path] | None = ...,
+        later_stages: collections.abc.Iterable[global___Result] | None = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["bottleneck", b"bottleneck", "stats", b"stats"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["bottleneck", b"bottleneck", "cols", b"cols", "costs", b"costs", "paths", b"paths", "rows", b"rows", "runners_up", b"runners_up", "stats", b"stats", "total", b"total", "u", b"u", "unmatched_cols", b"unmatched_cols", "unmatched_rows", b"unmatched_rows", "v", b"v"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["bottleneck", b"bottleneck", "cols", b"cols", "costs", b"costs", "later_stages", b"later_stages", "paths", b"paths", "rows", b"rows", "runners_up", b"runners_up", "stats", b"stats", "total", b"total", "u", b"u", "unmatched_cols", b"unmatched_cols", "unmatched_rows", b"unmatched_rows", "v", b"v"]) -> None: ...
 
 global___Result = Result
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from warmlap import _core
+from warmlap.solver.box_formats import BOX_FORMATS, BoxFormat
 from warmlap.solver.costs import Table
 from warmlap.solver.errors import InvalidCostError
 from warmlap.solver.expression import Operation
@@ -37,6 +38,7 @@ _BOX_METRICS: Mapping[int, BoxMetric] = {
     pb.BOX_METRIC_GIOU: "giou",
     pb.BOX_METRIC_DIOU: "diou",
 }
+_BOX_FORMATS: Mapping[int, BoxFormat] = dict(enumerate(("xyxy", *BOX_FORMATS)))
 
 
 class DeclaredCosts(NamedTuple):
@@ -46,6 +48,7 @@ class DeclaredCosts(NamedTuple):
     metric: Metric = "euclidean"
     roads: DeclaredRoads | None = None
     box_metric: BoxMetric = "iou"
+    box_format: BoxFormat = "xyxy"
     parts: Sequence["DeclaredCosts | Operation | float"] = ()  # The nodes of an expression.
 
 
@@ -55,6 +58,8 @@ def encode_costs(message: Holder, costs: Table | Routes, sending: Sending) -> Pa
     if isinstance(costs, Boxes):
         if not isinstance(message, pb.Problem):
             message.box_metric = pb.BoxMetric.Value(f"BOX_METRIC_{costs.metric.upper()}")
+            if costs._is_turned:
+                message.box_format = pb.BoxFormat.Value(f"BOX_FORMAT_{costs._format.upper()}")
         return [(message.boxes.a, costs.a), (message.boxes.b, costs.b)]
     if isinstance(costs, Points):
         message.points.metric = pb.Metric.Value(f"METRIC_{costs.metric.upper()}")
@@ -92,13 +97,20 @@ def declare_costs(
         metric = known(_METRICS, message.points.metric, f"{field}.metric")
         costs = DeclaredCosts(form, (a.shape[0], b.shape[0]), [a, b], metric)
     check_side(max(costs.shape), field)
-    if not isinstance(message, pb.Problem) and message.box_metric:
-        if form != "boxes":
-            raise invalid(f"{prefix}box_metric", "goes with boxes")
-        return costs._replace(
-            box_metric=known(_BOX_METRICS, message.box_metric, f"{prefix}box_metric")
-        )
-    return costs
+    if isinstance(message, pb.Problem):
+        return costs
+    check_the_box_fields(message, form, prefix)
+    return costs._replace(
+        box_metric=known(_BOX_METRICS, message.box_metric, f"{prefix}box_metric"),
+        box_format=known(_BOX_FORMATS, message.box_format, f"{prefix}box_format"),
+    )
+
+
+def check_the_box_fields(message: pb.Constrained | pb.Node, form: str | None, prefix: str) -> None:
+    for name in ("box_metric", "box_format"):
+        if form != "boxes" and getattr(message, name):
+            advice = "; set it in the node" if form == "expression" else ""
+            raise invalid(prefix + name, f"goes with boxes{advice}")
 
 
 def decode_costs(
@@ -108,7 +120,7 @@ def decode_costs(
     if declared.form == "dense":
         return contents[0]
     if declared.form == "boxes":
-        return Boxes(contents[0], contents[1], declared.box_metric)
+        return Boxes(contents[0], contents[1], declared.box_metric, declared.box_format)
     if declared.form == "points":
         return Points(contents[0], contents[1], declared.metric)
     if declared.roads:

@@ -18,44 +18,61 @@ from warmlap.solver.expression import (
     Operator,
     StoredPairs,
     as_term,
-    nodes_of,
+    shared_nodes_of,
 )
 from warmlap.solver.geometry import Boxes, Points
 from warmlap.solver.roads import Routes
 from warmlap.solver.rules import Classes, Pairs
 from warmlap.wire import assignment_pb2 as pb
 from warmlap.wire.arrays import Parts, declare
-from warmlap.wire.costs import DeclaredCosts, check_side, declare_costs, decode_costs, encode_costs
+from warmlap.wire.costs import (
+    DeclaredCosts,
+    check_side,
+    check_the_box_fields,
+    declare_costs,
+    decode_costs,
+    encode_costs,
+)
 from warmlap.wire.errors import invalid, known, refuse_unknown_fields
 from warmlap.wire.known_roads import KnownRoads
 from warmlap.wire.roads import Sending
 
-_FIELD = "constrained.expression.nodes"
+_FIELDS = {"expression": "constrained.expression.nodes", "cascade": "cascade.nodes"}
 _MOST_NODES = 2 * MOST_TERMS - 1
 _NUMBERS = {name: pb.Operator.Value(f"OPERATOR_{name.upper()}") for name in OPERATORS}
 _OPERATORS: Mapping[int, Operator] = {number: name for name, number in _NUMBERS.items()}
 
 
-def encode_expression(message: pb.Expression, costs: Expression, sending: Sending) -> Parts:
+def encode_nodes(
+    message: pb.Expression | pb.Cascade, forms: Sequence[Form], sending: Sending
+) -> tuple[Parts, list[int]]:
+    """Also which node each form is."""
     parts: Parts = []
-    for node in nodes_of(costs):
+    nodes, places = shared_nodes_of(forms)
+    for node in nodes:
         own = message.nodes.add()
         if isinstance(node, Operation):
             own.operation.operator = _NUMBERS[node.operator]
             own.operation.left, own.operation.right = node.left, node.right
         else:
             parts += _encode_term(own, node, sending)
-    return parts
+    return parts, places
 
 
-def declare_expression(message: pb.Expression, maps: KnownRoads) -> DeclaredCosts:
-    if not 0 < len(message.nodes) <= _MOST_NODES:
-        raise invalid(_FIELD, f"has {len(message.nodes)} items, but needs 1 to {_MOST_NODES}")
+def declare_nodes(
+    message: pb.Expression | pb.Cascade, roots: Sequence[int], maps: KnownRoads
+) -> DeclaredCosts:
+    """`roots` are the nodes that are costs."""
+    form = "cascade" if isinstance(message, pb.Cascade) else "expression"
+    nodes, most = _FIELDS[form], _MOST_NODES * len(roots)
+    if not 0 < len(message.nodes) <= most:
+        raise invalid(nodes, f"has {len(message.nodes)} items, but needs 1 to {most}")
     parts: list[DeclaredCosts | Operation | float] = []
     terms: list[int] = []
     for position, node in enumerate(message.nodes):
-        field = f"{_FIELD}[{position}]"
+        field = f"{nodes}[{position}]"
         refuse_unknown_fields(node, field)
+        check_the_box_fields(node, node.WhichOneof("kind"), f"{field}.")
         if not node.HasField("operation"):
             parts.append(_declare_term(node, field, maps))
             terms.append(1)
@@ -65,17 +82,17 @@ def declare_expression(message: pb.Expression, maps: KnownRoads) -> DeclaredCost
         if terms[-1] > MOST_TERMS:
             raise invalid(field, f"is made of {terms[-1]} terms; the most is {MOST_TERMS}")
     used = {k for part in parts if isinstance(part, Operation) for k in (part.left, part.right)}
-    if unused := set(range(len(parts) - 1)) - used:
-        raise invalid(f"{_FIELD}[{min(unused)}]", "is used by no later node")
+    if unused := set(range(len(parts))) - used - set(roots):
+        raise invalid(f"{nodes}[{min(unused)}]", "is used by no later node")
     forms = [(k, part) for k, part in enumerate(parts) if isinstance(part, DeclaredCosts)]
-    arrays = [array for _, form in forms for array in form.arrays]
-    shape = _broadcast(forms, 0, "rows"), _broadcast(forms, 1, "columns")
-    return DeclaredCosts("expression", shape, arrays, parts=parts)
+    arrays = [array for _, term in forms for array in term.arrays]
+    shape = _broadcast(forms, 0, nodes), _broadcast(forms, 1, nodes)
+    return DeclaredCosts(form, shape, arrays, parts=parts)
 
 
-def decode_expression(
+def decode_nodes(
     declared: DeclaredCosts, contents: Sequence[NDArray[Any]], cancel: _core.CancelFlag | None
-) -> Form:
+) -> list[Form]:
     """`contents` begins with the declared arrays."""
     forms: list[Form] = []
     for position, part in enumerate(declared.parts):
@@ -88,8 +105,8 @@ def decode_expression(
             else:
                 forms.append(Array(part))
         except InvalidCostError as error:
-            raise InvalidCostError(f"node {position} of the expression: {error}") from None
-    return forms[-1]
+            raise InvalidCostError(f"node {position} of the {declared.form}: {error}") from None
+    return forms
 
 
 def _encode_term(message: pb.Node, term: Form, sending: Sending) -> Parts:
@@ -172,10 +189,11 @@ def _decode_term(
     return as_term(decode_costs(declared, contents, cancel))
 
 
-def _broadcast(forms: list[tuple[int, DeclaredCosts]], axis: int, noun: str) -> int:
+def _broadcast(forms: list[tuple[int, DeclaredCosts]], axis: int, nodes: str) -> int:
+    noun = ("rows", "columns")[axis]
     sizes = [(position, form.shape[axis]) for position, form in forms if form.shape[axis] != 1]
     for position, size in sizes:
         if size != sizes[0][1]:
             complaint = f"has {size} {noun}, but node {sizes[0][0]} has {sizes[0][1]}"
-            raise invalid(f"{_FIELD}[{position}]", complaint)
+            raise invalid(f"{nodes}[{position}]", complaint)
     return sizes[0][1] if sizes else 1

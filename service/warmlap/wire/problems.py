@@ -1,24 +1,19 @@
 """Problems as messages. Decoding has two steps, so that a server can refuse between them."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from warmlap import _core
-from warmlap.solver.capacities import check_capacity, is_one
 from warmlap.solver.costs import Costs, check_form
 from warmlap.solver.expression import Expression, Form
 from warmlap.solver.geometry import Boxes
 from warmlap.solver.maps.inputs import as_ids
 from warmlap.solver.options import (
-    NanPolicy,
+    NO_OPTIONS,
     Options,
-    check_bottleneck,
-    check_bound,
-    check_options,
     has_capacities,
 )
 from warmlap.solver.problem import (
@@ -33,24 +28,34 @@ from warmlap.solver.problem import (
 from warmlap.solver.roads import Routes
 from warmlap.wire import assignment_pb2 as pb
 from warmlap.wire.arrays import Declared, Parts, declare, describe
-from warmlap.wire.costs import DeclaredCosts, declare_costs, decode_costs, encode_costs
-from warmlap.wire.errors import Refusal, invalid, known, refuse_unknown_fields
-from warmlap.wire.expressions import declare_expression, decode_expression, encode_expression
+from warmlap.wire.cascades import DeclaredStage, declare_cascade, decode_cascade, encode_cascade
+from warmlap.wire.costs import (
+    DeclaredCosts,
+    check_the_box_fields,
+    declare_costs,
+    decode_costs,
+    encode_costs,
+)
+from warmlap.wire.errors import invalid, known
+from warmlap.wire.expressions import declare_nodes, decode_nodes, encode_nodes
 from warmlap.wire.known_roads import KnownRoads
+from warmlap.wire.options import (
+    blaming,
+    declare_constraints,
+    decode_goal,
+    encode_constraints,
+    encode_goal,
+    is_constrained,
+    with_own,
+)
 from warmlap.wire.roads import Sending
 
-_NAN_POLICIES: Mapping[int, NanPolicy] = {
-    pb.NAN_POLICY_UNSPECIFIED: "raise",
-    pb.NAN_POLICY_RAISE: "raise",
-    pb.NAN_POLICY_FORBID: "forbid",
-}
 _MODES: Mapping[int, Mode] = {
     pb.WARM_START_UNSPECIFIED: "auto",
     pb.WARM_START_NONE: "none",
     pb.WARM_START_NEURAL: "neural",
     pb.WARM_START_GIVEN: "none",  # Unless the seed has a side.
 }
-_CAPACITIES = ("row_capacity", "col_capacity")
 
 
 class Header(NamedTuple):
@@ -63,30 +68,31 @@ class Header(NamedTuple):
     threads: int
     arrays: list[Declared]  # In the order of an upload.
     k_best: int
-
-
-def is_constrained(options: Options) -> bool:
-    return options.cutoff is not None or options.bottleneck or has_capacities(options)
+    stages: Sequence[DeclaredStage] = ()
 
 
 def needs_a_wrapper(problem: Problem) -> bool:
     """Whether an older server must not overlook some part of it."""
     costs = problem.costs
-    is_new = isinstance(costs, Expression) or (isinstance(costs, Boxes) and costs.metric != "iou")
+    is_new = isinstance(costs, Expression) or (
+        isinstance(costs, Boxes) and (costs.metric != "iou" or costs._is_turned)
+    )
     return is_new or problem.options.paths or problem.k_best > 1 or is_constrained(problem.options)
 
 
 def encode_problem(message: pb.Problem, problem: Problem, threads: int, sending: Sending) -> Parts:
     """Fills in all but the arrays' data, and returns the arrays in the order of an upload."""
     options, seed = problem.options, problem.warm_start
-    is_wrapped = needs_a_wrapper(problem)
-    if isinstance(problem.costs, Expression):
-        parts = encode_expression(message.constrained.expression, problem.costs, sending)
+    is_wrapped = not problem.stages and needs_a_wrapper(problem)
+    if problem.stages:
+        parts = encode_cascade(message.cascade, problem.stages, sending)
+    elif isinstance(problem.costs, Expression):
+        parts, _ = encode_nodes(message.constrained.expression, [problem.costs], sending)
     else:
         parts = encode_costs(message.constrained if is_wrapped else message, problem.costs, sending)
     if is_wrapped:
         message.constrained.k_best = problem.k_best if problem.k_best > 1 else 0
-        parts += _encode_constraints(message.constrained, options)
+        parts += encode_constraints(message.constrained, options)
     if isinstance(seed, Seed):
         fields = message.seed.u, message.seed.v, message.seed.nodes
         given = zip(fields, (seed.u, seed.v, seed.nodes), strict=True)
@@ -100,32 +106,26 @@ def encode_problem(message: pb.Problem, problem: Problem, threads: int, sending:
 def encode_options(message: pb.Problem, options: Options, mode: Mode, threads: int) -> None:
     if mode != "auto":
         message.warm_start = pb.WARM_START_NEURAL if mode == "neural" else pb.WARM_START_NONE
-    message.maximize, message.partial = options.maximize, options.partial
-    if options.cost_limit is not None:
-        message.cost_limit = options.cost_limit
-    if options.nan_policy == "forbid":
-        message.nan_policy = pb.NAN_POLICY_FORBID
+    encode_goal(message, options)
     message.threads = threads
 
 
 def decode_header(message: pb.Problem, maps: KnownRoads) -> Header:
-    is_wrapped = message.HasField("constrained")
-    holder = message.constrained if is_wrapped else message
+    if message.HasField("cascade"):
+        return _decode_the_header_of_a_cascade(message, maps)
+    is_wrapped, wrapper = message.HasField("constrained"), message.constrained
+    holder = wrapper if is_wrapped else message
     if (form := holder.WhichOneof("costs")) == "expression":
-        costs = declare_expression(message.constrained.expression, maps)
-        if message.constrained.box_metric:
-            raise invalid("constrained.box_metric", "goes with boxes; set it in the node")
+        costs = declare_nodes(wrapper.expression, [len(wrapper.expression.nodes) - 1], maps)
+        check_the_box_fields(wrapper, form, "constrained.")
     else:
         costs = declare_costs(holder, form, "constrained." if is_wrapped else "", maps)
-    limit = message.cost_limit if message.HasField("cost_limit") else None
-    nan_policy = known(_NAN_POLICIES, message.nan_policy, "nan_policy")
-    try:
-        options = check_options(message.maximize, limit, message.partial, nan_policy)
-    except ValueError:
-        raise invalid("cost_limit", f"is {limit}; leave it out for no limit") from None
+    options = decode_goal(message)
     own: dict[str, Declared] = {}
     if is_wrapped:
-        options, own = _declare_constraints(message.constrained, options)
+        options, own = declare_constraints(wrapper, options, "constrained")
+    if wrapper.k_best > MOST_RANKED:
+        raise invalid("constrained.k_best", f"is {wrapper.k_best}; the most is {MOST_RANKED}")
     arrays = [*costs.arrays, *own.values()]
     if message.HasField("seed"):
         arrays += _declare_seed(message, costs)
@@ -138,20 +138,21 @@ def decode_problem(
     header: Header, contents: Sequence[NDArray[Any]], cancel: _core.CancelFlag | None = None
 ) -> Problem:
     """`contents` runs beside the header's arrays."""
-    options = header.options
-    decode = decode_expression if header.costs.form == "expression" else decode_costs
-    given = decode(header.costs, contents, cancel)
+    if header.stages:
+        return decode_cascade(header.costs, header.stages, contents, cancel)
+    given: Costs | Form
+    if header.costs.form == "expression":
+        given = decode_nodes(header.costs, contents, cancel)[-1]
+    else:
+        given = decode_costs(header.costs, contents, cancel)
+    own = dict(zip(header.own_capacities, contents[len(header.costs.arrays) :], strict=False))
+    options = with_own(header.options, own, "constrained")
     costs: Costs = check_form(given, options.nan_policy) if isinstance(given, Form) else given
-    first = len(header.costs.arrays)
-    for name, own in zip(header.own_capacities, contents[first:], strict=False):
-        with _blaming(f"constrained.{name}"):
-            capacity: dict[str, Any] = {name: check_capacity(own, name)}
-        options = options._replace(**capacity)
     if options.paths or has_capacities(options):
-        with _blaming("constrained"):
+        with blaming("constrained"):
             check_together(costs, options)
     if header.k_best > 1:
-        with _blaming("constrained.k_best"):
+        with blaming("constrained.k_best"):
             check_ranking(costs, options, header.k_best)
     if not (header.arrays and header.arrays[-1].field.startswith("seed")):
         return Problem(costs, options, header.mode, header.k_best)
@@ -161,47 +162,18 @@ def decode_problem(
         return Problem(costs, options, Seed("given", u, v), header.k_best)
     assert isinstance(costs, Routes) and v is not None
     nodes = as_ids(named["seed.nodes"], "seed.nodes")
-    with _blaming("seed.nodes"):
+    with blaming("seed.nodes"):
         return Problem(costs, options, seed_by_nodes(nodes, v, costs), header.k_best)
 
 
-def _encode_constraints(message: pb.Constrained, options: Options) -> Parts:
-    if options.cutoff is not None:
-        message.cutoff = options.cutoff
-    message.bottleneck, message.paths = options.bottleneck, options.paths
-    parts: Parts = []
-    for name in _CAPACITIES:
-        field, capacity = getattr(message, name), getattr(options, name)
-        if not isinstance(capacity, int):
-            parts.append((field.own, capacity))
-        elif not is_one(capacity):
-            field.each = capacity
-    return parts
-
-
-def _declare_constraints(
-    message: pb.Constrained, options: Options
-) -> tuple[Options, dict[str, Declared]]:
-    refuse_unknown_fields(message, "constrained")
-    given: dict[str, Any] = {"bottleneck": message.bottleneck, "paths": message.paths}
-    with _blaming("constrained.bottleneck"):
-        check_bottleneck(options._replace(**given))
-    if message.k_best > MOST_RANKED:
-        raise invalid("constrained.k_best", f"is {message.k_best}; the most is {MOST_RANKED}")
-    if message.HasField("cutoff"):
-        with _blaming("constrained.cutoff"):
-            given["cutoff"] = check_bound(message.cutoff, "cutoff", options.maximize)
-    own = {}
-    for name in (field.name for field, _ in message.ListFields() if field.name in _CAPACITIES):
-        capacity, field = getattr(message, name), f"constrained.{name}"
-        if capacity.HasField("own"):
-            own[name] = declare(capacity.own, f"{field}.own", 1, "i")
-        elif capacity.HasField("each"):
-            with _blaming(field):
-                given[name] = check_capacity(capacity.each, name)
-        else:
-            raise invalid(field, "is empty; set each or own")
-    return options._replace(**given), own
+def _decode_the_header_of_a_cascade(message: pb.Problem, maps: KnownRoads) -> Header:
+    if decode_goal(message) != NO_OPTIONS or message.HasField("seed"):
+        raise invalid("cascade", "has its options in its stages, and takes no seed")
+    if known(_MODES, message.warm_start, "warm_start") == "neural":
+        raise invalid("warm_start", "cannot be WARM_START_NEURAL for a cascade")
+    costs, stages = declare_cascade(message.cascade, maps)
+    arrays = costs.arrays + [array for stage in stages for array in stage.arrays.values()]
+    return Header(costs, NO_OPTIONS, (), "none", message.threads, arrays, 1, stages)
 
 
 def _declare_seed(message: pb.Problem, costs: DeclaredCosts) -> list[Declared]:
@@ -222,12 +194,3 @@ def _declare_duals(array: pb.Array, field: str, count: int, owner: str = "the co
     if duals.shape[0] != count:
         raise invalid(field, f"has {duals.shape[0]} duals, but {owner} need {count}")
     return duals
-
-
-@contextmanager
-def _blaming(field: str) -> Iterator[None]:
-    """The library's own complaint, as the sender's fault."""
-    try:
-        yield
-    except ValueError as error:
-        raise Refusal(pb.REASON_INVALID_REQUEST, str(error), field) from None

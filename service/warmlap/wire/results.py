@@ -5,12 +5,13 @@ one.
 """
 
 from collections.abc import Sequence
-from typing import get_args
+from typing import Any, get_args
 
 from warmlap import _core
 from warmlap.solver import engine
 from warmlap.solver.costs import for_engine
 from warmlap.solver.memory import MemoryLimits
+from warmlap.solver.options import Options
 from warmlap.solver.problem import COLD, Problem, Seed
 from warmlap.solver.result import Fallback, Result, SeedSource, Stats
 from warmlap.solver.roads import Routes
@@ -26,7 +27,8 @@ def solve_to_outcome(
     problem: Problem, seed: Seed, threads: int, cancel: _core.CancelFlag, memory: MemoryLimits
 ) -> tuple[list[bytes], Stats]:
     """As `engine.solve`, but it gives the outcome's chunks, which are made without the GIL."""
-    costs, given = for_engine(problem.costs), None if seed is COLD else seed
+    costs = engine.stages_for_engine(problem) if problem.stages else for_engine(problem.costs)
+    given = None if seed is COLD else seed
     about = _SOURCES[seed.source], _FALLBACKS.get(seed.failure, 0), seed.inference_seconds
     solved = _core.solve_to_outcome(
         costs, problem.options, given, problem.k_best, threads, cancel, memory, about, CHUNK_BYTES
@@ -41,18 +43,23 @@ def failure_outcome(error: pb.Error) -> bytes:
     return pb.Outcome(error=error).SerializeToString()
 
 
-def decode_outcome(outcome: bytes, problem: Problem) -> Result | Exception:
-    return _finish(_core.read_outcome(outcome, problem.options), problem)
+def decode_outcome(outcome: bytes, problem: Problem) -> Any:
+    """A result, a cascade's list of them, or an exception."""
+    return _finish(_core.read_outcome(outcome, _options_of(problem)), problem)
 
 
-def decode_outcomes(response: bytes, problems: Sequence[Problem]) -> list[Result | Exception]:
-    outcomes = _core.read_outcomes(response, [problem.options for problem in problems])
+def decode_outcomes(response: bytes, problems: Sequence[Problem]) -> list[Any]:
+    outcomes = _core.read_outcomes(response, list(map(_options_of, problems)))
     return list(map(_finish, outcomes, problems))
 
 
-def _finish(outcome: Result | bytes, problem: Problem) -> Result | Exception:
+def _options_of(problem: Problem) -> Options | list[Options]:
+    return [stage.options for stage in problem.stages] if problem.stages else problem.options
+
+
+def _finish(outcome: Result | list[Result] | bytes, problem: Problem) -> Any:
     if isinstance(outcome, bytes):
         return decode_error(pb.Error.FromString(outcome))
-    if isinstance(problem.costs, Routes):
+    if isinstance(problem.costs, Routes) and isinstance(outcome, Result):
         outcome._col_nodes = problem.costs.b
     return outcome

@@ -80,7 +80,7 @@ double from_bits(std::uint64_t bits) {
 Range range_of_points(const Costs& costs) {
   const MetricCosts& points = *costs.points();
   const Metric metric = points.metric;
-  if (is_between_boxes(metric)) return {0, metric == Metric::kBoxes ? 1 : 2 * kSurelyAbove};
+  if (is_between_boxes(metric)) return {0, is_an_iou(metric) ? 1 : 2 * kSurelyAbove};
   if (metric == Metric::kHaversine) return {0, 4 * kEarthRadiusMetres};
   if (metric == Metric::kCosine) return {0, 2 * kSurelyAbove};
   Vector<double> low(points.dimensions, kInfinity), high(points.dimensions, -kInfinity);

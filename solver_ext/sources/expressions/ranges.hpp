@@ -34,9 +34,10 @@ class Radii {
   // infinity unless the term is a gate. For a term that is never negative.
   double radius(Index term, Index row);
 
- private:
+  // Whether a pair is out if the term is in that range.
   bool is_out(Index term, Range range);
 
+ private:
   const Vector<Node>& nodes_;
   const double sign_, cutoff_;
   Vector<Range> ranges_;

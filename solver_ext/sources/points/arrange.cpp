@@ -15,9 +15,10 @@ constexpr std::int64_t kEntriesPerMove = 32;
 
 class Splitter {
  public:
-  Splitter(const double* points, Index count, Index dimensions, Interrupt& interrupt)
+  Splitter(const double* points, Index count, Index dimensions, Index axes, Interrupt& interrupt)
       : points_(points),
         dimensions_(dimensions),
+        axes_(axes),
         interrupt_(interrupt),
         keys_(count),
         spare_(count) {}
@@ -54,7 +55,7 @@ class Splitter {
   Index widest_axis(const Index* members, Index count) const {
     double widest = 0;
     Index chosen = 0;
-    for (Index axis = 0; axis < dimensions_; ++axis) {
+    for (Index axis = 0; axis < axes_; ++axis) {
       double low = kInfinity, high = -kInfinity;
       for (Index k = 0; k < count; k += count / kMeasured + 1) {
         const double value = coordinate(members[k], axis);
@@ -67,7 +68,7 @@ class Splitter {
   }
 
   const double* const points_;
-  const Index dimensions_;
+  const Index dimensions_, axes_;
   Interrupt& interrupt_;
   Vector<double> keys_;
   Vector<Index> spare_;
@@ -75,10 +76,10 @@ class Splitter {
 
 }  // namespace
 
-Vector<Index> tree_order(const double* points, Index count, Index dimensions,
+Vector<Index> tree_order(const double* points, Index count, Index dimensions, Index axes,
                          Interrupt& interrupt) {
   Vector<Index> order = counting_to(count);
-  Splitter(points, count, dimensions, interrupt).split(order.data(), count);
+  Splitter(points, count, dimensions, axes, interrupt).split(order.data(), count);
   return order;
 }
 

@@ -10,7 +10,9 @@ namespace warmlap {
 
 inline constexpr Index kSmallestCell = 4;
 
-Vector<Index> tree_order(const double* points, Index count, Index dimensions, Interrupt& interrupt);
+// Cells are cut along the first `axes` coordinates.
+Vector<Index> tree_order(const double* points, Index count, Index dimensions, Index axes,
+                         Interrupt& interrupt);
 
 // The centre of each smallest cell. They are arranged too.
 Vector<double> centres_of_cells(const double* arranged, Index count, Index dimensions);

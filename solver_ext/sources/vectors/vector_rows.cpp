@@ -3,6 +3,8 @@
 #include <algorithm>
 
 namespace warmlap {
+
+constexpr Index kLongestOnTheStack = 1024;
 namespace {
 
 // Shorter vectors gain nothing from being compared a strip at a time.
@@ -48,10 +50,13 @@ void VectorRows::read(Index first, Index count, Vector<double>& buffer, Row* out
 }
 
 void VectorRows::pick(Index row, const Index* wanted, Index count, double* out) const {
-  Vector<double> own(costs_.dimensions);
-  kernels().widen(costs_.row_points, row, costs_.dimensions, own.data());
-  kernels().vector_costs(own.data(), costs_.col_points, costs_.dimensions, costs_.metric, wanted,
-                         count, out);
+  // For a pair or two, an allocation would take as long as their costs.
+  double short_one[kLongestOnTheStack];
+  Vector<double> long_one(costs_.dimensions > kLongestOnTheStack ? costs_.dimensions : 0);
+  double* const own = long_one.empty() ? short_one : long_one.data();
+  kernels().widen(costs_.row_points, row, costs_.dimensions, own);
+  kernels().vector_costs(own, costs_.col_points, costs_.dimensions, costs_.metric, wanted, count,
+                         out);
   for (Index k = 0; k < count; ++k) out[k] = sign * out[k] > cutoff_ ? kInfinity : sign * out[k];
 }
 

@@ -94,7 +94,7 @@ def costs_between(a: Side, b: Side, metric: Any, reading: Reading) -> Labelled:
     if orders == {"open"} and a.names != b.names and sorted(set(a.names)) == sorted(b.names) != []:
         second = second[:, [b.names.index(name) for name in a.names]]
     if metric in BOX_METRICS:
-        return Labelled(Boxes(a.points, second, metric), a.labels, b.labels)
+        return Labelled(Boxes(a.points, second, metric, reading.box_format), a.labels, b.labels)
     return Labelled(Points(a.points, second, metric or "euclidean"), a.labels, b.labels)
 
 

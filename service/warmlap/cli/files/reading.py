@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from warmlap.cli.files import limits
 from warmlap.solver.arrays import as_floats
+from warmlap.solver.box_formats import BoxFormat
 from warmlap.solver.costs import Costs
 from warmlap.solver.sparse import Sparse
 
@@ -34,6 +35,7 @@ class Reading:
     labels: str | None = None
     totals: bool | None = None
     hidden: bool | None = None
+    box_format: BoxFormat = "xyxy"
     purpose: Literal["costs", "points", "edges", "list"] = "costs"
     # What the reader found: a row of units by column, and what kind of file it is.
     units: Sequence[str] = ()

@@ -6,39 +6,61 @@ gain by moving to rows and columns with lower duals, since all that have room ha
 """
 
 import math
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from warmlap.solver.arrays import Indices, spans
 from warmlap.solver.capacities import each_of
 from warmlap.solver.costs import Costs, CostsLike, as_an_expression, as_costs
-from warmlap.solver.errors import VerificationError
+from warmlap.solver.errors import VerificationError, placed
 from warmlap.solver.expression import Expression
 from warmlap.solver.geometry import Points
-from warmlap.solver.problem import check_together
+from warmlap.solver.problem import CheckedStage, check_together
 from warmlap.solver.proof.claim import ROUNDINGS, Claim
 from warmlap.solver.proof.expressions import ExpressionReader
 from warmlap.solver.proof.in_tables import TableEvidence
 from warmlap.solver.proof.on_roads import RoadEvidence
 from warmlap.solver.proof.reading import TableReader
+from warmlap.solver.proof.stages import stage_by_stage
 from warmlap.solver.result import Result
 from warmlap.solver.roads import Routes
+from warmlap.solver.stages import Stage, prepare_cascade
 
 _Evidence = RoadEvidence | TableEvidence
 
 
-def verify(cost: CostsLike, result: Result) -> None:
+def verify(cost: CostsLike | Sequence[Stage], result: Result | Sequence[Result]) -> None:
     """Raises VerificationError unless `result` is an optimal answer for `cost`.
 
-    It allows only for rounding, relative to the numbers involved.
+    It allows only for rounding, relative to the numbers involved. For a cascade, pass its stages
+    and its results.
     """
-    costs = as_costs(cost, result.options)
+    given: Any = cost
+    if isinstance(result, list | tuple):
+        _check_a_cascade(prepare_cascade(given).stages, result)
+        return
+    assert not isinstance(result, Sequence)
+    costs = as_costs(given, result.options)
     try:
         check_together(costs, result.options)
     except ValueError as error:
         raise VerificationError(f"the result is for other costs: {error}") from None
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
         _check(costs, result)
+
+
+def _check_a_cascade(stages: Sequence[CheckedStage], results: Sequence[Result]) -> None:
+    if len(stages) != len(results):
+        raise VerificationError(f"there are {len(stages)} stages, but {len(results)} results")
+    each = stage_by_stage(stages, results)
+    for position in range(len(stages)):
+        try:
+            with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+                _check(*next(each))
+        except VerificationError as error:
+            raise placed(error, f"stages[{position}]") from None
 
 
 def _check(costs: Costs, result: Result) -> None:

@@ -44,7 +44,8 @@ class Tree:
         if isinstance(costs, Points):
             a, b = (side.widened(slice(None)) for side in embedded(costs))
         else:
-            a, b = costs.a, costs.b
+            a, b = (side[:, :4] for side in costs._computed_from())
+        self._are_hulls = isinstance(costs, Boxes) and costs._is_turned
         self._metric = costs.metric if isinstance(costs, Points) else None
         self._rows, self._cutoff, self._look_up = a.T.copy(), cutoff, cost_lookup(costs)
         depth = max(math.ceil(math.log(len(b) / _LARGEST_LEAF, _FAN_OUT)), 1)
@@ -107,7 +108,7 @@ class Tree:
 
     def _bounds(self, point: Floats, nodes: _Nodes) -> Floats:
         if self._metric is None:
-            nearest = _least_cost_of_boxes(point, nodes)
+            nearest = _least_cost_of_boxes(point, nodes, self._are_hulls)
             bounds = nearest - nodes.highest
         else:
             low, high = nodes.low - point, nodes.high - point
@@ -159,9 +160,11 @@ def _least_costs(low: Floats, high: Floats, slope: Floats, metric: Metric) -> tu
     return nearest, base + corner.sum(axis=0)
 
 
-def _least_cost_of_boxes(box: Floats, nodes: _Nodes) -> Floats:
+def _least_cost_of_boxes(box: Floats, nodes: _Nodes, are_hulls: bool) -> Floats:
     """No box in a node shares more than their hull does, and no union is below the row's box."""
     sides = np.minimum(box[2:], nodes.high[2:]) - np.maximum(box[:2], nodes.low[:2])
+    if are_hulls:
+        return np.where((sides > 0).all(axis=0), 0.0, 1.0)
     shared, area = sides.clip(0).prod(axis=0), (1 - _SLACK) * (box[2:] - box[:2]).prod(axis=0)
     cost: Floats = 1 - np.divide(shared, area, out=np.zeros_like(shared), where=shared > 0)
     return cost

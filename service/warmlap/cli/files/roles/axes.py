@@ -1,5 +1,6 @@
 """Which columns of a list of points are their coordinates, and in what order."""
 
+import re
 from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
 
@@ -7,6 +8,7 @@ from warmlap.cli.files.reading import Reading
 from warmlap.cli.files.roles import words
 from warmlap.cli.files.roles.columns import EDGE, Column, picked
 from warmlap.cli.files.roles.matrix import best_label
+from warmlap.solver.box_formats import AXES, BoxFormat
 
 
 class AxisRoles(NamedTuple):
@@ -26,7 +28,7 @@ def find_axis_roles(columns: Sequence[Column], are_boxes: bool, reading: Reading
         if globe := len(axes) == 2 and _named(axes, [words.is_a_latitude, words.is_a_longitude]):
             axes, order = globe, "globe"
     elif are_boxes:
-        axes, order = _named(numeric, words.CORNERS) or _unnamed_corners(numeric, reading), "told"
+        axes, order = _of_boxes(numeric, reading), "told"
     elif axes := _named(numeric, [words.is_a_latitude, words.is_a_longitude]):
         order = "globe"
     elif axes := _named(numeric, words.PLANE) or _named(numeric, words.PLANE[:2]):
@@ -41,7 +43,7 @@ def find_axis_roles(columns: Sequence[Column], are_boxes: bool, reading: Reading
     return AxisRoles(labels or best_label([k for k in others if k.is_full]), axes, order)
 
 
-def _named(columns: Sequence[Column], hints: Sequence[Callable[[str], bool]]) -> list[Column]:
+def _named(columns: Sequence[Column], hints: Sequence[Callable[[str], object]]) -> list[Column]:
     found = [[column for column in columns[: 4 * EDGE] if hint(column.name)] for hint in hints]
     if not all(found) or len({each[0] for each in found}) < len(found):
         return []
@@ -53,11 +55,16 @@ def _named(columns: Sequence[Column], hints: Sequence[Callable[[str], bool]]) ->
     return [each[0] for each in found]
 
 
-def _unnamed_corners(numeric: Sequence[Column], reading: Reading) -> list[Column]:
-    axes = _unnamed(numeric, reading)
-    if any(words.words_of(k.name) in ("w", "h", "width", "height") for k in axes):
-        raise ValueError("a box is x1, y1, x2, y2, and these have a width and a height")
-    return axes
+def _of_boxes(numeric: Sequence[Column], reading: Reading) -> list[Column]:
+    def named(format: BoxFormat) -> list[Column]:
+        patterns = (rf"(.*[\W_])?({axis.replace('_?', '[ _]?')})" for axis in AXES[format])
+        return _named(numeric, [re.compile(pattern, re.I).fullmatch for pattern in patterns])
+
+    if axes := named(reading.box_format):
+        return axes
+    if others := list(filter(named, AXES)):
+        raise ValueError(f"by its columns' names, it needs --box-format {' or '.join(others)}")
+    return _unnamed(numeric, reading)
 
 
 def _unnamed(numeric: Sequence[Column], reading: Reading) -> list[Column]:

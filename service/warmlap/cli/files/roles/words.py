@@ -72,10 +72,6 @@ is_a_longitude = Hint(
     _ANY_AFTER,
 )
 PLANE = [Hint(axis, _ANY_BEFORE, _ANY_AFTER) for axis in ("x easting", "y northing", "z")]
-CORNERS = [
-    Hint(axis, _ANY_BEFORE)
-    for axis in (r"x1 x\s?min left", r"y1 y\s?min top", r"x2 x\s?max right", r"y2 y\s?max bottom")
-]
 
 
 def names_a_key(name: str) -> bool:
