@@ -253,6 +253,8 @@ struct Kernels {
 
   // Rows of costs for `count` consecutive points, `padded_size` apart in `out`.
   void (*metric_rows)(const PointColumns&, const double* points, Index count, double* out);
+  // Bit k % 64 of words[k / 64] says whether box k overlaps this one, or turned ones' hulls do.
+  void (*mark_overlaps)(const PointColumns&, const double* box, std::uint64_t* words);
   void (*metric_picks)(const PointColumns&, const double* point, const Index* cols, Index count,
                        double* out);
   // The query may be for up to kLanes columns beyond its reach. `cols` and `costs` need room for

@@ -165,6 +165,22 @@ void metric_rows(const PointColumns& columns, const double* points, Index count,
   });
 }
 
+// With no branch, since which boxes meet cannot be predicted.
+void mark_overlaps(const PointColumns& boxes, const double* box, std::uint64_t* words) {
+  const Vec x1 = splat(box[0]), y1 = splat(box[1]), x2 = splat(box[2]), y2 = splat(box[3]);
+  std::uint64_t word = 0;
+  for (std::int64_t k = 0; k < boxes.padded_size; k += kLanes) {
+    word = k % 64 ? word : 0;
+    for (Index w = 0; w < kLanes; w += kWidth) {
+      const double* const own = boxes.coordinates + k * boxes.dimensions + w;
+      const Vec across = min(x2, load(own + 2 * kLanes)) - max(x1, load(own)),
+                down = min(y2, load(own + 3 * kLanes)) - max(y1, load(own + kLanes));
+      word |= std::uint64_t{bits_below(Vec{}, min(across, down))} << (k + w) % 64;
+    }
+    words[k / 64] = word;
+  }
+}
+
 void metric_picks(const PointColumns& columns, const double* point, const Index* cols, Index count,
                   double* out) {
   with_metric(columns.metric, [=](auto known) {

@@ -26,6 +26,7 @@ const Kernels WARMLAP_TABLE = {
     best_two,
     candidates_below,
     metric_rows,
+    mark_overlaps,
     metric_picks,
     search_tree,
     squared_lengths,

@@ -2,7 +2,7 @@
 
 #include "sources/expressions/pair_list.hpp"
 #include "sources/expressions/ranges.hpp"
-#include "sources/sieve.hpp"
+#include "sources/metric.hpp"
 #include "sources/sparse.hpp"
 
 namespace warmlap {
@@ -42,17 +42,22 @@ const Vector<Pair>& Overlaps::of(const Costs& boxes, Interrupt& interrupt) {
       return pairs;
   }
   Vector<Pair> pairs;
-  pairs.reserve(2 * (boxes.rows + boxes.cols));
-  Vector<double> buffer;
-  Vector<std::uint64_t> marks(boxes.cols / 64 + 1);
-  open_rows(boxes, false, 1, kInfinity, interrupt)
-      ->for_each_row(0, boxes.rows, buffer, [&](Index index, const Row& row) {
-        kernels().mark_below(row, 1, marks.data());
-        Sieve::for_each_marked(row, marks.data(), [&](Index col, double cost) {
-          pairs.push_back({index, col, cost});
-        });
-        interrupt.poll(row.size);
-      });
+  pairs.reserve(4 * (boxes.rows + boxes.cols));
+  const MetricRows source(boxes.rows, boxes.cols, 1, own, kInfinity);
+  Vector<std::uint64_t> marks((boxes.cols + 63) / 64);
+  Vector<Index> cols(boxes.cols);
+  Vector<double> costs(boxes.cols);
+  for (Index row = 0; row < boxes.rows; ++row) {
+    kernels().mark_overlaps(source.columns(), source.row_point(row), marks.data());
+    Index count = 0;
+    for (std::size_t word = 0; word < marks.size(); ++word) {
+      for (std::uint64_t bits = marks[word]; bits; bits &= bits - 1)
+        cols[count++] = Index(64 * word + __builtin_ctzll(bits));
+    }
+    source.pick(row, cols.data(), count, costs.data());
+    for (Index k = 0; k < count; ++k) pairs.push_back({row, cols[k], costs[k]});
+    interrupt.poll(boxes.cols);
+  }
   return known_.emplace_back(own, std::move(pairs)).second;
 }
 

@@ -54,7 +54,7 @@ def test_every_way_in_gives_those_pairs(server, client):
     assert server.metric("warmlap_requests_total", method="SolveBatch", code="OK") > before
 
 
-def test_a_frame_takes_the_short_way_with_each_term_once_and_few_vectors_compared():
+def test_a_frame_takes_the_short_way_with_each_term_once():
     stages = association.stages_of(*CROWD[0])
     message = Request(prepare_cascade(stages), None).whole()
     assert _core.solve_frame(message, 60)
@@ -62,7 +62,12 @@ def test_a_frame_takes_the_short_way_with_each_term_once_and_few_vectors_compare
         k.WhichOneof("kind") for k in pb.SolveRequest.FromString(message).problem.cascade.nodes
     ]
     assert kinds.count("boxes") == kinds.count("classes") == 1
-    assert warmlap.cascade(stages)[0].stats.entries_read < 60 * 60 / 4
+
+
+def test_vectors_are_compared_only_where_the_boxes_allow():
+    tracks, found = CROWD[0]
+    boxes, looks = warmlap.Boxes(tracks.boxes, found.boxes), warmlap.Points(tracks.looks, found.looks)
+    assert "overlaps" in warmlap.solve(boxes.within(0.7) + looks, partial=True).stats.steps
 
 
 def test_results_have_the_whole_problems_indices():

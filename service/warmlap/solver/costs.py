@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from warmlap import _core
 from warmlap.solver.arrays import Matrix, as_floats, check_shape, unwrapped
 from warmlap.solver.errors import InvalidCostError
-from warmlap.solver.expression import Array, Expression, Form, Plain, for_evaluation, unchecked
+from warmlap.solver.expression import NO_LABELS, Array, Expression, Form, Plain, for_evaluation, unchecked
 from warmlap.solver.geometry import Boxes, Points
 from warmlap.solver.labels import Axes, columns_of, index_of
 from warmlap.solver.options import Options
@@ -56,7 +56,7 @@ def as_an_expression(form: Form) -> Expression:
 
 def axes_of(cost: Any) -> Axes:
     if isinstance(cost, Form):
-        return cost._axes()
+        return NO_LABELS if cost._plain else cost._axes()
     return index_of(cost), columns_of(cost)
 
 

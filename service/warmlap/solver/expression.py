@@ -285,7 +285,10 @@ class Expression(Form):
     terms: tuple[Form, ...]
 
     def __init__(self, operator: Operator, left: Form, right: Form) -> None:
-        terms = terms_of(left) + terms_of(right)
+        # A tracker builds a dozen of these for each frame, so even `terms_of` is spelt out.
+        terms = (left.terms if type(left) is Expression else (left,)) + (
+            right.terms if type(right) is Expression else (right,)
+        )
         if len(terms) > MOST_TERMS:
             raise InvalidCostError(
                 f"the expression would have {len(terms)} terms with {right!r:.60}; the most is "
@@ -388,8 +391,8 @@ class Operation(NamedTuple):
 def as_term(value: Any) -> Form:
     if isinstance(value, Form):
         return value
-    # Zeros are left out, since the cache cannot tell their signs apart.
-    if type(value) in (float, int) and abs(value) > 0:
+    # The cache cannot tell the signs of a float's zero apart.
+    if type(value) is int or (type(value) is float and abs(value) > 0):
         return _number(value)
     sparse = None if type(value) in (float, int, np.ndarray) else as_sparse(value)
     return StoredPairs(sparse) if sparse else Array(value)
