@@ -23,7 +23,19 @@ def test_the_demo():
 
 def test_the_tracker_follows_each_person_through_missed_and_doubtful_detections(server, tmp_path):
     rows = [
-        [frame, -1, 100 * person + 2 * frame, 50 * person, 40, 90, 0.3 if frame % 7 == 5 - person else 0.9, person % 2, -1, -1, *np.eye(16)[person]]
+        [
+            frame,
+            -1,
+            100 * person + 2 * frame,
+            50 * person,
+            40,
+            90,
+            0.3 if frame % 7 == 5 - person else 0.9,
+            person % 2,
+            -1,
+            -1,
+            *np.eye(16)[person],
+        ]
         for frame in range(1, 40)
         for person in np.random.default_rng(frame).permutation(6)
         if (frame + person) % 7

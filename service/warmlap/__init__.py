@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from warmlap.api import cascade, k_best, solve, solve_batch, solve_padded
 from warmlap.compat.lap import lapjv, lapmod
+from warmlap.compat.pot import emd, emd2
 from warmlap.compat.scipy import linear_sum_assignment, min_weight_full_bipartite_matching
 from warmlap.solver.errors import InfeasibleError, InvalidCostError, VerificationError
 from warmlap.solver.geometry import Boxes, Points
@@ -37,6 +38,8 @@ __all__ = [
     "Stats",
     "VerificationError",
     "cascade",
+    "emd",
+    "emd2",
     "k_best",
     "lapjv",
     "lapmod",

@@ -51,6 +51,12 @@ def solve(cost: CostsLike, **keywords: "Unpack[SolveKeywords]") -> Result:
         row_capacity: How many partners a row may have: one whole number, or one for each row. A
             pair is made at most once, and the side with the smaller total is filled.
         col_capacity: The same, for columns.
+        row_minimum: The fewest partners that a row may have, up to its capacity. It may force a
+            pair above `cost_limit`, but never past `cutoff`.
+        col_minimum: The same, for columns.
+        supply: The amount that each row has, in the place of capacities. A pair may carry any
+            amount, and the smaller total is shipped. `result.amounts` has what each pair carries.
+        demand: The amount that each column wants.
         bottleneck: Make the worst pair as good as it can be, and then the total.
         paths: For `Routes`, also find each pair's way along the roads, as `result.paths`.
         warm_start: "auto", "none", "neural", an earlier result, or `Duals`. It changes the time,
@@ -59,7 +65,7 @@ def solve(cost: CostsLike, **keywords: "Unpack[SolveKeywords]") -> Result:
 
     Raises:
         InvalidCostError: The costs have a wrong shape, type or value.
-        InfeasibleError: The smaller side cannot be filled.
+        InfeasibleError: The smaller side cannot be filled, or a minimum cannot be met.
     """
     if type(cost) is np.ndarray and cost.size <= _core.LARGEST_FRAME and keywords.keys() <= _PLAIN:
         # A tracker's frame would notice the checks and the seed that it has no need of.
@@ -91,8 +97,8 @@ def solve_batch(
     """Solves a list of problems, or a 3-D array of them, on native threads.
 
     The options are those of `solve`. To give each problem its own, make `warm_start` a list, or a
-    capacity a list of lists. The first failure is raised, unless `return_exceptions` keeps each
-    failure in its place.
+    capacity, minimum or amount a list of lists. The first failure is raised, unless
+    `return_exceptions` keeps each failure in its place.
     """
     checked, threads = prepare_batch(costs, keywords, return_exceptions)
     threads = check_threads(threads)

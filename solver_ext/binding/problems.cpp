@@ -39,10 +39,10 @@ Seed to_seed(py::handle from, double sign) {
   return seed;
 }
 
-Vector<Count> to_capacities(const py::object& given) {
+Vector<Count> to_counts(const py::object& given, Count usual) {
   if (!PyLong_Check(given.ptr())) return to_vector<Count>(given);
   const Count all = PyLong_AsLongLong(given.ptr());
-  return Vector<Count>(all != 1, all);
+  return Vector<Count>(all != usual, all);
 }
 
 // The options are a named tuple, whose order never changes.
@@ -55,7 +55,11 @@ enum Option {
   kRowCapacity,
   kColCapacity,
   kBottleneck,
-  kPaths
+  kPaths,
+  kRowMinimum,
+  kColMinimum,
+  kSupply,
+  kDemand
 };
 
 py::object option(py::handle options, Option position) {
@@ -120,6 +124,8 @@ Vector<Stage> to_stages(const py::list& stages) {
   return all;
 }
 
+bool has_amounts(py::handle options) { return !option(options, kSupply).is_none(); }
+
 bool wants_paths(py::handle options) { return option(options, kPaths).ptr() == Py_True; }
 
 Problem to_problem(Costs costs, py::handle from, py::handle seed) {
@@ -130,7 +136,10 @@ Problem to_problem(Costs costs, py::handle from, py::handle seed) {
   problem.forbid_nan = PyUnicode_CompareWithASCIIString(field(kNanPolicy).ptr(), "forbid") == 0;
   problem.cost_limit = to_bound(field(kLimit), problem.sign);
   problem.cutoff = to_bound(field(kCutoff), problem.sign);
-  problem.capacities = {to_capacities(field(kRowCapacity)), to_capacities(field(kColCapacity))};
+  problem.capacities = {to_counts(field(kRowCapacity), 1), to_counts(field(kColCapacity), 1)};
+  problem.minimums = {to_counts(field(kRowMinimum), 0), to_counts(field(kColMinimum), 0)};
+  if (has_amounts(from))
+    problem.amounts = {to_vector<double>(field(kSupply)), to_vector<double>(field(kDemand))};
   problem.wants_paths = wants_paths(from);
   if (!seed.is_none()) problem.seed = to_seed(seed, problem.sign);
   return problem;

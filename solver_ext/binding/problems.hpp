@@ -33,6 +33,7 @@ Problem to_problem(Costs costs, py::handle options, py::handle seed);
 // Each is its costs, its Options, and bytes or None that mark its rows and its columns.
 Vector<Stage> to_stages(const py::list& stages);
 
+bool has_amounts(py::handle options);
 bool wants_paths(py::handle options);
 
 // For any solve that is given no limits of its own.

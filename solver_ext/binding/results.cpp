@@ -142,7 +142,7 @@ struct ResultFields {
   py::object rows, cols;
   double total;
   py::object u, v, unmatched_rows, unmatched_cols, stats;
-  py::object bottleneck = py::none(), costs = py::none(), paths = py::none();
+  py::object bottleneck = py::none(), costs = py::none(), paths = py::none(), amounts = py::none();
 
   void set_pairs(const Vector<Pair>& pairs, double sum, const Loads& loads) {
     rows = each_of<std::int64_t>(pairs, &Pair::row),
@@ -167,6 +167,7 @@ py::object make_result(const ResultFields& from, py::handle options) {
   result.set("_bottleneck", from.bottleneck);
   result.set("costs", from.costs);
   result.set("paths", from.paths);
+  result.set("amounts", from.amounts);
   return std::move(result.object);
 }
 
@@ -285,6 +286,7 @@ py::object read_result(std::string_view message, py::handle options) {
   read_pairs(read, fields);
   fields.u = read.list<double, double>(kU), fields.v = read.list<double, double>(kV);
   fields.stats = read_stats(read.bytes[kStats]);
+  if (has_amounts(options)) fields.amounts = read.list<double, double>(kAmounts);
   if (wants_paths(options)) fields.paths = read_paths(message);
   if (read.bytes[kBottleneck].data()) {
     const Numbered proof(read.bytes[kBottleneck]);
@@ -320,6 +322,7 @@ py::object to_result(const Outcome& outcome, py::handle options) {
   fields.set_pairs(solution.pairs, outcome.total, outcome.loads);
   fields.u = to_array(solution.u), fields.v = to_array(solution.v);
   fields.stats = to_stats(outcome.stats), fields.bottleneck = to_proof(solution.bottleneck);
+  if (has_amounts(options)) fields.amounts = to_array(solution.amounts);
   if (outcome.paths) fields.paths = to_paths(*outcome.paths);
   return make_result(fields, options);
 }

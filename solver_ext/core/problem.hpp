@@ -50,6 +50,12 @@ struct Capacities {
   bool has_a_side_of_singles() const { return are_singles(rows) || are_singles(cols); }
 };
 
+// What each row has and each column wants, in the place of capacities. A pair may carry any amount.
+struct Amounts {
+  Vector<double> rows;
+  Vector<double> cols;
+};
+
 // The engine minimises the sum of sign * cost. Every other number here has that sign already.
 struct Problem {
   Costs costs;
@@ -63,6 +69,15 @@ struct Problem {
   Capacities capacities = {};
   Seed seed = {};
   bool wants_paths = false;  // The costs are then on a map, or have one such term.
+  Capacities minimums = {};  // Both are empty if all are 0.
+  Amounts amounts = {};
+  // A minimum may force a pair above the limit, so no step may take that for a bound on the pairs.
+  double limit_beside_minimums = kInfinity;
+
+  bool has_minimums() const { return !minimums.rows.empty() || !minimums.cols.empty(); }
+  bool has_amounts() const { return !amounts.rows.empty() || !amounts.cols.empty(); }
+  bool needs_the_simplex() const { return has_minimums() || has_amounts(); }
+  double limit_on_gains() const { return std::min(cost_limit, limit_beside_minimums); }
 
   // These are for a problem in normal form.
   bool has_limit() const { return cost_limit < kInfinity; }
@@ -96,13 +111,15 @@ struct Bottleneck {
 };
 
 // Optimal pairs, and the duals that prove it. A pair that is made costs at most u + v, and any
-// other at least that. A line with capacity left has the highest dual of its side.
+// other at least that. A line with capacity left has the highest dual of its side, but for those
+// that only just meet their minimum.
 struct Solution {
   Vector<Pair> pairs;  // In no order, until they leave the engine.
   Vector<double> u;
   Vector<double> v;
   std::optional<Bottleneck> bottleneck = {};
   Vector<Vector<Pair>> runners_up = {};  // Each in order.
+  Vector<double> amounts = {};           // Beside the pairs, if the problem has any.
 
   // Only the pairs and the duals.
   void transpose() { warmlap::transpose(pairs), u.swap(v); }

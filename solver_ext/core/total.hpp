@@ -20,9 +20,11 @@ class Total {
   double total_ = 0, lost_ = 0;
 };
 
-inline double total_of(const Vector<Pair>& pairs) {
+// With no amounts, each pair counts once.
+inline double total_of(const Vector<Pair>& pairs, const Vector<double>& amounts = {}) {
   Total total;
-  for (const Pair& pair : pairs) total.add(pair.cost);
+  for (std::size_t k = 0; k < pairs.size(); ++k)
+    total.add(amounts.empty() ? pairs[k].cost : amounts[k] * pairs[k].cost);
   return total.value();
 }
 

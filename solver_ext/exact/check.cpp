@@ -44,11 +44,13 @@ struct PairSummary {
 
 struct SideSummary {
   SideSummary(const Vector<double>& duals, const Vector<Index>& loads,
-              const Vector<Count>& capacities) {
+              const Vector<Count>& capacities, const Vector<Count>& minimums) {
     double top = -kInfinity, low = kInfinity;
     for (std::size_t line = 0; line < loads.size(); ++line) {
       const Count capacity = capacities.empty() ? 1 : capacities[line];
-      if (capacity > 0) top = std::max(top, duals[line]);
+      require(minimums.empty() || loads[line] >= minimums[line], "a minimum is not met");
+      if (minimums.empty() ? capacity > 0 : loads[line] > minimums[line])
+        top = std::max(top, duals[line]);
       if (loads[line] == capacity) continue;
       require(loads[line] < capacity, "a line has more partners than capacity");
       low = std::min(low, duals[line]);
@@ -56,15 +58,50 @@ struct SideSummary {
     highest = top, lowest_with_room = low;
   }
 
-  bool has_room() const { return lowest_with_room < kInfinity; }
+  // A line with no more than a speck of its amount left is full.
+  SideSummary(const Vector<double>& duals, const Vector<double>& loads,
+              const Vector<double>& amounts, double speck)
+      : highest(-kInfinity), lowest_with_room(kInfinity) {
+    for (std::size_t line = 0; line < loads.size(); ++line) {
+      require(loads[line] <= amounts[line] + speck, "a line carries more than its amount");
+      if (loads[line] > speck) highest = std::max(highest, duals[line]);
+      if (loads[line] < amounts[line] - speck)
+        lowest_with_room = std::min(lowest_with_room, duals[line]);
+    }
+  }
 
   double highest, lowest_with_room;
 };
 
+std::pair<SideSummary, SideSummary> sides_of(const Problem& problem, const Solution& solution,
+                                             const Loads& loads) {
+  if (!problem.has_amounts()) {
+    require(!problem.must_fill() || Count(solution.pairs.size()) == problem.pairs_due(),
+            "pairs are missing");
+    return {{solution.u, loads.rows, problem.capacities.rows, problem.minimums.rows},
+            {solution.v, loads.cols, problem.capacities.cols, problem.minimums.cols}};
+  }
+  require(solution.amounts.size() == solution.pairs.size(), "amounts are missing");
+  Amounts carried{Vector<double>(problem.rows()), Vector<double>(problem.cols())};
+  for (std::size_t k = 0; k < solution.pairs.size(); ++k) {
+    require(solution.amounts[k] > 0, "a pair carries nothing");
+    carried.rows[solution.pairs[k].row] += solution.amounts[k];
+    carried.cols[solution.pairs[k].col] += solution.amounts[k];
+  }
+  const auto sum_of = [](const Vector<double>& each) {
+    return std::accumulate(each.begin(), each.end(), 0.0);
+  };
+  const double due = std::min(sum_of(problem.amounts.rows), sum_of(problem.amounts.cols)),
+               speck = kTolerance * due;
+  require(!problem.must_fill() || sum_of(solution.amounts) >= due - speck, "too little is shipped");
+  return {{solution.u, carried.rows, problem.amounts.rows, speck},
+          {solution.v, carried.cols, problem.amounts.cols, speck}};
+}
+
 }  // namespace
 
 double tolerance_of(const Problem& problem, const Solution& solution) {
-  double size = problem.has_limit() ? std::abs(problem.cost_limit) : 0;
+  double size = problem.limit_on_gains() < kInfinity ? std::abs(problem.limit_on_gains()) : 0;
   for (const double dual : solution.u) size = std::max(size, std::abs(dual));
   for (const double dual : solution.v) size = std::max(size, std::abs(dual));
   for (const Pair& pair : solution.pairs) size = std::max(size, std::abs(pair.cost));
@@ -77,10 +114,7 @@ Loads check(const Problem& problem, const Solution& solution) {
           "duals are missing");
   Loads loads{Vector<Index>(problem.rows()), Vector<Index>(problem.cols())};
   const PairSummary pairs(solution, loads);
-  const SideSummary rows(solution.u, loads.rows, problem.capacities.rows);
-  const SideSummary cols(solution.v, loads.cols, problem.capacities.cols);
-  require(!problem.must_fill() || Count(solution.pairs.size()) == problem.pairs_due(),
-          "pairs are missing");
+  const auto [rows, cols] = sides_of(problem, solution, loads);
   require(pairs.worst < problem.cost_limit && pairs.worst <= problem.cutoff,
           "a pair is not allowed");
   require(!solution.bottleneck || pairs.worst <= solution.bottleneck->cost,
@@ -97,10 +131,9 @@ Loads check(const Problem& problem, const Solution& solution) {
     require_none(-pairs.least_slack, "a pair costs less than its duals");
   for (const SideSummary& side : {rows, cols})
     require_none(side.highest - side.lowest_with_room, "a free line's dual is too low");
-  if (problem.has_limit()) {
-    const double gain = problem.cost_limit - rows.highest - cols.highest;
-    require_none(-gain, "the duals are above the limit");
-    if (rows.has_room() && cols.has_room()) require_none(gain, "one more pair would gain");
+  if (const double limit = problem.limit_on_gains(); limit < kInfinity) {
+    require_none(rows.highest + cols.highest - limit, "the duals are above the limit");
+    require_none(limit - rows.lowest_with_room - cols.lowest_with_room, "one more pair would gain");
   }
   return loads;
 }

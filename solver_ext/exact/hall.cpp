@@ -77,4 +77,12 @@ void refuse_a_line_with_too_much_capacity(const Problem& problem, const Context&
   throw shortage;
 }
 
+void refuse_minimums_with_no_partners(const Problem& problem) {
+  if (!problem.is_empty() || !problem.has_minimums()) return;
+  const Vector<Count>& least = problem.rows() ? problem.minimums.rows : problem.minimums.cols;
+  HallViolator shortage{{Index(std::max_element(least.begin(), least.end()) - least.begin())}, {}};
+  if (problem.cols()) shortage.transpose();
+  throw shortage;
+}
+
 }  // namespace warmlap

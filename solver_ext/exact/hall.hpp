@@ -12,4 +12,7 @@ void require_filled(const Problem& problem, const Context& context, const Vector
 // Throws the same, with no solve, if a line that must be filled needs more partners than there are.
 void refuse_a_line_with_too_much_capacity(const Problem& problem, const Context& context);
 
+// Likewise, if a line has a minimum and the other side is empty.
+void refuse_minimums_with_no_partners(const Problem& problem);
+
 }  // namespace warmlap

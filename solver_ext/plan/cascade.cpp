@@ -18,11 +18,13 @@ Vector<Index> taking_part(const char* marks, const Vector<Index>& loads) {
 }
 
 Problem narrowed(Problem problem, const Lines& lines, Overlaps& overlaps, Interrupt& interrupt) {
-  for (const auto& [side, count] : {std::pair{&problem.capacities.rows, problem.rows()},
-                                    std::pair{&problem.capacities.cols, problem.cols()}}) {
-    if (side->size() == 1) side->assign(count, Count{side->front()});
-  }
-  if (!lines.rows.empty() && !lines.cols.empty() &&
+  const auto for_each_line = [&](auto& sides) {
+    if (sides.rows.size() == 1) sides.rows.assign(problem.rows(), +sides.rows[0]);
+    if (sides.cols.size() == 1) sides.cols.assign(problem.cols(), +sides.cols[0]);
+  };
+  for_each_line(problem.capacities), for_each_line(problem.minimums),
+      for_each_line(problem.amounts);
+  if (!lines.rows.empty() && !lines.cols.empty() && !problem.needs_the_simplex() &&
       problem.costs.entries() <= kLargestFrameOfBoxes && has_boxes(problem.costs)) {
     Problem measured = problem;
     measured.costs = as_a_measured_expression(problem.costs, interrupt);

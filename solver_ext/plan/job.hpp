@@ -74,6 +74,7 @@ struct Step {
   bool (*applies)(Job&);
   std::optional<Result> (*run)(Job&);
   Need need = kOptional;
+  bool takes_minimums_and_amounts = false;
 
   bool is_due(Job& job) const {
     if (name && need == kOptional && !job.context.allows(name)) return false;

@@ -14,6 +14,7 @@ namespace {
 bool is_a_flow(const Problem& problem, const Costs& measured, Index term) {
   const auto are_singles = Capacities::are_singles;
   if (problem.cutoff < problem.cost_limit || problem.bottleneck || problem.k_best > 1 ||
+      problem.has_minimums() ||
       !(are_singles(problem.capacities.rows) || are_singles(problem.capacities.cols)))
     return false;
   const std::optional<LinearBound> bound = bound_linearly(measured, term, problem.sign, 0);

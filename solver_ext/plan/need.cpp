@@ -48,7 +48,7 @@ MemoryNeed memory_need(const Outline& outline) {
 }
 
 double bytes_of_the_pairs(const Problem& problem) {
-  if (!problem.has_capacities() || !problem.must_fill()) return 0;
+  if (!problem.has_capacities() || !problem.must_fill() || problem.has_minimums()) return 0;
   return kPerPair * std::min<double>(problem.pairs_due(), problem.costs.entries());
 }
 

@@ -3,6 +3,7 @@
 #include "plan/shape.hpp"
 #include "plan/steps.hpp"
 #include "presolve/drop_nan.hpp"
+#include "presolve/loads.hpp"
 #include "presolve/normal_form.hpp"
 #include "presolve/threshold.hpp"
 
@@ -20,7 +21,7 @@ std::optional<Solution> rank(Job& job) {
   Problem best = job.problem;
   best.k_best = 1;
   Solution solution = job.onward()(best);
-  tidy_pairs(best, solution.pairs);
+  tidy_pairs(best, solution);
   add_runners_up(job.problem, job.context, solution);
   return solution;
 }
@@ -41,6 +42,8 @@ bool wants_the_bottleneck(Job& job) { return job.problem.bottleneck; }
 std::optional<Solution> find_the_bottleneck(Job& job) {
   Lineage known = job.lineage;
   known.has_a_work_budget = false;  // Or one that ran out would search for the threshold again.
+  if (job.problem.has_minimums())
+    return solve_within_every_threshold(job.problem, job.context, job.anew(known));
   return solve_within_the_threshold(job.problem, job.context, job.anew(known));
 }
 

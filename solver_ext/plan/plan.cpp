@@ -14,11 +14,17 @@ constexpr auto kNeeded = PlanStep::kNeeded;
 
 bool always(Job&) { return true; }
 
+// Problems with minimums or amounts pass all other steps by.
+constexpr PlanStep for_any_loads(PlanStep step) {
+  return step.takes_minimums_and_amounts = true, step;
+}
+
 constexpr PlanStep kPlan[] = {
     // The options.
+    for_any_loads({"assignment", has_equal_amounts, solve_as_an_assignment}),
     {nullptr, may_have_nan_points, drop_nan_points},
     {nullptr, is_a_frame_of_boxes, keep_the_overlaps},
-    {nullptr, is_a_large_expression, plan_the_expression},
+    for_any_loads({nullptr, is_a_large_expression, plan_the_expression}),
     {nullptr, ranks_routes, store_the_routes},
     {"murty", wants_runners_up, rank, kNeeded},
     {nullptr, may_have_idle_options, drop_idle_options},
@@ -26,7 +32,7 @@ constexpr PlanStep kPlan[] = {
     // Expressions.
     {"blocks", falls_into_blocks, solve_in_blocks},
     {"spurs", is_a_flow_with_spurs, solve_as_a_flow_with_spurs},
-    {nullptr, has_a_term_of_routes, store_the_routes},
+    for_any_loads({nullptr, has_a_term_of_routes, store_the_routes}),
 
     // Points of one coordinate.
     {"slots", has_slots_on_a_line, spell_out_slots},
@@ -35,17 +41,18 @@ constexpr PlanStep kPlan[] = {
     {"sort", is_on_a_line, sort_along_the_line},
 
     // The form of the costs.
-    {"matrix", is_quicker_as_a_matrix, solve_as_a_matrix},
+    for_any_loads({"matrix", is_quicker_as_a_matrix, solve_as_a_matrix}),
     {nullptr, could_become_a_matrix, solve_within_a_work_budget},
     {nullptr, is_tall_and_may_coincide, transpose_the_problem},
     {"coincident", may_have_coincident_pairs, pair_off_coincident_points},
     {"merge", has_duplicate_points, merge_points},
-    {"tree", suits_a_tree, arrange_in_a_tree},
-    {"bottleneck", wants_the_bottleneck, find_the_bottleneck, kNeeded},
-    {"gather", has_few_allowed_pairs, gather},
-    {"roads", is_on_roads, solve_as_a_flow},
+    for_any_loads({"tree", suits_a_tree, arrange_in_a_tree}),
+    for_any_loads({"bottleneck", wants_the_bottleneck, find_the_bottleneck, kNeeded}),
+    for_any_loads({"gather", has_few_allowed_pairs, gather}),
+    for_any_loads({"roads", is_on_roads, solve_as_a_flow}),
     {"gather", has_few_pairs_after_a_far_flow, gather},
-    {nullptr, is_better_transposed, transpose_the_problem},
+    for_any_loads({nullptr, is_better_transposed, transpose_the_problem}),
+    for_any_loads({"simplex", needs_the_simplex, solve_by_simplex, kNeeded}),
 
     // Small problems have no time to be looked at first.
     {"plain", is_small, solve_small},
@@ -81,6 +88,7 @@ Solution follow_the_plan(Job& job) {
   for (;;) {
     const PlanStep& step = kPlan[job.next_step++];
     if (!failed.empty() && std::count(failed.begin(), failed.end(), step.run)) continue;
+    if (job.problem.needs_the_simplex() && !step.takes_minimums_and_amounts) continue;
     if (!step.is_due(job)) continue;
     if (std::optional<Solution> solution = step.run(job)) {
       assert(duals_hold(job.problem, *solution));

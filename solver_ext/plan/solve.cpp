@@ -29,16 +29,18 @@ Outcome solve(Problem problem, const Settings& settings, Interrupt& interrupt) {
   Solution& solution = outcome.solution;
   try {
     const Costs given = problem.wants_paths ? problem.costs : Costs{};
+    spell_out_the_loads(problem);
     leave_the_maps(problem, context);
     normalise(problem, context);
     refuse_a_line_with_too_much_capacity(problem, context);
     if (bytes_of_the_pairs(problem) > settings.memory.most) throw OutOfMemory{};
+    refuse_minimums_with_no_partners(problem);
     Job job(problem, context, {});
     solution = follow_the_plan(job);
-    tidy_pairs(problem, solution.pairs);
+    tidy_pairs(problem, solution);
     outcome.loads = check(problem, solution);
     if (problem.sign < 0) negate(solution);
-    outcome.total = total_of(solution.pairs);
+    outcome.total = total_of(solution.pairs, solution.amounts);
     if (problem.wants_paths)
       outcome.paths = paths_of(the_routes_of(given), solution.pairs, interrupt);
   } catch (const InvalidCost&) {

@@ -74,6 +74,7 @@ bool is_quicker_as_a_matrix(Job& job) {
   }
   if (const MetricCosts* points = problem.costs.points())
     return points->dimensions >= kDimensionsWorthStoring && !suits_a_screen(problem.costs);
+  if (problem.has_minimums()) return !has_few_allowed_pairs(job);
   const bool is_a_flow = !problem.bottleneck && problem.capacities.has_a_side_of_singles();
   return std::min(problem.rows(), problem.cols()) <=
          (is_a_flow ? kSearchesPerFlow : kSearchesPerGuessedFlow);

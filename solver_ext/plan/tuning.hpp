@@ -10,6 +10,11 @@ namespace warmlap {
 // Up to this many entries, reading whole rows from the cache beats keeping lists.
 inline constexpr Index kLongestPlainSide = 176;
 inline constexpr double kLargestPlainProblem = kLongestPlainSide * kLongestPlainSide;
+// With fewer rows, the simplex is done before a guess would be. A sample takes one row in this
+// many.
+inline constexpr Index kFewestRowsForASimplexGuess = 128, kRowsForEachSampled = 4;
+// With this many rows for each column, that sample is the best guess.
+inline constexpr Index kRowsWorthSampling = 8;
 // Up to this many entries, comparing every two boxes is quicker than a tree of them.
 inline constexpr double kLargestFrameOfBoxes = 400 * 400;
 // With more entries than this squared, or under a limit a longer side, setting out is a small part

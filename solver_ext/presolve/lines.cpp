@@ -123,6 +123,9 @@ Problem select_lines(const Problem& problem, const Lines& lines, Interrupt& inte
   part.costs = select_costs(problem.costs, lines, interrupt);
   part.capacities = {pick(problem.capacities.rows, lines.rows),
                      pick(problem.capacities.cols, lines.cols)};
+  part.minimums = {pick(problem.minimums.rows, lines.rows),
+                   pick(problem.minimums.cols, lines.cols)};
+  part.amounts = {pick(problem.amounts.rows, lines.rows), pick(problem.amounts.cols, lines.cols)};
   Seed& seed = part.seed;
   seed.pairs = {}, seed.first_scan = {};
   if (seed.nodes.empty()) seed.u = pick(seed.u, lines.rows), seed.v = pick(seed.v, lines.cols);
@@ -151,6 +154,7 @@ Solution solve_transposed(const Problem& problem, const Context& context, const 
   Problem other = problem;
   other.costs = transposed(problem.costs, context.interrupt);
   other.capacities.rows.swap(other.capacities.cols);
+  other.minimums.rows.swap(other.minimums.cols), other.amounts.rows.swap(other.amounts.cols);
   Seed& seed = other.seed;
   seed.u.swap(seed.v), transpose(seed.pairs), seed.is_scan_transposed ^= true;
   Solution solution = solve(other);

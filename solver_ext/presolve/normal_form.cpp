@@ -53,6 +53,29 @@ void negate(Vector<double>& duals) {
 
 }  // namespace
 
+void spell_out_the_loads(Problem& problem) {
+  if (!problem.needs_the_simplex()) return;
+  const auto for_each_line = [&](auto& sides) {
+    sides.rows.resize(problem.rows(), sides.rows.empty() ? 0 : +sides.rows[0]);
+    sides.cols.resize(problem.cols(), sides.cols.empty() ? 0 : +sides.cols[0]);
+  };
+  if (problem.has_amounts()) return for_each_line(problem.amounts);
+  for_each_line(problem.minimums);
+  spell_out(problem.capacities, problem.rows(), problem.cols());
+  // A side that is filled anyway meets its minimums.
+  const auto is_idle = [&](const Vector<Count>& least, Count most) {
+    return Capacities::total(least) == 0 ||
+           (problem.must_fill() && most == problem.pairs_due() && most > 0);
+  };
+  if (is_idle(problem.minimums.rows, problem.row_total()) &&
+      is_idle(problem.minimums.cols, problem.col_total())) {
+    problem.cost_limit = problem.limit_on_gains(), problem.minimums = {};
+  } else if (problem.has_limit()) {
+    problem.limit_beside_minimums = std::exchange(problem.cost_limit, kInfinity),
+    problem.partial = true;
+  }
+}
+
 void normalise(Problem& problem, const Context& context) {
   recognise_a_matrix(problem.costs);
   // A search on roads finds only the shortest, and only an expression stores what it finds.
@@ -84,24 +107,33 @@ Solution solve_empty(const Problem& problem) {
   return {{}, Vector<double>(problem.rows()), Vector<double>(problem.cols())};
 }
 
-void tidy_pairs(const Problem& problem, Vector<Pair>& pairs) {
-  if (problem.has_limit()) {
-    const auto is_at_limit = [&](const Pair& pair) { return pair.cost >= problem.cost_limit; };
-    pairs.erase(std::remove_if(pairs.begin(), pairs.end(), is_at_limit), pairs.end());
-  }
+void tidy_pairs(const Problem& problem, Solution& solution) {
+  Vector<Pair>& pairs = solution.pairs;
+  const auto is_at_limit = [&](const Pair& pair) { return pair.cost >= problem.cost_limit; };
   const auto comes_first = [](const Pair& a, const Pair& b) {
     return a.row < b.row || (a.row == b.row && a.col < b.col);
   };
-  if (std::is_sorted(pairs.begin(), pairs.end(), comes_first)) return;
-  Vector<Pair> sorted;
-  sorted.reserve(pairs.size());
+  if (solution.amounts.empty()) {
+    pairs.erase(std::remove_if(pairs.begin(), pairs.end(), is_at_limit), pairs.end());
+    if (std::is_sorted(pairs.begin(), pairs.end(), comes_first)) return;
+  }
+  Vector<Index> order;
+  order.reserve(pairs.size());
   const Buckets by_row(problem.rows(), Index(pairs.size()), [&](Index k) { return pairs[k].row; });
   for (Index row = 0; row < problem.rows(); ++row) {
-    for (const Index k : by_row[row]) sorted.push_back(pairs[k]);
-    if (by_row[row].size() > 1)
-      std::sort(sorted.end() - by_row[row].size(), sorted.end(), comes_first);
+    const std::size_t first = order.size();
+    for (const Index k : by_row[row]) {
+      if (!is_at_limit(pairs[k])) order.push_back(k);
+    }
+    std::sort(order.begin() + first, order.end(),
+              [&](Index a, Index b) { return pairs[a].col < pairs[b].col; });
   }
-  pairs.swap(sorted);
+  const auto put_in_order = [&](auto& values) {
+    std::decay_t<decltype(values)> sorted(values.empty() ? 0 : order.size());
+    for (std::size_t k = 0; k < sorted.size(); ++k) sorted[k] = values[order[k]];
+    values.swap(sorted);
+  };
+  put_in_order(pairs), put_in_order(solution.amounts);
 }
 
 void negate(Solution& solution) {

@@ -82,6 +82,7 @@ void put_result(Writer& out, const Outcome& solved, const Seeding& seeding) {
                 Loads::of(pairs, solution.u.size(), solution.v.size()));
     });
   }
+  if (!solution.amounts.empty()) out.put_bytes(result::kAmounts, bytes_of(solution.amounts));
   if (solved.paths) put_paths(out, *solved.paths);
   if (!solution.bottleneck) return;
   out.put_message(result::kBottleneck, [&] {

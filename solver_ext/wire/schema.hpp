@@ -67,7 +67,7 @@ enum { kResult = 1, kError };
 
 namespace result {
 enum { kRows = 1, kCols, kTotal, kU, kV, kUnmatchedRows, kUnmatchedCols, kStats };
-enum { kRunnersUp = 9, kBottleneck, kCosts, kPaths, kLaterStages };
+enum { kRunnersUp = 9, kBottleneck, kCosts, kPaths, kLaterStages, kAmounts };
 }  // namespace result
 
 namespace path {

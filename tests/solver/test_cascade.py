@@ -66,7 +66,10 @@ def test_a_frame_takes_the_short_way_with_each_term_once():
 
 def test_vectors_are_compared_only_where_the_boxes_allow():
     tracks, found = CROWD[0]
-    boxes, looks = warmlap.Boxes(tracks.boxes, found.boxes), warmlap.Points(tracks.looks, found.looks)
+    boxes, looks = (
+        warmlap.Boxes(tracks.boxes, found.boxes),
+        warmlap.Points(tracks.looks, found.looks),
+    )
     assert "overlaps" in warmlap.solve(boxes.within(0.7) + looks, partial=True).stats.steps
 
 

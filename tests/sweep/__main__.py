@@ -13,6 +13,7 @@ import warmlap
 from examples.local_server import LocalServer
 from tests.sweep.cascades import check_a_cascade
 from tests.sweep.checks import OPTIONAL_STEPS, check
+from tests.sweep.loads import check_loads
 
 SIZES = [12, 60, 60, 300, 300, 300, 900, 900, 1800]
 LONGEST_CASE_SECONDS = 300
@@ -37,6 +38,8 @@ for seed in itertools.count(given.first_seed):
         through = client if seed % 5 == 0 else None
         if seed % 4 == 0:
             check_a_cascade(seed, min(largest, 900), through)
+        if seed % 11 < 4:
+            steps.update(check_loads(seed, min(largest, 900), through))
         report = check(seed, largest, seed % 2 == 1, through, seed % 7 < 2)
     except AssertionError as error:
         faults += 1

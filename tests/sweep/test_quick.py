@@ -1,5 +1,6 @@
 from tests.sweep.cascades import check_a_cascade
 from tests.sweep.checks import OPTIONAL_STEPS, check
+from tests.sweep.loads import check_loads
 
 CASES = [
     (seed, largest) for largest, count in ((12, 60), (60, 100), (300, 150)) for seed in range(count)
@@ -38,3 +39,9 @@ def test_every_map_behaves_as_its_matrix_by_dijkstra_through_a_server(client):
 def test_every_cascade_behaves_as_its_matrices_through_a_server(client):
     for seed, largest in [(seed, 12) for seed in range(100)] + [(seed, 200) for seed in range(20)]:
         check_a_cascade(seed, largest, client)
+
+
+def test_minimums_and_amounts_agree_with_a_linear_program_through_a_server(client):
+    cases = [(seed, 12) for seed in range(150)] + [(seed, 250) for seed in range(40)]
+    reached = set().union(*(check_loads(*case, client) for case in cases))
+    assert {"simplex", "assignment", "relax", "sample", "roads", "bottleneck"} <= reached

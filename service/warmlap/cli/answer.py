@@ -50,6 +50,9 @@ class Answer:
                 strict=True,
             )
         )
+        self._more = [] if result.amounts is None else ["amount"]
+        amounts = [] if result.amounts is None else result.amounts.tolist()
+        self._lines = [(*pair, *amounts[k : k + 1]) for k, pair in enumerate(self.pairs)]
         self.unmatched_rows = named(result.unmatched_rows, row_labels)
         self.unmatched_cols = named(result.unmatched_cols, col_labels)
         self._problem, self._paths = problem, result.paths or []
@@ -65,8 +68,8 @@ class Answer:
             print(f"forbidden pairs: {forbidden}")
 
     def _print_pairs(self) -> None:
-        rows = [(row, col, f"{cost:.10g}") for row, col, cost in self.pairs]
-        print_table(["row", "column", "cost"], rows, text_columns=2)
+        rows = [(row, col, *(f"{k:.10g}" for k in rest)) for row, col, *rest in self._lines]
+        print_table(["row", "column", "cost", *self._more], rows, text_columns=2)
         print()
 
     def _print_summary(self) -> None:
@@ -82,7 +85,7 @@ class Answer:
     def _document(self) -> dict[str, object]:
         document: dict[str, object] = {
             "total": self.total,
-            "pairs": [{"row": row, "col": col, "cost": cost} for row, col, cost in self.pairs],
+            "pairs": self._records(),
             "unmatched_rows": self.unmatched_rows,
             "unmatched_cols": self.unmatched_cols,
         }
@@ -90,15 +93,19 @@ class Answer:
             document["runners_up"] = [each._document() for each in self.runners_up]
         return document
 
+    def _records(self) -> list[dict[str, object]]:
+        names = ["row", "col", "cost", *self._more]
+        return [dict(zip(names, line, strict=True)) for line in self._lines]
+
     def _features(self) -> dict[str, object]:
         """As RFC 7946 has them: the longitude first, and a line with at least two points."""
         features: list[tuple[dict[str, object], object]] = []
-        for (row, col, cost), path in zip(self.pairs, self._paths, strict=True):
+        for record, path in zip(self._records(), self._paths, strict=True):
             line = None
             if path.coordinates is not None:
                 points = path.coordinates[:, ::-1].round(7).tolist()
                 line = {"type": "LineString", "coordinates": points * (1 + (len(points) == 1))}
-            features.append(({"row": row, "col": col, "cost": cost, "length": path.length}, line))
+            features.append((record | {"length": path.length}, line))
         features += [({"row": row, "col": None}, None) for row in self.unmatched_rows]
         features += [({"row": None, "col": col}, None) for col in self.unmatched_cols]
         listed = [
@@ -140,12 +147,12 @@ class Answer:
         book.save(path)
 
     def _table(self) -> Iterator[Sequence[object]]:
-        yield ["row", "col", "cost", "rank"][: 3 + bool(self.runners_up)]
+        yield ["row", "col", "cost", *self._more, *["rank"] * bool(self.runners_up)]
         for rank, each in enumerate([self, *self.runners_up], 1):
-            ranks = [rank] * bool(self.runners_up)
-            yield from ([*pair, *ranks] for pair in each.pairs)
-            yield from ([row, None, None, *ranks] for row in each.unmatched_rows)
-            yield from ([None, col, None, *ranks] for col in each.unmatched_cols)
+            ranks, blanks = [rank] * bool(self.runners_up), [None] * (1 + len(self._more))
+            yield from ([*line, *ranks] for line in each._lines)
+            yield from ([row, None, *blanks, *ranks] for row in each.unmatched_rows)
+            yield from ([None, col, *blanks, *ranks] for col in each.unmatched_cols)
 
 
 def check_the_format(output: Path) -> None:

@@ -16,22 +16,25 @@ import warmlap
 from warmlap.cli import files
 from warmlap.cli.answer import Answer, check_the_format, named
 from warmlap.cli.files import maps
-from warmlap.cli.files.listing import capacity_of
-from warmlap.cli.files.reading import Labelled, Labels, Reading
-from warmlap.cli.files.spelling import is_number
+from warmlap.cli.files.reading import Labelled, Reading
 from warmlap.cli.terminal import ExitCode, fail, printable, working
 from warmlap.cli.watching import solve_in_view
 from warmlap.solver.box_formats import BoxFormat
-from warmlap.solver.capacities import Capacity
 from warmlap.solver.errors import describe_blockage
 from warmlap.solver.geometry import BOX_METRICS, BoxMetric, Metric
 from warmlap.solver.maps.profiles import ProfileName
-from warmlap.solver.options import NanPolicy
+from warmlap.solver.options import NO_OPTIONS, PER_LINE, NanPolicy
 from warmlap.solver.problem import Mode
 from warmlap.solver.result import Result
 from warmlap.solver.saving import check_writable, drafts
 
 _MOST_NOTES = 30
+_FLAGS = {
+    'nan_policy="forbid"': "--nan-policy forbid",
+    "partial=True": "--partial",
+    "format=": "--box-format ",
+    "supply and demand": "--supply and --demand",
+} | {name: f"--{name.replace('_', '-')}" for name in PER_LINE if "_" in name}
 
 
 def _file(meaning: str) -> Any:
@@ -69,6 +72,18 @@ def solve(
     col_capacity: Annotated[
         str, Option(metavar="N|FILE", help="How many rows a column may take.")
     ] = "1",
+    row_minimum: Annotated[
+        str, Option(metavar="N|FILE", help="The fewest columns that a row may take.")
+    ] = "0",
+    col_minimum: Annotated[
+        str, Option(metavar="N|FILE", help="The fewest rows that a column may take.")
+    ] = "0",
+    supply: Annotated[
+        str | None, Option(metavar="N|FILE", help="The amount that each row has to send.")
+    ] = None,
+    demand: Annotated[
+        str | None, Option(metavar="N|FILE", help="The amount that each column wants.")
+    ] = None,
     row_limit: Annotated[str | None, _file("The worst cost that each row may have.")] = None,
     col_limit: Annotated[str | None, _file("The same for each column.")] = None,
     row_priority: Annotated[str | None, _file("What it is worth to serve each row.")] = None,
@@ -150,15 +165,21 @@ def solve(
         raise ValueError("--map needs --server, and takes the place of --roads")
     if (two_way or profile) and not roads:
         raise ValueError(f"{'--two-way' if two_way else '--profile'} needs --roads")
-    if k_best > 1 and (partial or bottleneck or {row_capacity, col_capacity} != {"1"}):
-        raise ValueError("--k-best cannot go with capacities, --partial or --bottleneck")
+    each = row_capacity, col_capacity, row_minimum, col_minimum, supply, demand
+    given = {
+        k: own
+        for k, own in zip(PER_LINE, each, strict=True)
+        if own not in (None, str(getattr(NO_OPTIONS, k)))
+    }
+    if k_best > 1 and (partial or bottleneck or given):
+        raise ValueError("--k-best cannot go with capacities, amounts, --partial or --bottleneck")
     if bool(row_class) != bool(col_class):
         raise ValueError("--row-class and --col-class go together")
     rules = files.RuleFiles(
         (row_limit, col_limit), (row_priority, col_priority), (row_class, col_class), forbid
     )
-    inputs = filter(None, (file, second_file, roads, row_capacity, col_capacity, *rules.paths()))
-    paths = [Path(each).resolve() for each in inputs]
+    inputs = filter(None, (file, second_file, roads, *each, *rules.paths()))
+    paths = [Path(path).resolve() for path in inputs]
     is_piped = str(output) == "-"
     if is_piped and json:
         raise ValueError("--output - and --json would both write to standard output")
@@ -203,9 +224,7 @@ def solve(
             problem = files.read_points((file, second_file), metric, readings)
         else:
             problem = files.read_costs(file, reading)
-        rows, cols = problem.costs.shape
-        row_room = _capacity(row_capacity, "--row-capacity", problem.row_labels, rows, reading)
-        col_room = _capacity(col_capacity, "--col-capacity", problem.col_labels, cols, reading)
+        loads = files.read_loads(given, problem, reading)
         costs = files.apply_rules(problem, rules, reading)
 
     security = {
@@ -232,7 +251,7 @@ def solve(
             result, *runners_up = rank(costs, k_best, **options)
         else:
             options |= {"partial": partial, "bottleneck": bottleneck, "warm_start": warm_start}
-            options |= {"row_capacity": row_room, "col_capacity": col_room, "threads": threads}
+            options |= loads | {"threads": threads}
             options["paths"] = writes_paths or bool(plot and has_streets)
             result, runners_up = solve_one(costs, **options), []
 
@@ -284,16 +303,6 @@ def _for_each_file(
     return replace(reading, **chosen[0]), replace(reading, **chosen[1])
 
 
-def _capacity(
-    given: str, flag: str, labels: Labels | None, count: int, reading: Reading
-) -> Capacity:
-    if not is_number(given):
-        return files.read_capacities(given, labels, count, reading)
-    if (capacity := capacity_of(given)) is None:
-        raise ValueError(f"{flag} is {given}; give a whole number from 0 to 2**62, or a file")
-    return capacity
-
-
 @contextmanager
 def _solvers(
     server: str | None, call: dict[str, Any], security: dict[str, Any]
@@ -319,11 +328,16 @@ def _in_users_terms(problem: Labelled) -> Iterator[None]:
         yield
     except warmlap.InfeasibleError as error:
         rows, cols = named(error.rows, problem.row_labels), named(error.cols, problem.col_labels)
-        blockage = str(error).partition(";")[0]
+        blockage, _, advice = str(error).partition("; ")
         # Or else a server has cut the lists short, and only its message has the right counts.
         if blockage == describe_blockage(error.rows, error.cols, error._shortage):
             blockage = describe_blockage(rows, cols, error._shortage)
-        fail(f"{blockage}; pass --partial to match as many as possible", ExitCode.INFEASIBLE)
+        fail(f"{blockage}; {_with_flags(advice)}", ExitCode.INFEASIBLE)
     except ValueError as error:
-        message = str(error).replace('nan_policy="forbid"', "--nan-policy forbid")
-        raise ValueError(message.replace("format=", "--box-format ")) from None
+        raise ValueError(_with_flags(str(error))) from None
+
+
+def _with_flags(message: str) -> str:
+    for in_python, flag in _FLAGS.items():
+        message = message.replace(in_python, flag)
+    return message

@@ -21,7 +21,7 @@ from warmlap.neural.view import CLAMP, View, normalised, view_of
 from warmlap.solver.arrays import Floats
 from warmlap.solver.entries import cost_lookup
 from warmlap.solver.expression import Expression
-from warmlap.solver.options import has_capacities
+from warmlap.solver.options import has_loads
 from warmlap.solver.problem import Problem, Seed
 from warmlap.solver.roads import Routes
 from warmlap.solver.sparse import Sparse
@@ -78,7 +78,7 @@ def is_supported(problem: Problem) -> bool:
     is_full = (
         not isinstance(problem.costs, Sparse | Routes | Expression) and min(problem.costs.shape) > 0
     )
-    return is_full and not has_capacities(problem.options)
+    return is_full and not has_loads(problem.options)
 
 
 def _in_callers_terms(

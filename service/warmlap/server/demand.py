@@ -7,6 +7,7 @@ from warmlap import _core
 from warmlap.solver.capacities import is_one
 from warmlap.solver.maps.roads import Roads
 from warmlap.solver.memory import MemoryLimits
+from warmlap.solver.options import has_minimums
 from warmlap.wire.costs import DeclaredCosts
 from warmlap.wire.options import is_constrained
 from warmlap.wire.problems import Header
@@ -23,6 +24,7 @@ _CONSTRAINED = 10
 
 # In bytes.
 _NETWORK_ROW, _NETWORK_COLUMN = 4000, 1000
+_SIMPLEX_PER_LINE = 2000
 _STAGE_PER_LINE = 64  # For its marks and its result.
 # Before the engine sees them, arrays are checked and converted.
 _COPIES = {"dense": 1, "points": 3, "boxes": 2, "sparse": 2, "routes": 4}
@@ -61,8 +63,11 @@ class Demand(NamedTuple):
 
 def demand_of(header: Header) -> Demand:
     (rows, cols), options = header.costs.shape, header.options
-    constrained = bool(header.own_capacities) or is_constrained(options)
-    constrained |= any(is_constrained(stage.options) for stage in header.stages)
+    constrained = bool(header.array_options) or is_constrained(options)
+    constrained |= any(
+        is_constrained(stage.options) or stage.arrays.keys() - {"rows", "cols"}
+        for stage in header.stages
+    )
     payload = sum([array.nbytes for array in header.arrays])
     terms = [part for part in header.costs.parts if isinstance(part, DeclaredCosts)]
     if header.costs.parts:
@@ -83,6 +88,8 @@ def demand_of(header: Header) -> Demand:
     usual, copies = _core.memory_need(
         _ENGINE_FORMS[form], rows, cols, size, has_limit, may_be_gathered, header.k_best
     )
+    if {"supply", "row_minimum", "col_minimum"} & {*header.array_options} or has_minimums(options):
+        usual += _SIMPLEX_PER_LINE * (rows + cols)
     usual += len(header.stages) * _STAGE_PER_LINE * (rows + cols)
     memory = _COPIES[form] * payload + int(usual)
     if header.mode == "neural":
@@ -120,7 +127,7 @@ def _ready_roads(costs: DeclaredCosts) -> Roads | None:
 
 
 def _searches_from_each(header: Header) -> bool:
-    options, own = header.options, header.own_capacities
+    options, own = header.options, header.array_options
     sides = len(own) + (not is_one(options.row_capacity)) + (not is_one(options.col_capacity))
     is_stored = options.maximize or header.k_best > 1
     return options.cutoff is not None or options.bottleneck or sides == 2 or is_stored

@@ -129,7 +129,7 @@ class Pipeline:
 
     async def _solve_large(self, header: Header, contents: Contents, demand: Demand) -> Solved:
         large = self.lanes.large
-        if header.costs.form == "dense" and not header.own_capacities:
+        if header.costs.form == "dense" and not header.array_options:
             problem = decode_problem(header, contents)
         else:
             problem = await large.run(partial(decode_problem, header, contents), stage="decode")

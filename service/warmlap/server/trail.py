@@ -53,7 +53,7 @@ class Trail:
         costs, each = header.costs, [header.options, *(stage.options for stage in header.stages)]
         defaults = NO_OPTIONS._asdict().items()
         options = [name for name, usual in defaults if any(getattr(k, name) != usual for k in each)]
-        options += [*header.own_capacities, *["k_best"] * (header.k_best > 1)]
+        options += [*header.array_options, *["k_best"] * (header.k_best > 1)]
         options += ["seed"] * any(array.field.startswith("seed") for array in header.arrays[-1:])
         self.facts |= {"form": costs.form, "shape": costs.shape, "options": options}
         terms = [part for part in costs.parts if isinstance(part, DeclaredCosts)]

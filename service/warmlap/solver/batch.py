@@ -4,11 +4,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from warmlap.solver.arrays import unwrapped
-from warmlap.solver.capacities import check_capacity
 from warmlap.solver.costs import CostsLike, axes_of
 from warmlap.solver.errors import InvalidCostError, placed
 from warmlap.solver.labels import in_order, index_of
-from warmlap.solver.options import Options
+from warmlap.solver.options import PER_LINE, Options
 from warmlap.solver.problem import Problem, WarmStart, check
 from warmlap.solver.result import Result
 
@@ -25,7 +24,7 @@ def is_one_for_each(capacity: Any) -> bool:
 def capacity_in_order(capacity: Any, name: str, cost: CostsLike) -> Any:
     if index_of(capacity) is None:
         return capacity
-    axis = name == "col_capacity"
+    axis = PER_LINE[name].axis
     return in_order(capacity, axes_of(cost)[axis], name, f"the costs' {('rows', 'columns')[axis]}")
 
 
@@ -53,7 +52,7 @@ def check_each(
     for position, (cost, seed) in enumerate(zip(items, seeds, strict=True)):
         try:
             own: dict[str, Any] = {
-                name: check_capacity(capacity_in_order(given[position], name, cost), name)
+                name: PER_LINE[name].check(capacity_in_order(given[position], name, cost), name)
                 for name, given in own_capacities.items()
             }
             checked.append(check(cost, options._replace(**own) if own else options, seed))

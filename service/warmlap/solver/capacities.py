@@ -44,17 +44,21 @@ def most_pairs(rows: Capacity, cols: Capacity, shape: tuple[int, int]) -> int:
     return min(usable(rows, *shape), usable(cols, *shape[::-1]))
 
 
+def check_length(values: Any, name: str, count: int, noun: str) -> None:
+    if isinstance(values, np.ndarray) and len(values) != count:
+        raise ValueError(
+            f"{name} has {len(values)} numbers, but the costs have {count} {noun}; "
+            "give one for each, or one number for all"
+        )
+
+
 def check_fit(rows: Capacity, cols: Capacity, shape: tuple[int, int], entries: int) -> None:
     """`entries` is how many pairs the costs have."""
     for name, capacity, count, noun in (
         ("row_capacity", rows, shape[0], "rows"),
         ("col_capacity", cols, shape[1], "columns"),
     ):
-        if not isinstance(capacity, int) and len(capacity) != count:
-            raise ValueError(
-                f"{name} has {len(capacity)} numbers, but the costs have {count} {noun}; "
-                "give one for each, or one number for all"
-            )
+        check_length(capacity, name, count, noun)
         if (total := total_of(capacity, count)) > MOST_CAPACITY:
             raise ValueError(f"{name} adds up to {total}; a side's total can be 2**62")
     if (pairs := min(most_pairs(rows, cols, shape), entries)) > MOST_PAIRS:

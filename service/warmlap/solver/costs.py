@@ -8,10 +8,18 @@ from numpy.typing import ArrayLike
 from warmlap import _core
 from warmlap.solver.arrays import Matrix, as_floats, check_shape, unwrapped
 from warmlap.solver.errors import InvalidCostError
-from warmlap.solver.expression import NO_LABELS, Array, Expression, Form, Plain, for_evaluation, unchecked
+from warmlap.solver.expression import (
+    NO_LABELS,
+    Array,
+    Expression,
+    Form,
+    Plain,
+    for_evaluation,
+    unchecked,
+)
 from warmlap.solver.geometry import Boxes, Points
 from warmlap.solver.labels import Axes, columns_of, index_of
-from warmlap.solver.options import Options
+from warmlap.solver.options import Options, has_amounts, has_minimums
 from warmlap.solver.roads import Routes
 from warmlap.solver.sparse import SciPySparse, Sparse, as_sparse
 
@@ -26,7 +34,7 @@ _WHOLE_FORMS = (Expression, Boxes, Points, Routes)
 def as_costs(cost: Any, options: Options) -> Costs:
     """Checks the form. The engine checks a table's values, on its first read of them."""
     if isinstance(cost, Form):
-        return check_form(cost, options.nan_policy)
+        return check_form(cost, options)
     if _core.is_readable_in_place(cost := unwrapped(cost)):
         return cost
     if sparse := as_sparse(cost):
@@ -36,17 +44,21 @@ def as_costs(cost: Any, options: Options) -> Costs:
     return matrix.view(matrix.dtype.type)
 
 
-def check_form(form: Form, nan_policy: str) -> Points | Boxes | Routes | Expression:
+def check_form(form: Form, options: Options) -> Points | Boxes | Routes | Expression:
     if form._plain and isinstance(form, _WHOLE_FORMS):
         return form
     check_shape(form.shape, "cost")
-    if nan_policy == "raise" and (fault := form._fault_of_nan()):
+    if options.nan_policy == "raise" and (fault := form._fault_of_nan()):
         effect = (
             "pair it with nothing"
             if isinstance(form, Points | Boxes | Routes)
             else "forbid its pairs"
         )
         raise InvalidCostError(f'{fault}; pass nan_policy="forbid" to {effect}')
+    # The engine would drop a point that has a NaN, and with it its minimum or its amount.
+    keeps_every_line = has_minimums(options) or has_amounts(options)
+    if keeps_every_line and isinstance(form, Points | Boxes) and form._fault_of_nan():
+        return as_an_expression(form)
     return form if isinstance(form, _WHOLE_FORMS) else as_an_expression(form)
 
 

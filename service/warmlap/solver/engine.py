@@ -3,18 +3,17 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from warmlap import _core
-from warmlap.solver.capacities import each_of
 from warmlap.solver.costs import Table, for_engine
 from warmlap.solver.entries import Block, entries, find_entry
 from warmlap.solver.errors import InfeasibleError, InvalidCostError, Shortage, placed
 from warmlap.solver.expression import Expression
 from warmlap.solver.memory import MemoryLimits, default_limits
-from warmlap.solver.options import Options, has_capacities
+from warmlap.solver.options import Options, has_amounts, has_capacities, has_loads
 from warmlap.solver.problem import COLD, Problem, Seed
 from warmlap.solver.result import Path, Result, Stats
 from warmlap.solver.roads import Routes
@@ -147,11 +146,24 @@ def error_of(failure: _core.Failure, problem: Problem) -> ValueError:
 
 
 def _shortage(failure: _core.Failure, problem: Problem) -> Shortage | None:
-    options, (rows, cols) = problem.options, problem.costs.shape
-    if not has_capacities(options):
+    options, shape, lines = problem.options, problem.costs.shape, (failure.rows, failure.cols)
+    if not has_loads(options):
         return None
-    if failure.are_rows_short:
-        needed = each_of(options.row_capacity, rows)[failure.rows].sum()
-    else:
-        needed = each_of(options.col_capacity, cols)[failure.cols].sum()
-    return Shortage(failure.are_rows_short, int(needed), failure.room)
+    # The one-to-one solvers leave it to the lengths to tell which side is short.
+    is_one_to_one = not has_capacities(options) and not has_amounts(options)
+    are_rows_short = len(lines[0]) > len(lines[1]) if is_one_to_one else failure.are_rows_short
+    own = int(not are_rows_short)
+
+    def total(both: tuple[Any, Any], axis: int) -> Any:
+        return sum(np.broadcast_to(both[axis], shape[axis])[lines[axis]].tolist())
+
+    if has_amounts(options):
+        amounts = options.supply, options.demand
+        return Shortage(are_rows_short, total(amounts, own), total(amounts, 1 - own), "amounts")
+    room = len(lines[1 - own]) if is_one_to_one else failure.room
+    if (least := total((options.row_minimum, options.col_minimum), own)) > room:
+        return Shortage(are_rows_short, least, room, "minimums")
+    needed, offered = (
+        total((options.row_capacity, options.col_capacity), k) for k in (own, 1 - own)
+    )
+    return Shortage(are_rows_short, needed, room, "repeats" if offered >= needed else "capacities")

@@ -1,11 +1,23 @@
 """What the solver raises."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple, TypeVar
+from typing import Literal, NamedTuple, TypeAlias, TypeVar
 
 _Error = TypeVar("_Error", bound=Exception)
 
 _MOST_NAMED = 6
+
+
+# In the order of the proto's.
+ShortageKind: TypeAlias = Literal["capacities", "repeats", "minimums", "amounts"]
+
+_FILL = "pass partial=True to match as many as possible"
+_ADVICE = {
+    "capacities": _FILL,
+    "repeats": f"a pair is made only once, so for amounts pass supply and demand, or {_FILL}",
+    "minimums": "lower those minimums, or allow more pairs",
+    "amounts": "pass partial=True to ship as much as possible",
+}
 
 
 class InvalidCostError(ValueError):
@@ -13,15 +25,17 @@ class InvalidCostError(ValueError):
 
 
 class Shortage(NamedTuple):
-    """With capacities: how many partners the short members need, and how many they can get."""
+    """How many partners, or how much, the short members need, and what they can get."""
 
     are_rows_short: bool
-    needed: int
-    room: int
+    needed: float
+    room: float
+    # "repeats" is one of capacities that would suffice if a pair could be made more than once.
+    kind: ShortageKind = "capacities"
 
 
 class InfeasibleError(ValueError):
-    """The side with the smaller total capacity cannot be filled.
+    """The side with the smaller total capacity cannot be filled, or a minimum cannot be met.
 
     `rows` and `cols` show why: those of that side can only pair with the others, which have too
     little room for them. With no capacities, the others are simply fewer.
@@ -31,7 +45,7 @@ class InfeasibleError(ValueError):
         self, rows: Iterable[int], cols: Iterable[int], _shortage: Shortage | None = None
     ) -> None:
         self.rows, self.cols, self._shortage = sorted(rows), sorted(cols), _shortage
-        advice = "pass partial=True to match as many as possible"
+        advice = _ADVICE[_shortage.kind if _shortage else "capacities"]
         super().__init__(f"{describe_blockage(self.rows, self.cols, _shortage)}; {advice}")
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -54,10 +68,14 @@ def describe_blockage(
     sides = [("row", rows), ("column", cols)]
     are_rows_short = shortage.are_rows_short if shortage else len(rows) > len(cols)
     (noun, needy), (other_noun, scarce) = sides if are_rows_short else sides[::-1]
-    if not scarce:
-        return f"{_name_all(noun, needy)} has no allowed {other_noun}"
-    blockage = f"{_name_all(noun, needy)} can only take {_name_all(other_noun, scarce)}"
-    if not shortage:
+    none = f"{'has' if len(needy) == 1 else 'have'} no allowed {other_noun}"
+    choice = f"can only take {_name_all(other_noun, scarce)}" if scarce else none
+    blockage = f"{_name_all(noun, needy)} {choice}"
+    if shortage and shortage.kind in ("minimums", "amounts"):
+        what = "the minimum of" if shortage.kind == "minimums" else "the amount of"
+        missing = shortage.needed - shortage.room
+        return f"{blockage}, which leaves {what} {shortage.needed:.15g} short by {missing:.15g}"
+    if not shortage or not scarce:
         return blockage
     return f"{blockage}, with room for {shortage.room} of the {shortage.needed} pairs needed"
 

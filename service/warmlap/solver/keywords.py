@@ -2,17 +2,24 @@
 
 import inspect
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, Literal, TypeVar, get_type_hints
+from typing import Any, TypeVar, get_type_hints
 
 from warmlap.solver.batch import WarmStarts, capacity_in_order, check_each, is_one_for_each
 from warmlap.solver.costs import CostsLike
 from warmlap.solver.labels import index_of
-from warmlap.solver.options import NO_OPTIONS, NanPolicy, OptionKeywords, Options, check_options
+from warmlap.solver.options import (
+    NO_OPTIONS,
+    PER_LINE,
+    NanPolicy,
+    OptionKeywords,
+    Options,
+    check_options,
+)
 from warmlap.solver.problem import Problem, WarmStart, check, check_ranking
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-_CAPACITIES: tuple[Literal["row_capacity", "col_capacity"], ...] = ("row_capacity", "col_capacity")
+_PER_LINE = frozenset(PER_LINE)
 _DEFAULTS = Options._field_defaults | {"warm_start": "auto", "threads": None}
 
 
@@ -33,10 +40,10 @@ def prepare(cost: CostsLike, keywords: SolveKeywords) -> tuple[Problem, int | No
 
 
 def options_for(cost: CostsLike, keywords: OptionKeywords) -> Options:
-    """Capacities that have labels are put in the order of the costs'."""
-    for name in _CAPACITIES:
-        if name in keywords:
-            keywords[name] = capacity_in_order(keywords[name], name, cost)
+    """Numbers for each line that have labels are put in the order of the costs'."""
+    given: Any = keywords
+    if not _PER_LINE.isdisjoint(given):
+        given |= {k: capacity_in_order(given[k], k, cost) for k in _PER_LINE.intersection(given)}
     return options_of(keywords) if keywords else NO_OPTIONS
 
 
@@ -58,10 +65,11 @@ def prepare_batch(
     costs: Iterable[CostsLike], keywords: BatchKeywords, return_exceptions: bool
 ) -> tuple[list[Problem | Exception], int | None]:
     warm_start, threads = keywords.pop("warm_start", "auto"), keywords.pop("threads", None)
-    own: dict[str, Any] = {
-        name: keywords.pop(name)
-        for name in _CAPACITIES
-        if is_one_for_each(keywords.get(name)) or index_of(keywords.get(name)) is not None
+    given: Any = keywords
+    own = {
+        name: given.pop(name)
+        for name in PER_LINE
+        if is_one_for_each(given.get(name)) or index_of(given.get(name)) is not None
     }
     return check_each(costs, options_of(keywords), own, warm_start, return_exceptions), threads
 

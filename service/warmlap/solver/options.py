@@ -2,12 +2,14 @@
 
 import math
 import numbers
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple, TypeAlias, TypedDict
 
 from numpy.typing import ArrayLike
 
 from warmlap.solver.capacities import Capacity, check_capacity, is_one
+from warmlap.solver.loads import Amount, check_amount, check_minimum
 
 NanPolicy: TypeAlias = Literal["raise", "forbid"]
 
@@ -25,6 +27,10 @@ class Options(NamedTuple):
     col_capacity: Capacity = 1
     bottleneck: bool = False
     paths: bool = False
+    row_minimum: Capacity = 0
+    col_minimum: Capacity = 0
+    supply: Amount | None = None
+    demand: Amount | None = None
 
 
 NO_OPTIONS = Options()
@@ -42,6 +48,27 @@ class OptionKeywords(TypedDict, total=False):
     col_capacity: ArrayLike
     bottleneck: bool
     paths: bool
+    row_minimum: ArrayLike
+    col_minimum: ArrayLike
+    supply: ArrayLike | None
+    demand: ArrayLike | None
+
+
+class PerLine(NamedTuple):
+    """An option that may have a number for each row, or each column."""
+
+    axis: int
+    check: Callable[[Any, str], Any]
+
+
+PER_LINE = {
+    "row_capacity": PerLine(0, check_capacity),
+    "col_capacity": PerLine(1, check_capacity),
+    "row_minimum": PerLine(0, check_minimum),
+    "col_minimum": PerLine(1, check_minimum),
+    "supply": PerLine(0, check_amount),
+    "demand": PerLine(1, check_amount),
+}
 
 
 # A tracker passes the same options with every frame, and would notice the time.
@@ -59,10 +86,9 @@ def check_options(*by_position: Any, **by_name: Any) -> Options:
         partial=_check_flag(given.partial, "partial"),
         nan_policy=given.nan_policy,
         cutoff=check_bound(given.cutoff, "cutoff", maximize),
-        row_capacity=check_capacity(given.row_capacity, "row_capacity"),
-        col_capacity=check_capacity(given.col_capacity, "col_capacity"),
         bottleneck=_check_flag(given.bottleneck, "bottleneck"),
         paths=_check_flag(given.paths, "paths"),
+        **{name: each.check(getattr(given, name), name) for name, each in PER_LINE.items()},
     )
     check_bottleneck(options)
     return options
@@ -78,6 +104,20 @@ def check_bottleneck(options: Options) -> None:
 
 def has_capacities(options: Options) -> bool:
     return not (is_one(options.row_capacity) and is_one(options.col_capacity))
+
+
+def has_minimums(options: Options) -> bool:
+    rows, cols = options.row_minimum, options.col_minimum
+    return not (isinstance(rows, int) and isinstance(cols, int) and rows == cols == 0)
+
+
+def has_amounts(options: Options) -> bool:
+    return options.supply is not None or options.demand is not None
+
+
+def has_loads(options: Options) -> bool:
+    """Whether it is other than one to one."""
+    return has_capacities(options) or has_minimums(options) or has_amounts(options)
 
 
 def check_bound(limit: object, name: str, maximize: bool) -> float | None:

@@ -10,11 +10,19 @@ from numpy.typing import ArrayLike, NDArray
 
 from warmlap import _core
 from warmlap.solver.arrays import Floats
-from warmlap.solver.capacities import check_fit
+from warmlap.solver.capacities import check_fit, check_length
 from warmlap.solver.costs import Costs, CostsLike, as_costs, count_entries
 from warmlap.solver.expression import Form, terms_of
+from warmlap.solver.loads import check_within_capacity
 from warmlap.solver.maps.network import Nodes
-from warmlap.solver.options import Options, has_capacities
+from warmlap.solver.options import (
+    NO_OPTIONS,
+    PER_LINE,
+    Options,
+    has_amounts,
+    has_loads,
+    has_minimums,
+)
 from warmlap.solver.result import Fallback, Result, SeedSource
 from warmlap.solver.roads import Routes
 
@@ -106,7 +114,7 @@ def check(cost: CostsLike, options: Options, warm_start: WarmStart) -> Problem:
 
 def checked_costs(cost: CostsLike, options: Options) -> Costs:
     costs = cost if _core.is_readable_in_place(cost) else as_costs(cost, options)
-    if options.paths or has_capacities(options):
+    if options.paths or has_loads(options):
         check_together(costs, options)
     return costs
 
@@ -117,16 +125,17 @@ def check_ranking(costs: Costs, options: Options, k: object) -> int:
         raise ValueError(f"k is {k!r:.60}; pass a whole number from 1 to {MOST_RANKED}")
     if int(k) * sum(costs.shape) > _MOST_RANKED_LINES and int(k) > 1:
         raise ValueError(f"k is {k}, but k times the rows and columns can be 2**27 at most")
-    if has_capacities(options) or options.partial or options.bottleneck:
-        raise ValueError("k_best cannot be used with capacities, partial or bottleneck")
+    if has_loads(options) or options.partial or options.bottleneck:
+        raise ValueError(
+            "k_best cannot be used with capacities, minimums, amounts, partial or bottleneck"
+        )
     return int(k)
 
 
 def check_together(costs: Costs, options: Options) -> None:
     """What neither the costs nor the options can tell alone."""
-    if has_capacities(options):
-        rows, cols = costs.shape
-        check_fit(options.row_capacity, options.col_capacity, (rows, cols), count_entries(costs))
+    if has_loads(options):
+        _check_the_loads(costs, options)
     if options.paths:
         terms = terms_of(costs) if isinstance(costs, Form) else ()
         routes = {id(term): term for term in terms if isinstance(term, Routes)}
@@ -135,6 +144,22 @@ def check_together(costs: Costs, options: Options) -> None:
                 "paths needs Routes, or an expression with just one Routes in it, which has all of "
                 "its rows and columns"
             )
+
+
+def _check_the_loads(costs: Costs, options: Options) -> None:
+    rows, cols = costs.shape
+    for name, (axis, _) in PER_LINE.items():
+        check_length(getattr(options, name), name, (rows, cols)[axis], ("rows", "columns")[axis])
+    if has_amounts(options):
+        if options.supply is None or options.demand is None:
+            raise ValueError("supply and demand go together; give both")
+        for name in ("row_capacity", "col_capacity", "row_minimum", "col_minimum", "bottleneck"):
+            if np.any(getattr(options, name) != getattr(NO_OPTIONS, name)):
+                raise ValueError(f"{name} cannot be used with supply and demand; leave it out")
+    check_fit(options.row_capacity, options.col_capacity, (rows, cols), count_entries(costs))
+    if has_minimums(options):
+        check_within_capacity(options.row_minimum, options.row_capacity, "row")
+        check_within_capacity(options.col_minimum, options.col_capacity, "col")
 
 
 def seed_by_nodes(nodes: Any, v: ArrayLike, routes: Routes) -> Seed | Literal["none"]:

@@ -80,6 +80,8 @@ class Result:
     costs: Floats | None = field(default=None, repr=False)
     # Of each pair, with `paths=True`.
     paths: list[Path] | None = field(default=None, repr=False)
+    # What each pair carries, with `supply` and `demand`.
+    amounts: Floats | None = field(default=None, repr=False)
 
     def __setstate__(self, state: tuple[None, dict[str, object]]) -> None:
         """As for Stats."""

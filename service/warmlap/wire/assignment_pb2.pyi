@@ -317,6 +317,34 @@ FALLBACK_OUT_OF_MEMORY: Fallback.ValueType  # 7
 """The network ran out of memory."""
 global___Fallback = Fallback
 
+class _ShortageKind:
+    ValueType = typing.NewType("ValueType", builtins.int)
+    V: typing_extensions.TypeAlias = ValueType
+
+class _ShortageKindEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTypeWrapper[_ShortageKind.ValueType], builtins.type):
+    DESCRIPTOR: google.protobuf.descriptor.EnumDescriptor
+    SHORTAGE_KIND_UNSPECIFIED: _ShortageKind.ValueType  # 0
+    """The capacities of the side that must be filled."""
+    SHORTAGE_KIND_REPEATS: _ShortageKind.ValueType  # 1
+    """The same, but only because a pair is made once. `supply` and `demand` have no such rule."""
+    SHORTAGE_KIND_MINIMUMS: _ShortageKind.ValueType  # 2
+    """Minimums."""
+    SHORTAGE_KIND_AMOUNTS: _ShortageKind.ValueType  # 3
+    """The amounts of the side that must be shipped."""
+
+class ShortageKind(_ShortageKind, metaclass=_ShortageKindEnumTypeWrapper):
+    """What cannot be met."""
+
+SHORTAGE_KIND_UNSPECIFIED: ShortageKind.ValueType  # 0
+"""The capacities of the side that must be filled."""
+SHORTAGE_KIND_REPEATS: ShortageKind.ValueType  # 1
+"""The same, but only because a pair is made once. `supply` and `demand` have no such rule."""
+SHORTAGE_KIND_MINIMUMS: ShortageKind.ValueType  # 2
+"""Minimums."""
+SHORTAGE_KIND_AMOUNTS: ShortageKind.ValueType  # 3
+"""The amounts of the side that must be shipped."""
+global___ShortageKind = ShortageKind
+
 class _Reason:
     ValueType = typing.NewType("ValueType", builtins.int)
     V: typing_extensions.TypeAlias = ValueType
@@ -330,7 +358,7 @@ class _ReasonEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTyp
     REASON_INVALID_COST: _Reason.ValueType  # 2
     """INVALID_ARGUMENT: a cost, coordinate, node or length has a value that is not allowed."""
     REASON_INFEASIBLE: _Reason.ValueType  # 3
-    """FAILED_PRECONDITION: the smaller side cannot be filled."""
+    """FAILED_PRECONDITION: the smaller side cannot be filled, or a minimum cannot be met."""
     REASON_OVERLOADED: _Reason.ValueType  # 4
     """RESOURCE_EXHAUSTED: there is no room now. Try again."""
     REASON_TOO_LARGE: _Reason.ValueType  # 5
@@ -362,7 +390,7 @@ REASON_INVALID_REQUEST: Reason.ValueType  # 1
 REASON_INVALID_COST: Reason.ValueType  # 2
 """INVALID_ARGUMENT: a cost, coordinate, node or length has a value that is not allowed."""
 REASON_INFEASIBLE: Reason.ValueType  # 3
-"""FAILED_PRECONDITION: the smaller side cannot be filled."""
+"""FAILED_PRECONDITION: the smaller side cannot be filled, or a minimum cannot be met."""
 REASON_OVERLOADED: Reason.ValueType  # 4
 """RESOURCE_EXHAUSTED: there is no room now. Try again."""
 REASON_TOO_LARGE: Reason.ValueType  # 5
@@ -548,7 +576,7 @@ class SolveLargeRequest(google.protobuf.message.Message):
     HEADER_FIELD_NUMBER: builtins.int
     CHUNK_FIELD_NUMBER: builtins.int
     chunk: builtins.bytes
-    """The next bytes of those arrays' data: the costs, then the capacities, then the seed, each in
+    """The next bytes of those arrays' data: the costs, then the options, then the seed, each in
     the order of their field numbers, and an expression's node by node. A chunk may end anywhere.
     About 1 MiB each is fastest.
     """
@@ -846,6 +874,10 @@ class Constrained(google.protobuf.message.Message):
     BOX_METRIC_FIELD_NUMBER: builtins.int
     PATHS_FIELD_NUMBER: builtins.int
     BOX_FORMAT_FIELD_NUMBER: builtins.int
+    ROW_MINIMUM_FIELD_NUMBER: builtins.int
+    COL_MINIMUM_FIELD_NUMBER: builtins.int
+    SUPPLY_FIELD_NUMBER: builtins.int
+    DEMAND_FIELD_NUMBER: builtins.int
     cutoff: builtins.float
     """A pair that is worse than this is forbidden. One that is at it is allowed."""
     bottleneck: builtins.bool
@@ -897,6 +929,27 @@ class Constrained(google.protobuf.message.Message):
         total capacity is filled.
         """
 
+    @property
+    def row_minimum(self) -> global___Capacity:
+        """The fewest columns that a row may take, up to its capacity. It may force a pair above
+        `cost_limit`, but never past `cutoff`.
+        """
+
+    @property
+    def col_minimum(self) -> global___Capacity:
+        """The same for the columns."""
+
+    @property
+    def supply(self) -> global___Array:
+        """Floats from 0 up: [rows], or [1] for the same in each. With `demand`, it takes the place of
+        capacities and minimums. A pair may carry any amount, and the smaller total is shipped. It cannot
+        go with `bottleneck` or `k_best`.
+        """
+
+    @property
+    def demand(self) -> global___Array:
+        """The same for the columns."""
+
     def __init__(
         self,
         *,
@@ -914,9 +967,13 @@ class Constrained(google.protobuf.message.Message):
         box_metric: global___BoxMetric.ValueType = ...,
         paths: builtins.bool = ...,
         box_format: global___BoxFormat.ValueType = ...,
+        row_minimum: global___Capacity | None = ...,
+        col_minimum: global___Capacity | None = ...,
+        supply: global___Array | None = ...,
+        demand: global___Array | None = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["_cutoff", b"_cutoff", "boxes", b"boxes", "col_capacity", b"col_capacity", "costs", b"costs", "cutoff", b"cutoff", "dense", b"dense", "expression", b"expression", "points", b"points", "routes", b"routes", "row_capacity", b"row_capacity", "sparse", b"sparse"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_cutoff", b"_cutoff", "bottleneck", b"bottleneck", "box_format", b"box_format", "box_metric", b"box_metric", "boxes", b"boxes", "col_capacity", b"col_capacity", "costs", b"costs", "cutoff", b"cutoff", "dense", b"dense", "expression", b"expression", "k_best", b"k_best", "paths", b"paths", "points", b"points", "routes", b"routes", "row_capacity", b"row_capacity", "sparse", b"sparse"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["_cutoff", b"_cutoff", "boxes", b"boxes", "col_capacity", b"col_capacity", "col_minimum", b"col_minimum", "costs", b"costs", "cutoff", b"cutoff", "demand", b"demand", "dense", b"dense", "expression", b"expression", "points", b"points", "routes", b"routes", "row_capacity", b"row_capacity", "row_minimum", b"row_minimum", "sparse", b"sparse", "supply", b"supply"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_cutoff", b"_cutoff", "bottleneck", b"bottleneck", "box_format", b"box_format", "box_metric", b"box_metric", "boxes", b"boxes", "col_capacity", b"col_capacity", "col_minimum", b"col_minimum", "costs", b"costs", "cutoff", b"cutoff", "demand", b"demand", "dense", b"dense", "expression", b"expression", "k_best", b"k_best", "paths", b"paths", "points", b"points", "routes", b"routes", "row_capacity", b"row_capacity", "row_minimum", b"row_minimum", "sparse", b"sparse", "supply", b"supply"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_cutoff", b"_cutoff"]) -> typing.Literal["cutoff"] | None: ...
     @typing.overload
@@ -972,6 +1029,10 @@ class Stage(google.protobuf.message.Message):
     COL_CAPACITY_FIELD_NUMBER: builtins.int
     BOTTLENECK_FIELD_NUMBER: builtins.int
     PATHS_FIELD_NUMBER: builtins.int
+    ROW_MINIMUM_FIELD_NUMBER: builtins.int
+    COL_MINIMUM_FIELD_NUMBER: builtins.int
+    SUPPLY_FIELD_NUMBER: builtins.int
+    DEMAND_FIELD_NUMBER: builtins.int
     node: builtins.int
     """The position of its costs among the nodes. A `dense` or `sparse` node is read as in a Problem."""
     maximize: builtins.bool
@@ -1004,6 +1065,22 @@ class Stage(google.protobuf.message.Message):
     def col_capacity(self) -> global___Capacity:
         """How many rows a column may take in this stage."""
 
+    @property
+    def row_minimum(self) -> global___Capacity:
+        """The fewest columns that a row takes, if it takes part."""
+
+    @property
+    def col_minimum(self) -> global___Capacity:
+        """The same for the columns."""
+
+    @property
+    def supply(self) -> global___Array:
+        """What each row has."""
+
+    @property
+    def demand(self) -> global___Array:
+        """What each column wants."""
+
     def __init__(
         self,
         *,
@@ -1019,9 +1096,13 @@ class Stage(google.protobuf.message.Message):
         col_capacity: global___Capacity | None = ...,
         bottleneck: builtins.bool = ...,
         paths: builtins.bool = ...,
+        row_minimum: global___Capacity | None = ...,
+        col_minimum: global___Capacity | None = ...,
+        supply: global___Array | None = ...,
+        demand: global___Array | None = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["_cost_limit", b"_cost_limit", "_cutoff", b"_cutoff", "col_capacity", b"col_capacity", "cols", b"cols", "cost_limit", b"cost_limit", "cutoff", b"cutoff", "row_capacity", b"row_capacity", "rows", b"rows"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_cost_limit", b"_cost_limit", "_cutoff", b"_cutoff", "bottleneck", b"bottleneck", "col_capacity", b"col_capacity", "cols", b"cols", "cost_limit", b"cost_limit", "cutoff", b"cutoff", "maximize", b"maximize", "nan_policy", b"nan_policy", "node", b"node", "partial", b"partial", "paths", b"paths", "row_capacity", b"row_capacity", "rows", b"rows"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["_cost_limit", b"_cost_limit", "_cutoff", b"_cutoff", "col_capacity", b"col_capacity", "col_minimum", b"col_minimum", "cols", b"cols", "cost_limit", b"cost_limit", "cutoff", b"cutoff", "demand", b"demand", "row_capacity", b"row_capacity", "row_minimum", b"row_minimum", "rows", b"rows", "supply", b"supply"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_cost_limit", b"_cost_limit", "_cutoff", b"_cutoff", "bottleneck", b"bottleneck", "col_capacity", b"col_capacity", "col_minimum", b"col_minimum", "cols", b"cols", "cost_limit", b"cost_limit", "cutoff", b"cutoff", "demand", b"demand", "maximize", b"maximize", "nan_policy", b"nan_policy", "node", b"node", "partial", b"partial", "paths", b"paths", "row_capacity", b"row_capacity", "row_minimum", b"row_minimum", "rows", b"rows", "supply", b"supply"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_cost_limit", b"_cost_limit"]) -> typing.Literal["cost_limit"] | None: ...
     @typing.overload
@@ -1600,6 +1681,7 @@ class Result(google.protobuf.message.Message):
     COSTS_FIELD_NUMBER: builtins.int
     PATHS_FIELD_NUMBER: builtins.int
     LATER_STAGES_FIELD_NUMBER: builtins.int
+    AMOUNTS_FIELD_NUMBER: builtins.int
     total: builtins.float
     """The sum of the pairs' costs."""
     @property
@@ -1614,7 +1696,8 @@ class Result(google.protobuf.message.Message):
     def u(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
         """The rows' duals. When minimising, no allowed pair costs less than u[i] + v[j], each chosen pair
         costs just that, and whatever is unmatched has the highest dual of its side. With capacities,
-        a chosen pair may cost less than that, and whatever has room left has the highest dual.
+        a chosen pair may cost less than that, and whatever has room left has the highest dual. Only
+        a line that is just at its minimum may have a higher one.
         """
 
     @property
@@ -1655,6 +1738,10 @@ class Result(google.protobuf.message.Message):
         part has NaN for its dual.
         """
 
+    @property
+    def amounts(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """With `supply` and `demand`: what each pair carries. `total` is then the sum of amount x cost."""
+
     def __init__(
         self,
         *,
@@ -1671,9 +1758,10 @@ class Result(google.protobuf.message.Message):
         costs: collections.abc.Iterable[builtins.float] | None = ...,
         paths: collections.abc.Iterable[global___Path] | None = ...,
         later_stages: collections.abc.Iterable[global___Result] | None = ...,
+        amounts: collections.abc.Iterable[builtins.float] | None = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["bottleneck", b"bottleneck", "stats", b"stats"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["bottleneck", b"bottleneck", "cols", b"cols", "costs", b"costs", "later_stages", b"later_stages", "paths", b"paths", "rows", b"rows", "runners_up", b"runners_up", "stats", b"stats", "total", b"total", "u", b"u", "unmatched_cols", b"unmatched_cols", "unmatched_rows", b"unmatched_rows", "v", b"v"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["amounts", b"amounts", "bottleneck", b"bottleneck", "cols", b"cols", "costs", b"costs", "later_stages", b"later_stages", "paths", b"paths", "rows", b"rows", "runners_up", b"runners_up", "stats", b"stats", "total", b"total", "u", b"u", "unmatched_cols", b"unmatched_cols", "unmatched_rows", b"unmatched_rows", "v", b"v"]) -> None: ...
 
 global___Result = Result
 
@@ -1844,7 +1932,7 @@ class Error(google.protobuf.message.Message):
 
     @property
     def shortage(self) -> global___Shortage:
-        """If infeasible with capacities."""
+        """If infeasible with capacities, minimums or amounts."""
 
     def __init__(
         self,
@@ -1873,20 +1961,32 @@ class Shortage(google.protobuf.message.Message):
     ARE_ROWS_SHORT_FIELD_NUMBER: builtins.int
     NEEDED_FIELD_NUMBER: builtins.int
     ROOM_FIELD_NUMBER: builtins.int
+    KIND_FIELD_NUMBER: builtins.int
+    NEEDED_AMOUNT_FIELD_NUMBER: builtins.int
+    ROOM_AMOUNT_FIELD_NUMBER: builtins.int
     are_rows_short: builtins.bool
     """Whether the rows need the room, or the columns."""
     needed: builtins.int
     """How many pairs they need."""
     room: builtins.int
     """How many they can get."""
+    kind: global___ShortageKind.ValueType
+    """What they need it for."""
+    needed_amount: builtins.float
+    """For amounts, in the place of `needed`."""
+    room_amount: builtins.float
+    """For amounts, in the place of `room`."""
     def __init__(
         self,
         *,
         are_rows_short: builtins.bool = ...,
         needed: builtins.int = ...,
         room: builtins.int = ...,
+        kind: global___ShortageKind.ValueType = ...,
+        needed_amount: builtins.float = ...,
+        room_amount: builtins.float = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["are_rows_short", b"are_rows_short", "needed", b"needed", "room", b"room"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["are_rows_short", b"are_rows_short", "kind", b"kind", "needed", b"needed", "needed_amount", b"needed_amount", "room", b"room", "room_amount", b"room_amount"]) -> None: ...
 
 global___Shortage = Shortage
 

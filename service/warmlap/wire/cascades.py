@@ -82,17 +82,17 @@ def decode_cascade(
     checked = []
     for position, (node, options, declared) in enumerate(stages):
         path, arrays = f"cascade.stages[{position}]", {name: next(rest) for name in declared}
+        lines = {name: arrays.pop(name) for name in _SIDES if name in arrays}
+        options = with_own(options, arrays, path)
         try:
             own = _as_costs(forms[node], options)
         except InvalidCostError as error:
             raise placed(error, f"stages[{position}]") from None
         with blaming(path):
             rows, cols = (
-                as_marks(arrays.pop(name), own.shape, axis) if name in arrays else None
+                as_marks(lines[name], own.shape, axis) if name in lines else None
                 for axis, name in enumerate(_SIDES)
             )
-        options = with_own(options, arrays, path)
-        with blaming(path):
             check_together(own, options)
         checked.append(CheckedStage(own, options, rows, cols))
     return as_a_cascade(checked)
@@ -101,4 +101,4 @@ def decode_cascade(
 def _as_costs(form: Form, options: Options) -> Costs:
     if isinstance(form, Array):
         return np.broadcast_to(form.values, form.shape)
-    return form.sparse if isinstance(form, StoredPairs) else check_form(form, options.nan_policy)
+    return form.sparse if isinstance(form, StoredPairs) else check_form(form, options)

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 import grpc
 from google.protobuf.message import DecodeError, Message
 from google.protobuf.unknown_fields import UnknownFieldSet
 
-from warmlap.solver.errors import InfeasibleError, InvalidCostError, Shortage
+from warmlap.solver.errors import InfeasibleError, InvalidCostError, Shortage, ShortageKind
 from warmlap.wire import assignment_pb2 as pb
 
 _T = TypeVar("_T")
@@ -40,6 +40,9 @@ _HINTS = [
     ("pass partial=True", "set partial to true"),
     ("pass None for no limit", "leave it out for no limit"),
 ]
+_SHORTAGES: "dict[ShortageKind, pb.ShortageKind.ValueType]" = dict(
+    zip(get_args(ShortageKind), pb.ShortageKind.values(), strict=True)
+)
 _UNKNOWN = "which this server does not know"
 _TOO_OLD = "the server is too old for this form of costs, or these options; upgrade it"
 # Our clients never get these wrong, so a server that says so has met something that is new to it.
@@ -122,7 +125,7 @@ def encode_error(error: Exception, request_id: str) -> pb.Error:
         encoded.rows.extend(error.rows)
         encoded.cols.extend(error.cols)
         if error._shortage:
-            encoded.shortage.CopyFrom(pb.Shortage(**error._shortage._asdict()))
+            encoded.shortage.CopyFrom(_encode_shortage(error._shortage))
     elif isinstance(error, InvalidCostError):
         encoded.reason = pb.REASON_INVALID_COST
     elif isinstance(error, MemoryError):
@@ -132,6 +135,22 @@ def encode_error(error: Exception, request_id: str) -> pb.Error:
         encoded.message = f"the server failed; its log has the cause under request {request_id}"
     encoded.code = _CODE_OF_REASON[encoded.reason].value[0]
     return encoded
+
+
+def _encode_shortage(shortage: Shortage) -> pb.Shortage:
+    are_rows_short, needed, room, kind = shortage
+    message = pb.Shortage(are_rows_short=are_rows_short, kind=_SHORTAGES[kind])
+    if kind == "amounts":
+        message.needed_amount, message.room_amount = needed, room
+    else:
+        message.needed, message.room = min(int(needed), 2**64 - 1), int(room)
+    return message
+
+
+def _decode_shortage(message: pb.Shortage) -> Shortage:
+    kind = {number: k for k, number in _SHORTAGES.items()}.get(message.kind, "capacities")
+    needed, room = message.needed or message.needed_amount, message.room or message.room_amount
+    return Shortage(message.are_rows_short, needed, room or 0, kind)
 
 
 def decode_error(error: pb.Error) -> Exception:
@@ -145,8 +164,7 @@ def _exception_of(error: pb.Error) -> Exception:
     for in_python, on_the_wire in _HINTS:
         error.message = error.message.replace(on_the_wire, in_python)
     if error.reason == pb.REASON_INFEASIBLE:
-        lack = error.shortage
-        shortage = Shortage(lack.are_rows_short, lack.needed, lack.room) if lack.needed else None
+        shortage = _decode_shortage(error.shortage) if error.HasField("shortage") else None
         infeasible = InfeasibleError(error.rows, error.cols, shortage)
         infeasible.args = (error.message,)
         return infeasible

@@ -9,7 +9,7 @@ from warmlap import _core
 from warmlap.solver.costs import Costs
 from warmlap.solver.expression import COSTS, Expression, Plain
 from warmlap.solver.geometry import Boxes
-from warmlap.solver.options import Options, has_capacities
+from warmlap.solver.options import Options, has_loads
 from warmlap.solver.problem import Mode, Problem
 from warmlap.wire import assignment_pb2 as pb
 from warmlap.wire.options import encode_constraints, encode_goal
@@ -49,7 +49,7 @@ def written_plainly(problem: Problem, threads: int) -> tuple[Written, int] | Non
 
 
 def _needs_more(options: Options) -> bool:
-    return options.bottleneck or options.paths or has_capacities(options)
+    return options.bottleneck or options.paths or has_loads(options)
 
 
 def _cascade(problem: Problem) -> bytes | None:

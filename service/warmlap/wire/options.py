@@ -4,16 +4,18 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
-from warmlap.solver.capacities import check_capacity, is_one
 from warmlap.solver.options import (
+    NO_OPTIONS,
+    PER_LINE,
     NanPolicy,
     Options,
     check_bottleneck,
     check_bound,
     check_options,
-    has_capacities,
+    has_loads,
 )
 from warmlap.wire import assignment_pb2 as pb
 from warmlap.wire.arrays import Declared, Parts, declare
@@ -24,11 +26,11 @@ _NAN_POLICIES: Mapping[int, NanPolicy] = {
     pb.NAN_POLICY_RAISE: "raise",
     pb.NAN_POLICY_FORBID: "forbid",
 }
-_CAPACITIES = ("row_capacity", "col_capacity")
+_AMOUNTS = ("supply", "demand")
 
 
 def is_constrained(options: Options) -> bool:
-    return options.cutoff is not None or options.bottleneck or has_capacities(options)
+    return options.cutoff is not None or options.bottleneck or has_loads(options)
 
 
 def encode_goal(message: pb.Problem | pb.Stage, options: Options) -> None:
@@ -44,12 +46,14 @@ def encode_constraints(message: pb.Constrained | pb.Stage, options: Options) -> 
         message.cutoff = options.cutoff
     message.bottleneck, message.paths = options.bottleneck, options.paths
     parts: Parts = []
-    for name in _CAPACITIES:
-        field, capacity = getattr(message, name), getattr(options, name)
-        if not isinstance(capacity, int):
-            parts.append((field.own, capacity))
-        elif not is_one(capacity):
-            field.each = capacity
+    for name in PER_LINE:
+        field, given = getattr(message, name), getattr(options, name)
+        if isinstance(given, np.ndarray):
+            parts.append((field if name in _AMOUNTS else field.own, given))
+        elif isinstance(given, float):
+            parts.append((field, np.array([given])))
+        elif given != getattr(NO_OPTIONS, name):
+            field.each = given
     return parts
 
 
@@ -74,13 +78,15 @@ def declare_constraints(
         with blaming(f"{path}.cutoff"):
             given["cutoff"] = check_bound(message.cutoff, "cutoff", options.maximize)
     own = {}
-    for name in (field.name for field, _ in message.ListFields() if field.name in _CAPACITIES):
+    for name in (field.name for field, _ in message.ListFields() if field.name in PER_LINE):
         capacity, field = getattr(message, name), f"{path}.{name}"
-        if capacity.HasField("own"):
+        if name in _AMOUNTS:
+            own[name] = declare(capacity, field, 1)
+        elif capacity.HasField("own"):
             own[name] = declare(capacity.own, f"{field}.own", 1, "i")
         elif capacity.HasField("each"):
             with blaming(field):
-                given[name] = check_capacity(capacity.each, name)
+                given[name] = PER_LINE[name].check(capacity.each, name)
         else:
             raise invalid(field, "is empty; set each or own")
     return options._replace(**given), own
@@ -90,7 +96,8 @@ def with_own(options: Options, arrays: Mapping[str, NDArray[Any]], path: str) ->
     given: dict[str, Any] = {}
     for name, own in arrays.items():
         with blaming(f"{path}.{name}"):
-            given[name] = check_capacity(own, name)
+            is_for_all = name in _AMOUNTS and len(own) == 1
+            given[name] = PER_LINE[name].check(own[0] if is_for_all else own, name)
     return options._replace(**given) if given else options
 
 

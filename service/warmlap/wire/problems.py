@@ -14,7 +14,7 @@ from warmlap.solver.maps.inputs import as_ids
 from warmlap.solver.options import (
     NO_OPTIONS,
     Options,
-    has_capacities,
+    has_loads,
 )
 from warmlap.solver.problem import (
     MOST_RANKED,
@@ -62,8 +62,8 @@ class Header(NamedTuple):
     """A Problem whose options and shapes are sound. Nothing large has been allocated for it."""
 
     costs: DeclaredCosts
-    options: Options  # But for `own_capacities`, which are still among the arrays.
-    own_capacities: Sequence[str]
+    options: Options  # But for `array_options`, which are still among the arrays.
+    array_options: Sequence[str]
     mode: Mode
     threads: int
     arrays: list[Declared]  # In the order of an upload.
@@ -145,10 +145,10 @@ def decode_problem(
         given = decode_nodes(header.costs, contents, cancel)[-1]
     else:
         given = decode_costs(header.costs, contents, cancel)
-    own = dict(zip(header.own_capacities, contents[len(header.costs.arrays) :], strict=False))
+    own = dict(zip(header.array_options, contents[len(header.costs.arrays) :], strict=False))
     options = with_own(header.options, own, "constrained")
-    costs: Costs = check_form(given, options.nan_policy) if isinstance(given, Form) else given
-    if options.paths or has_capacities(options):
+    costs: Costs = check_form(given, options) if isinstance(given, Form) else given
+    if options.paths or has_loads(options):
         with blaming("constrained"):
             check_together(costs, options)
     if header.k_best > 1:

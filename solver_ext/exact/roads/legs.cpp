@@ -37,7 +37,8 @@ class Queues {
 }  // namespace
 
 Vector<Pair> cut_into_paths(const Task& task, const RouteCosts& routes,
-                            const Capacities& capacities, Vector<Leg> legs) {
+                            const Capacities& capacities, Vector<Leg> legs,
+                            Vector<Count>* shipped) {
   const Index root = routes.roads->nodes;
   Vector<Index> first(root, kFree), next(legs.size()), path;
   for (Index k = 0; k < Index(legs.size()); ++k) next[k] = std::exchange(first[legs[k].from], k);
@@ -63,6 +64,7 @@ Vector<Pair> cut_into_paths(const Task& task, const RouteCosts& routes,
         if (end != root) {
           part = std::min(part, cols.left_of_first(end));
           pairs.push_back({rows.first(start), cols.first(end), length});
+          if (shipped) shipped->push_back(part);
           cols.serve(end, part);
         }
         rows.serve(start, part);

@@ -15,8 +15,8 @@ struct Leg {
 };
 
 // Rows follow what is left of the flow to the first column with room. If the flow is a cheapest
-// one, each such path is a shortest one.
+// one, each such path is a shortest one. `shipped` gets what each pair carries, unless it is null.
 Vector<Pair> cut_into_paths(const Task& task, const RouteCosts& routes,
-                            const Capacities& capacities, Vector<Leg> legs);
+                            const Capacities& capacities, Vector<Leg> legs, Vector<Count>* shipped);
 
 }  // namespace warmlap

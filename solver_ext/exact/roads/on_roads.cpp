@@ -5,7 +5,6 @@
 #include "core/stopwatch.hpp"
 #include "exact/roads/legs.hpp"
 #include "exact/roads/scale.hpp"
-#include "exact/roads/simplex.hpp"
 #include "sources/road_search.hpp"
 
 namespace warmlap {
@@ -33,7 +32,7 @@ class RoadFlow {
 
   Vector<Index> best_tree(const FirstTree& first) { return solve(first).tree(); }
 
-  Solution allocate(const FirstTree& first) {
+  Solution allocate(const FirstTree& first, Vector<Count>* shipped) {
     Vector<Leg> legs;
     Vector<Banded> potential;
     {
@@ -41,7 +40,8 @@ class RoadFlow {
       legs = legs_of(simplex);
       potential = potentials_of(simplex);
     }
-    Solution solution{cut_into_paths(task_, routes_, capacities_, std::move(legs)), {}, {}};
+    Solution solution{
+        cut_into_paths(task_, routes_, capacities_, std::move(legs), shipped), {}, {}};
     const auto at = [&](const Index* nodes, Index count) {
       Vector<Banded> found(count);
       for (Index k = 0; k < count; ++k) found[k] = potential[root_arc_[nodes[k]] - streets_.size()];
@@ -136,7 +136,8 @@ class RoadFlow {
 }  // namespace
 
 Solution flow_on_roads(const Task& task, const RouteCosts& routes, const Capacities& capacities,
-                       const Vector<Index>& anchors, const Vector<Index>& streets) {
+                       const Vector<Index>& anchors, const Vector<Index>& streets,
+                       Vector<Count>* shipped) {
   Stopwatch watch(task.stats.augment_seconds);
   // A way out that gains would be a cycle that costs less than nothing.
   if (task.limit <= 0) {
@@ -151,7 +152,8 @@ Solution flow_on_roads(const Task& task, const RouteCosts& routes, const Capacit
   if (task.has_limit()) digits.include(task.limit);
   const int bits = bits_needed(digits, roads.nodes + 1);
   const auto allocate = [&](const FirstTree& first) {
-    return with_bits(bits, [&](auto zero) { return flow_in(zero, digits).allocate(first); });
+    return with_bits(bits,
+                     [&](auto zero) { return flow_in(zero, digits).allocate(first, shipped); });
   };
   if (bits <= kQuickBits) return allocate({anchors, streets});
   // One very short or long street must not slow every pivot down.

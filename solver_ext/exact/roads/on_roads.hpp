@@ -10,12 +10,13 @@
 
 namespace warmlap {
 
-// A flow could make a pair twice, so one side's capacities must be at most 1. With no limit, it
-// makes as many pairs as it can.
+// A flow could make a pair twice, so one side's capacities must be at most 1, unless the caller
+// takes what each pair carries, in `shipped`. With no limit, it makes as many pairs as it can.
 //
 // The first tree is a guess. It joins `anchors` to the root, and then prefers `streets` in order.
 Solution flow_on_roads(const Task& task, const RouteCosts& routes, const Capacities& capacities,
-                       const Vector<Index>& anchors, const Vector<Index>& streets);
+                       const Vector<Index>& anchors, const Vector<Index>& streets,
+                       Vector<Count>* shipped = nullptr);
 
 // A flow knows no cutoff. Of two paths that are equally short it may also take the one whose sum
 // rounds up, so a pair that is only just beyond gets its cost from a search.

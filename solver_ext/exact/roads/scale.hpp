@@ -8,6 +8,7 @@
 #include <limits>
 
 #include "core/problem.hpp"
+#include "exact/simplex.hpp"
 #include "exact/wide_integer.hpp"
 #include "sources/roads.hpp"
 
@@ -21,16 +22,6 @@ struct Banded {
 
 // Makes the duals of rows' and columns' potentials, with the high band as low as it can go.
 void set_duals(const Vector<Banded>& rows, const Vector<Banded>& cols, Solution& solution);
-
-// No path through `nodes` nodes adds up to a quarter of 2 to this power, in the unit of `digits`.
-inline int far_exponent(const Digits& digits, std::size_t nodes) {
-  return digits.count() + std::ilogb(double(nodes)) + 3;
-}
-
-// A poor tree may go the wrong way at every node, and there is room for that.
-inline int bits_needed(const Digits& digits, std::size_t nodes) {
-  return far_exponent(digits, nodes) + std::ilogb(double(nodes)) + 4;
-}
 
 // As many of the ordinary lengths' digits as fit in `bits`. Longer ones count as `largest`.
 Digits rough_digits(const Roads& roads, int bits);

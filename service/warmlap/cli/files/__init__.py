@@ -5,20 +5,22 @@
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from warmlap.cli.files import coordinates, edges, listing, maps, rules, tables
 from warmlap.cli.files.formats import open_file
 from warmlap.cli.files.grid import Grid
 from warmlap.cli.files.labels import span_of
-from warmlap.cli.files.reading import Labelled, Labels, Reading
-from warmlap.solver.arrays import Indices, Matrix
+from warmlap.cli.files.reading import Labelled, Reading
+from warmlap.cli.files.spelling import is_number
+from warmlap.solver.arrays import Matrix
 from warmlap.solver.costs import CostsLike
 from warmlap.solver.expression import as_term
 from warmlap.solver.maps.roads import Roads
+from warmlap.solver.options import PER_LINE
 from warmlap.solver.roads import Routes
 from warmlap.solver.rules import Classes
 from warmlap.solver.sparse import Sparse
@@ -99,8 +101,20 @@ def read_speeds(file: str) -> edges.Speeds:
         return edges.read_speeds(_open(file, reading), reading)
 
 
-def read_capacities(file: str, owners: Labels | None, count: int, reading: Reading) -> Indices:
-    return _read_a_list(listing.read_capacities, file, reading, owners, count)
+def read_loads(
+    given: Mapping[str, str | None], problem: Labelled, reading: Reading
+) -> dict[str, Any]:
+    """Capacities, minimums and amounts, each from a number or a file, by the library's names."""
+    loads: dict[str, Any] = {}
+    for name, text in given.items():
+        axis, kind = PER_LINE[name].axis, name.rpartition("_")[2]
+        owners, count = (problem.row_labels, problem.col_labels)[axis], problem.costs.shape[axis]
+        assert text is not None
+        if is_number(text):
+            loads[name] = listing.load_of(text, kind, f"--{name.replace('_', '-')}")
+        else:
+            loads[name] = _read_a_list(listing.read_loads, text, reading, kind, owners, count)
+    return loads
 
 
 class RuleFiles(NamedTuple):

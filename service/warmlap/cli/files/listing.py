@@ -2,20 +2,29 @@
 
 import re
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from warmlap.cli.files.grid import Grid
 from warmlap.cli.files.labels import column_labels
 from warmlap.cli.files.numbers import read_numbers
 from warmlap.cli.files.reading import Labelled, Labels, Reading, spelled
 from warmlap.cli.files.roles.outline import find_the_table
-from warmlap.cli.files.spelling import is_text, is_whole
+from warmlap.cli.files.spelling import is_number, is_text, is_whole
 from warmlap.solver.arrays import Indices, Matrix
 from warmlap.solver.capacities import MOST_CAPACITY
 
-_CAPACITY_NAMES = re.compile(r"(.*[ _])?(capacity|capacities|room|seats|slots)", re.IGNORECASE)
+LOAD_NAMES = {
+    kind: re.compile(rf"(.*[ _])?({names})([ _].*)?", re.IGNORECASE)
+    for kind, names in {
+        "capacity": "capacity|capacities|room|seats|slots|max|maximum|most",
+        "minimum": "min|minimum|least",
+        "supply": "supply|supplies|stock|available|capacity",
+        "demand": "demand|demands|required|requirement|need",
+    }.items()
+}
 _WHOLE = re.compile(r"\+?(\d{1,19})(\.0{0,2})?", re.ASCII)
 
 
@@ -63,16 +72,24 @@ def read(
     )
 
 
-def read_capacities(
-    content: Grid | Labelled, owners: Labels | None, count: int, reading: Reading
-) -> Indices:
-    listing = read(content, _CAPACITY_NAMES, is_whole, reading)
-    capacities = []
-    for k, cell in enumerate(listing.cells):
-        if (capacity := capacity_of(cell)) is None:
-            raise ValueError(f"{listing.place(k)}: {cell!r:.40} is no whole number from 0 to 2**62")
-        capacities.append(capacity)
-    return np.array(capacities, np.int64)[order_of(listing, owners, count, "capacity")]
+def read_loads(
+    content: Grid | Labelled, kind: str, owners: Labels | None, count: int, reading: Reading
+) -> NDArray[Any]:
+    """`kind` is capacity, minimum, supply or demand."""
+    is_an_amount = kind in ("supply", "demand")
+    listing = read(content, LOAD_NAMES[kind], is_number if is_an_amount else is_whole, reading)
+    values: NDArray[Any]
+    if not is_an_amount:
+        values = np.array(
+            [load_of(cell, kind, listing.place(k)) for k, cell in enumerate(listing.cells)],
+            np.int64,
+        )
+    elif not (is_good := np.isfinite(values := listing.numbers()) & (values >= 0)).all():
+        first = int(is_good.argmin())
+        raise ValueError(
+            f"{listing.place(first)}: {listing.cells[first]!r:.40} is no amount from 0 up"
+        )
+    return values[order_of(listing, owners, count, "amount" if is_an_amount else kind)]
 
 
 def order_of(listing: Listing, owners: Labels | None, count: int, noun: str) -> Indices:
@@ -100,7 +117,15 @@ def order_of(listing: Listing, owners: Labels | None, count: int, noun: str) -> 
     return order
 
 
-def capacity_of(cell: str) -> int | None:
-    """1.000 is refused, as it may mean a thousand."""
-    whole = _WHOLE.fullmatch(cell)
-    return int(whole[1]) if whole and int(whole[1]) <= MOST_CAPACITY else None
+def load_of(text: str, kind: str, place: str) -> float:
+    """A capacity of 1.000 is refused, as it may mean a thousand."""
+    if kind in ("supply", "demand"):
+        try:
+            return float(text)
+        except ValueError:
+            raise ValueError(
+                f"{place} is {text!r:.40}; give a number such as 2.5, or a file"
+            ) from None
+    if not (whole := _WHOLE.fullmatch(text)) or int(whole[1]) > MOST_CAPACITY:
+        raise ValueError(f"{place}: {text!r:.40} is no whole number from 0 to 2**62")
+    return int(whole[1])

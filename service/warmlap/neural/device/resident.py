@@ -15,7 +15,7 @@ from warmlap.neural.staging import upload
 from warmlap.neural.view import CLAMP, View, scaled, view_of
 from warmlap.solver.embedding import are_vectors
 from warmlap.solver.geometry import Points, are_sound, as_stored
-from warmlap.solver.options import has_capacities
+from warmlap.solver.options import has_loads
 from warmlap.solver.problem import Problem
 
 # Room for the longest list, and for a few groups.
@@ -45,7 +45,7 @@ class Resident:
 
 def can_reside(problem: Problem) -> bool:
     costs, options = problem.costs, problem.options
-    is_constrained = has_capacities(options) or options.cutoff is not None or options.bottleneck
+    is_constrained = has_loads(options) or options.cutoff is not None or options.bottleneck
     if is_constrained or min(costs.shape) < _SHORTEST_SIDE:
         return False
     if isinstance(costs, Points):

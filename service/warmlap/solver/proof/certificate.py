@@ -2,7 +2,8 @@
 
 When minimising, the proof is this. Each pair that is made costs at most u[i] + v[j], and each other
 that is allowed costs at least that. So against the duals, no exchange of pairs gains. Nor can one
-gain by moving to rows and columns with lower duals, since all that have room have the highest.
+gain by moving load to lines with lower duals: none that has room is below one that has more than
+its minimum. With amounts, a pair that is made could carry more, so it costs just u[i] + v[j].
 """
 
 import math
@@ -12,11 +13,11 @@ from typing import Any
 import numpy as np
 
 from warmlap.solver.arrays import Indices, spans
-from warmlap.solver.capacities import each_of
 from warmlap.solver.costs import Costs, CostsLike, as_an_expression, as_costs
 from warmlap.solver.errors import VerificationError, placed
 from warmlap.solver.expression import Expression
 from warmlap.solver.geometry import Points
+from warmlap.solver.options import has_amounts
 from warmlap.solver.problem import CheckedStage, check_together
 from warmlap.solver.proof.claim import ROUNDINGS, Claim
 from warmlap.solver.proof.expressions import ExpressionReader
@@ -68,10 +69,10 @@ def _check(costs: Costs, result: Result) -> None:
     evidence = _evidence_of(costs, claim)
     _check_total(claim, evidence, result.total)
     if min(claim.shape):
-        _check_duals(claim, evidence)
-    if claim.limit == math.inf and len(claim.rows) < claim.pairs_due:
+        _check_duals(claim, evidence, has_amounts(result.options))
+    if claim.limit == math.inf and claim.is_short:
         if not result.options.partial:
-            raise VerificationError(f"only {len(claim.rows)} of {claim.pairs_due} pairs are made")
+            raise VerificationError(f"only {claim.shipped:.15g} of {claim.due:.15g} pairs are made")
         _check_no_pair_can_be_added(claim, evidence)
     if result.options.bottleneck and len(claim.rows):
         _check_the_bottleneck(claim, evidence, result)
@@ -90,33 +91,43 @@ def _evidence_of(costs: Costs, claim: Claim) -> _Evidence:
 
 def _check_total(claim: Claim, evidence: _Evidence, total: float) -> None:
     costs = evidence.pair_costs
-    if not (allowed := np.isfinite(costs) & (costs < claim.limit + evidence.error_of_a_cost)).all():
+    if not (
+        allowed := np.isfinite(costs) & (costs < claim.dearest + evidence.error_of_a_cost)
+    ).all():
         raise VerificationError(f"{claim.pair(allowed.argmin())} is not allowed")
-    actual = claim.sign * costs.sum()
-    rounding = ROUNDINGS * (np.finfo(float).eps * abs(costs)).sum()
-    rounding += evidence.error_of_a_cost * len(costs)
+    actual = claim.sign * (claim.amounts * costs).sum()
+    rounding = ROUNDINGS * (np.finfo(float).eps * claim.amounts * abs(costs)).sum()
+    rounding += evidence.error_of_a_cost * claim.shipped
     if total != actual and not abs(total - actual) <= rounding:
         raise VerificationError(f"the total is {total}, but the pairs add up to {actual}")
 
 
-def _check_duals(claim: Claim, evidence: _Evidence) -> None:
+def _check_duals(claim: Claim, evidence: _Evidence, must_be_tight: bool) -> None:
     u, v, rounding = claim.u, claim.v, evidence.rounding
-    if not (is_paid := evidence.pair_costs - (u[claim.rows] + v[claim.cols]) <= rounding).all():
+    slack = evidence.pair_costs - (u[claim.rows] + v[claim.cols])
+    if not (is_paid := slack <= rounding).all():
         raise VerificationError(f"{claim.pair(is_paid.argmin())} is worse than u + v")
+    if must_be_tight and (gains := slack < -rounding).any():
+        raise VerificationError(f"{claim.pair(gains.argmax())} is better than u + v")
     if better := evidence.find_better_pair():
         row, col, cost = better
         raise VerificationError(
             f"cost[{row}, {col}] is {cost}, but the duals allow nothing better than "
             f"{claim.sign * (u[row] + v[col])}"
         )
-    for noun, duals, room in (("row", u, claim.row_room), ("column", v, claim.col_room)):
-        if (low := (room > 0) & (duals < duals.max() - rounding)).any():
+    # What a line that could give up a pair would save, and what one with room would pay.
+    saved, paid = 0.0, 0.0
+    for noun, duals, has_room, has_surplus in (
+        ("row", u, claim.row_room, claim.row_surplus),
+        ("column", v, claim.col_room, claim.col_surplus),
+    ):
+        highest = duals.max(initial=-math.inf, where=has_surplus)
+        if (low := has_room & (duals < highest - rounding)).any():
             raise VerificationError(f"{noun} {low.argmax()} may be worth matching")
-    # The highest duals bound what one pair fewer would save, and what one more would cost.
-    margin = u.max() + v.max() - claim.limit
-    if len(claim.rows) and margin > rounding:
+        saved, paid = saved + highest, paid + duals.min(initial=math.inf, where=has_room)
+    if saved - claim.limit > rounding:
         raise VerificationError("one pair fewer may do better under the cost limit")
-    if len(claim.rows) < claim.pairs_due and claim.limit < math.inf and margin < -rounding:
+    if claim.limit < math.inf and paid - claim.limit < -rounding:
         raise VerificationError("one pair more may do better under the cost limit")
 
 
@@ -124,13 +135,13 @@ def _check_no_pair_can_be_added(claim: Claim, evidence: _Evidence) -> None:
     """By Berge's lemma, none can if no alternating path joins two ends that have room."""
     by_col = np.argsort(claim.cols, kind="stable")
     starts = np.searchsorted(claim.cols[by_col], np.arange(claim.shape[1] + 1))
-    has_row, has_col = claim.row_room > 0, np.zeros(claim.shape[1], bool)
+    has_row, has_col = claim.row_room.copy(), np.zeros(claim.shape[1], bool)
     frontier: Indices = np.flatnonzero(has_row)
     while len(frontier):
         reached = np.unique(evidence.columns_open_to(frontier, claim.given_cutoff))
         reached = reached[~has_col[reached]]
         has_col[reached] = True
-        if (has_room := claim.col_room[reached] > 0).any():
+        if (has_room := claim.col_room[reached]).any():
             raise VerificationError(f"column {reached[has_room.argmax()]} can be matched as well")
         frontier = np.unique(claim.rows[by_col[spans(starts, reached)]])
         frontier = frontier[~has_row[frontier]]
@@ -138,19 +149,27 @@ def _check_no_pair_can_be_added(claim: Claim, evidence: _Evidence) -> None:
 
 
 def _check_the_bottleneck(claim: Claim, evidence: _Evidence, result: Result) -> None:
-    """With only better pairs, some rows could get so few that fewer would be made in all."""
-    (rows, cols), options = claim.shape, result.options
+    """With only better pairs, some rows could get too few: for all the pairs, or for a minimum."""
+    rows, cols = claim.shape
     if result._bottleneck is None:
         raise VerificationError("it has no proof that its worst pair is as good as it can be")
     is_shut_in = np.isin(np.arange(rows), result._bottleneck[1])
     better = evidence.just_below(min(claim.cutoff, float(evidence.pair_costs.max())))
-    shut_in, col_room = np.flatnonzero(is_shut_in), each_of(options.col_capacity, cols)
-    if claim.has_a_side_of_singles:
-        room = col_room[np.unique(evidence.columns_open_to(shut_in, better))]
+    shut_in, partners = np.flatnonzero(is_shut_in), np.zeros(cols, np.int64)
+    if claim.may_repeat_pairs:
+        partners[evidence.columns_open_to(shut_in, better)] = rows
     else:
         made = claim.cols[is_shut_in[claim.rows] & (evidence.pair_costs <= better)]
         others = evidence.columns_open_to_each(shut_in, better)
-        room = np.minimum(col_room, np.bincount(np.concatenate([made, *others]), minlength=cols))
-    most = sum(room.tolist()) + sum(each_of(options.row_capacity, rows)[~is_shut_in].tolist())
-    if most >= len(claim.rows):
-        raise VerificationError("its worst pair may not be as good as it can be")
+        partners = np.bincount(np.concatenate([made, *others]), minlength=cols)
+    (row_least, col_least), (row_most, col_most) = claim.least, claim.most
+    for of_rows, of_cols, needed in (
+        (row_most, col_most, len(claim.rows)),
+        (row_least, col_most, row_least.sum()),
+        (row_most, col_least, col_least.sum()),
+    ):
+        is_single = claim.may_repeat_pairs
+        room = of_cols[partners > 0] if is_single else np.minimum(of_cols, partners)
+        if sum(room.tolist()) + sum(of_rows[~is_shut_in].tolist()) < needed:
+            return
+    raise VerificationError("its worst pair may not be as good as it can be")

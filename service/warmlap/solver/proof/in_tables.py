@@ -18,8 +18,8 @@ class TableEvidence:
         self._reader, self._claim, self._unpriced_searches = reader, claim, dict[float, Search]()
         costs, self.error_of_a_cost = reader.made_pairs()
         found = claim.sign * costs
-        if doubt := reader.doubt(claim.limit):
-            found[abs(found - claim.limit) <= doubt] = math.nextafter(claim.limit, -math.inf)
+        if doubt := reader.doubt(claim.dearest):
+            found[abs(found - claim.dearest) <= doubt] = math.nextafter(claim.dearest, -math.inf)
         self.pair_costs: Floats = np.where(
             found <= claim.cutoff + self._doubt(claim.cutoff), found, np.inf
         )
@@ -44,7 +44,7 @@ class TableEvidence:
         found = [np.zeros(0, np.int64)]
         for row, col, cost in self._unpriced_searches[cutoff](rows, np.full(len(rows), np.inf)):
             is_open = self._claim.sign * cost <= self._surely_within(cutoff)
-            if not self._claim.has_a_side_of_singles:
+            if not self._claim.may_repeat_pairs:
                 is_open = self._claim.others(is_open, row, col)
             is_shared = col.ndim < is_open.ndim
             found.append(col[is_open.any(axis=0)] if is_shared else np.unique(col[is_open]))

@@ -56,7 +56,7 @@ class RoadEvidence:
     def columns_open_to(self, rows: Indices, cutoff: float) -> Indices:
         """It may leave out those that an earlier call with that cutoff gave."""
         claim, origins = self._claim, self._roads.a[rows]
-        if claim.has_a_side_of_singles:
+        if claim.may_repeat_pairs:
             starts = [(node, 0.0) for node in origins.tolist()]
             nodes = search(self._forward, starts, self._covered.setdefault(cutoff, {}), cutoff)
             return self._columns_at(np.fromiter(nodes, np.int64))
@@ -77,7 +77,7 @@ class RoadEvidence:
         in_doubt = claim.u > heights[roads.a] + self.rounding
         sources, targets = roads.a[claim.rows], roads.b[claim.cols]
         is_sure = abs(heights[sources] - heights[targets] - self.pair_costs) <= self.rounding
-        bound = min(claim.limit, claim.cutoff * (1 - _NEAR_THE_CUTOFF))
+        bound = min(claim.dearest, claim.cutoff * (1 - _NEAR_THE_CUTOFF))
         is_sure &= self.pair_costs + self.rounding * roads.nodes < bound
         is_sure &= ~in_doubt[claim.rows]
         falls = roads.length - (heights[roads.tail] - heights[roads.head]) <= self.rounding

@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from warmlap.solver.arrays import Floats, Indices
-from warmlap.solver.capacities import each_of
 from warmlap.solver.costs import Costs
 from warmlap.solver.errors import VerificationError
 from warmlap.solver.expression import Array, unchecked
+from warmlap.solver.options import PER_LINE, has_amounts, has_minimums
 from warmlap.solver.problem import CheckedStage
 from warmlap.solver.result import Result
 from warmlap.solver.sparse import Sparse, from_pairs
@@ -32,14 +33,16 @@ def stage_by_stage(
             _left_free(is_free[0], result.rows, result.unmatched_rows, "row"),
             _left_free(is_free[1], result.cols, result.unmatched_cols, "column"),
         ]
-        shut = options._replace(
-            row_capacity=rows * each_of(options.row_capacity, len(rows)),
-            col_capacity=cols * each_of(options.col_capacity, len(cols)),
-        )
+        loads: dict[str, Any] = {
+            name: (rows, cols)[axis] * getattr(options, name)
+            for name, (axis, _) in PER_LINE.items()
+            if (name in ("supply", "demand")) == has_amounts(options)
+            and (has_minimums(options) or "minimum" not in name)
+        }
         sign = -1 if options.maximize else 1
         alone = replace(
             result,
-            options=shut,
+            options=options._replace(**loads),
             u=_with_stand_ins(result.u, rows, sign),
             v=_with_stand_ins(result.v, cols, sign),
             unmatched_rows=np.setdiff1d(np.arange(len(rows)), result.rows),

@@ -13,7 +13,6 @@
 
 #include <algorithm>
 #include <cassert>
-#include <limits>
 #include <numeric>
 
 #include "core/ranking.hpp"
@@ -21,18 +20,28 @@
 
 namespace warmlap {
 
+// No path through `nodes` nodes adds up to a quarter of 2 to this power, in the unit of `digits`.
+inline int far_exponent(const Digits& digits, std::size_t nodes) {
+  return digits.count() + std::ilogb(double(nodes)) + 3;
+}
+
+// A poor tree may go the wrong way at every node, and there is room for that.
+inline int bits_needed(const Digits& digits, std::size_t nodes) {
+  return far_exponent(digits, nodes) + std::ilogb(double(nodes)) + 4;
+}
+
 template <class Number>
 struct Arc {
   Index ends[2];
   Number cost_from[2];  // Each end, for one unit. Together they are not negative.
 };
 
-template <class Number>
+template <class Number, class Flow = Count>
 class Simplex {
  public:
   // The root makes up for the others' demands. The first tree takes arcs from `preferred` while
   // they close no cycle. No cycle may cost less than nothing.
-  Simplex(const Task& task, const Vector<Arc<Number>>& arcs, Vector<Count> demand, Index root,
+  Simplex(const Task& task, const Vector<Arc<Number>>& arcs, Vector<Flow> demand, Index root,
           const Vector<Index>& preferred)
       : task_(task),
         arcs_(arcs),
@@ -69,7 +78,7 @@ class Simplex {
   // The tree's arcs, from which another solve may start.
   Vector<Index> tree() const {
     Vector<Index> arcs;
-    for_each_flow([&](Index arc, Count) { arcs.push_back(arc); });
+    for_each_flow([&](Index arc, Flow) { arcs.push_back(arc); });
     return arcs;
   }
 
@@ -97,7 +106,7 @@ class Simplex {
   static constexpr Count kMostWasted = 8;
   // A pivot that has looked for the next turn this often sorts them.
   static constexpr int kMostLooks = 8;
-  static constexpr Count kNever = std::numeric_limits<Count>::max();
+  static constexpr Flow kNever = Flow{1} << (8 * sizeof(Flow) - 2) | ((Flow{1} << (8 * sizeof(Flow) - 2)) - 1);
 
   // Leaves the exclusive or of each node's tree arcs in arc_, and returns how many it has.
   Vector<Index> span(const Vector<Index>& preferred) {
@@ -218,12 +227,12 @@ class Simplex {
     ++task_.stats.augmentations;
     // After how much each flow turns round. The small amounts break ties in just this order.
     turns_.resize(std::max<std::size_t>(turns_.size(), from.size + to.size));
-    Count* turn = turns_.data();
+    Flow* turn = turns_.data();
     for (Index k = from.size; k-- > 0;)
       *turn++ = flow_[from.nodes[k]] < 0 ? -flow_[from.nodes[k]] : kNever;
     for (Index k = 0; k < to.size; ++k)
       *turn++ = flow_[to.nodes[k]] >= 0 ? flow_[to.nodes[k]] : kNever;
-    Count amount = 0;
+    Flow amount = 0;
     // Returns whether the gain has run out there.
     const auto pass = [&](Index at) {
       const Index node = at < from.size ? from.nodes[from.size - 1 - at] : to.nodes[at - from.size];
@@ -234,13 +243,13 @@ class Simplex {
                      : rehang(entering, node, to, from, amount);
       return true;
     };
-    Count* next = turns_.data();
+    Flow* next = turns_.data();
     for (int looks = 0; looks < kMostLooks; *next = kNever) {
       next = std::find(next, turn, amount);
       if (next == turn) next = std::min_element(turns_.data(), turn), amount = *next, ++looks;
       if (pass(Index(next - turns_.data()))) return;
     }
-    Vector<std::pair<Count, Index>> later;
+    Vector<std::pair<Flow, Index>> later;
     for (next = turns_.data(); next < turn; ++next) {
       if (*next != kNever) later.push_back({*next, Index(next - turns_.data())});
     }
@@ -254,11 +263,11 @@ class Simplex {
 
   // The subtree of `cut`, which is on the path `near`, now hangs from the entering arc, and gets
   // `amount` through it.
-  void rehang(Index entering, Index cut, const Path& near, const Path& far, Count amount) {
+  void rehang(Index entering, Index cut, const Path& near, const Path& far, Flow amount) {
     const Index moved = places_[cut].size;
     for (Index k = 0; k < far.size; ++k) add(far.nodes[k], amount, moved);
     Index k = 0, parent = far.end, arc = entering, below = 0;
-    for (Count flow = amount; parent != cut; ++k) {
+    for (Flow flow = amount; parent != cut; ++k) {
       const Index node = near.nodes[k];
       below = std::exchange(places_[node], {parent, moved - below}).size;
       arc = std::exchange(arc_[node], arc);
@@ -269,9 +278,9 @@ class Simplex {
     for (; k < near.size; ++k) add(near.nodes[k], -amount, -moved);
   }
 
-  void add(Index node, Count flow, Index size) {
+  void add(Index node, Flow flow, Index size) {
     places_[node].size += size;
-    const Count before = std::exchange(flow_[node], flow_[node] + flow);
+    const Flow before = std::exchange(flow_[node], flow_[node] + flow);
     if ((before ^ flow_[node]) < 0) set_slope(node);
   }
 
@@ -283,12 +292,12 @@ class Simplex {
   Vector<Place> places_;
   Vector<Index> arc_;
   Vector<Number> slope_;  // What one more unit down would cost.
-  Vector<Count> flow_;    // Down.
+  Vector<Flow> flow_;    // Down.
 
   Vector<Number> potential_;
   Vector<char> is_known_;
   Vector<Index> paths_[2];
-  Vector<Count> turns_;
+  Vector<Flow> turns_;
   Ranking ranking_;
 };
 
