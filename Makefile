@@ -23,7 +23,7 @@ serve: $(VENV)/built
 
 test: $(VENV)/built
 	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal \
-		--ignore tests/deploy --ignore tests/install
+		--ignore tests/deploy --ignore tests/install --ignore tests/kernels
 
 sweep: $(VENV)/built
 	OMP_NUM_THREADS=1 $(BIN)/python -m tests.sweep --minutes $(or $(MINUTES),30)
@@ -31,8 +31,8 @@ sweep: $(VENV)/built
 bench: $(VENV)/built $(VENV)/peers $(VENV)/osrm $(VENV)/releases/86faa18 $(VENV)/releases/e42eeb7
 	PYTHONPATH=$(VENV)/peers OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks $(PARTS)
 
-reproduce: $(VENV)/built
-	$(BIN)/python -m benchmarks.paper
+reproduce: $(VENV)/built $(VENV)/triton
+	PYTHONPATH=$(VENV)/triton $(BIN)/python -m benchmarks.paper $(PARTS)
 
 load: $(VENV)/built
 	$(BIN)/python -m load_tests
@@ -43,8 +43,10 @@ test-sanitized: $(VENV)/built $(VENV)/sanitized
 		ASAN_OPTIONS=detect_leaks=0 PYTHONPATH="build/sanitized:$$(echo $(VENV)/lib/*/site-packages)" \
 		$(BIN)/python -S -m tests.sanitized
 
-# The tests that reach the kernels, on each instruction set of this CPU but its usual one.
-test-kernels: $(VENV)/built
+# The tests that reach the kernels, on each instruction set of this CPU but its usual one. And
+# the GPU's kernels, which Triton interprets and compiles.
+test-kernels: $(VENV)/built $(VENV)/triton
+	TRITON_INTERPRET=1 PYTHONPATH=$(abspath $(VENV))/triton $(BIN)/pytest --quiet tests/kernels --timeout 900
 	for name in $$($(BIN)/python -c 'from warmlap import _core; print(*_core.SUPPORTED_KERNELS[1:])'); do \
 		WARMLAP_KERNELS=$$name $(BIN)/pytest --quiet tests/neural/test_features.py tests/neural/test_ladder.py \
 			$(patsubst %,tests/solver/test_%.py,engine geometry vectors tree capacities expressions maps) || exit 1; \
@@ -105,6 +107,11 @@ $(VENV)/sanitized: pyproject.toml CMakeLists.txt $(CXX_FILES) \
 # Apart from the tests' packages, and with none of their own: OR-Tools would hold protobuf at 6.
 $(VENV)/peers: constraints.txt | $(BIN)/python
 	$(PIP) --no-deps --upgrade --target $@ fastlap ortools pot py-lap-solver pylmcf nanobind-backend
+	touch $@
+
+# It takes 1 GB, so the demo and `make test` do without it.
+$(VENV)/triton: constraints.txt | $(BIN)/python
+	$(PIP) --no-deps --upgrade --target $@ triton
 	touch $@
 
 $(VENV)/cmake: | $(BIN)/python

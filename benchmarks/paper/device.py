@@ -4,7 +4,6 @@ import statistics
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
-from unittest.mock import patch
 
 import numpy as np
 import torch
@@ -17,10 +16,10 @@ from benchmarks.paper.study import AVAILABLE, shipped, timed_solve
 from benchmarks.report import figure, machine, publish, table
 from benchmarks.timing import check_total
 from examples.local_server import LocalServer
-from warmlap.neural.device.jump import SWEEPS_OF_A_JUMP
-from warmlap.neural.device.refinement import Method, refine, seed_of
-from warmlap.neural.device.resident import Resident, make_resident
-from warmlap.neural.row_network import RefiningNet, RowDualNet
+from warmlap.neural.device.refinement import SWEEPS, Method, refine, seed_of
+from warmlap.neural.device.resident import make_resident
+from warmlap.neural.row_network import RowDualNet
+from warmlap.neural.store import Store
 from warmlap.solver.options import Options
 from warmlap.solver.problem import COLD, Problem, Seed
 
@@ -30,9 +29,7 @@ PAGE = "warm-start.md"
 SIZE, INSTANCES, REPEATS = 4096, 3, 2
 FAMILIES = AVAILABLE | DEGENERATE
 HARD = [name for name in FAMILIES if name in ("euclid", "shifted") or name.startswith("road")]
-# The network was trained on nothing from a real city, and on no cloud that has to move this far.
-UNSEEN = HARD[1:]
-SWEEPS_COMPARED = (4, 6, 8, 12, 24)
+SWEEPS_COMPARED = (4, 6, 8, 12)
 
 
 class Gpu(NamedTuple):
@@ -47,8 +44,16 @@ ATTAINED, SECONDS_PER_LAUNCH, UPLOADED_PER_SECOND = 0.7, 8e-6, 12e9
 
 class Work(NamedTuple):
     seeds: list[Seed]
-    reads: int
-    sweeps: int
+    temperatures: int
+
+
+class Estimate(NamedTuple):
+    """For each problem of a batch."""
+
+    launches: float
+    bytes: float
+    seconds: list[float]  # On each GPU.
+    seed: Seed
 
 
 def publish_all() -> None:
@@ -61,43 +66,54 @@ def publish_workers() -> None:
     flags = ["--device", "cpu", "--device-path", "always", "--workers", 1]
     with LocalServer(*flags) as server, warmlap.Client(server.address) as client:
         rows = [_row(name, costs, server, client) for name, costs in _cases()]
-    header = ["Family", "Cold, ms", "Seeded, ms", "Ratio", "Range", "Reads", "Sweeps"]
+    header = ["Family", "Cold, ms", "Seeded, ms", "Ratio", "Range", "Temperatures"]
     publish(PAGE, "workers", f"{table(header, rows)}\n\nOn {machine()}.")
 
 
 def publish_learning() -> None:
-    costs = [FAMILIES[name](SIZE, np.random.default_rng(0)) for name in UNSEEN]
+    """The device's time is that of `euclid` on the slower card."""
+    costs = [FAMILIES[name](SIZE, np.random.default_rng(0)) for name in HARD]
     rows = []
     for sweeps in SWEEPS_COMPARED:
         row: list[object] = [sweeps]
         for network in (None, _jumps()):
-            works = [_work([cost], Method(network, sweeps)) for cost in costs]
-            gains = [
-                _seconds(cost, COLD) / _seconds(cost, work.seeds[0])
-                for cost, work in zip(costs, works, strict=True)
+            seeds = [_work([cost], Method(network, sweeps=sweeps)).seeds[0] for cost in costs]
+            worker = statistics.geometric_mean(map(_seconds, costs, seeds))
+            device = _estimate(costs[:1], network, sweeps).seconds[0]
+            row += [
+                figure(1000 * device),
+                figure(1000 * worker),
+                f"**{figure(1000 * (device + worker))}**",
             ]
-            all_sweeps = round(statistics.fmean(work.sweeps for work in works))
-            row += [all_sweeps, f"**{figure(statistics.geometric_mean(gains))}**"]
         rows.append(row)
-    header = ["At each temperature", "No network: sweeps", "Ratio", "RowDualNet: sweeps", "Ratio"]
-    publish(PAGE, "learning", table(header, rows))
+    times = ["L4", "worker", "both"]
+    publish(
+        PAGE,
+        "learning",
+        table(["Sweeps", "No network: L4", *times[1:], "RowDualNet: L4", *times[1:]], rows),
+    )
 
 
 def publish_estimate() -> None:
     rows = []
-    for size, count in ((SIZE, 1), (SIZE, 8), (4 * SIZE, 1)):
+    for size, count in ((SIZE, 1), (SIZE, 4), (2 * SIZE, 1)):
         costs = [FAMILIES["euclid"](size, np.random.default_rng(seed)) for seed in range(count)]
-        with Counted() as counted:
-            work = _work(costs, Method(_jumps()))
-        launches, traffic = counted.launches / count, counted.bytes / count
-        host = launches * SECONDS_PER_LAUNCH + costs[0].nbytes / UPLOADED_PER_SECOND
-        seconds = [host + traffic / (ATTAINED * gpu.bytes_per_second) for gpu in GPUS]
-        seconds += [_seconds(costs[0], work.seeds[0]), _seconds(costs[0], COLD)]
+        launches, traffic, seconds, seed = _estimate(costs, _jumps(), SWEEPS)
+        seconds += [_seconds(costs[0], seed), _seconds(costs[0], COLD)]
         counts = f"{launches:,.0f}", figure(traffic / 1e9)
         rows.append([f"{count} of {size:,}", *counts, *(figure(1000 * each) for each in seconds)])
     times = [f"{gpu.name}, ms" for gpu in GPUS]
     header = ["Batch", "Launches", "GB moved", *times, "Then a worker, ms", "Cold, ms"]
     publish(PAGE, "estimate", table(header, rows))
+
+
+def _estimate(costs: Sequence[Matrix], network: RowDualNet | None, sweeps: int) -> Estimate:
+    with (counted := Counted()).with_kernels() as operations:
+        seed = _work(costs, Method(network, operations, sweeps)).seeds[0]
+    launches, traffic = counted.launches / len(costs), counted.bytes / len(costs)
+    host = launches * SECONDS_PER_LAUNCH + costs[0].nbytes / UPLOADED_PER_SECOND
+    seconds = [host + traffic / (ATTAINED * gpu.bytes_per_second) for gpu in GPUS]
+    return Estimate(launches, traffic, seconds, seed)
 
 
 def _cases() -> Iterator[tuple[str, list[Costs]]]:
@@ -133,14 +149,12 @@ def _row(name: str, costs: list[Costs], server: LocalServer, client: warmlap.Cli
 
 
 def _work(costs: Sequence[Costs], method: Method) -> Work:
-    counting = patch.object(Resident, "blocks", autospec=True, side_effect=Resident.blocks)
-    with torch.inference_mode(), counting as reads:
+    with torch.inference_mode():
         problems = [Problem(cost, Options(), "neural") for cost in costs]
-        coolings = refine([make_resident(each, torch.device("cpu")) for each in problems], method)
-        seeds = list(map(seed_of, coolings))
-    each_rung = method.sweeps + SWEEPS_OF_A_JUMP * (method.network is not None)
-    # Normalising the matrix is a read too.
-    return Work(seeds, 1 + reads.call_count, each_rung * max(each.rungs for each in coolings))
+        residents = [make_resident(k, torch.device("cpu"), method.operations) for k in problems]
+        coolings = refine(residents, method)
+        seeds = [seed_of(each, method.operations) for each in coolings]
+    return Work(seeds, max(each.rungs for each in coolings))
 
 
 def _seconds(cost: Matrix, seed: Seed) -> float:
@@ -148,6 +162,6 @@ def _seconds(cost: Matrix, seed: Seed) -> float:
 
 
 def _jumps() -> RowDualNet:
-    network = shipped("rowdual-1").network
-    assert isinstance(network, RefiningNet)
-    return network.jumps
+    network = shipped(Store().current()).jumps
+    assert network
+    return network

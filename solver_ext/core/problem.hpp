@@ -8,8 +8,8 @@
 
 namespace warmlap {
 
-// The first scan, as a device has made it. It is no guess: the answer rests on its floors, and on
-// its having found no invalid cost. Its rows are the smaller side, and its costs have their sign.
+// The first scan of vectors, as a device has made it. It is no guess: the answer rests on its
+// floors. Its rows are the smaller side, and its costs have their sign.
 struct FirstScan {
   Vector<double> price;    // That the floors hold for.
   Vector<double> floors;   // By row, like the next two.
@@ -76,7 +76,7 @@ struct Problem {
 
   bool has_minimums() const { return !minimums.rows.empty() || !minimums.cols.empty(); }
   bool has_amounts() const { return !amounts.rows.empty() || !amounts.cols.empty(); }
-  bool needs_the_simplex() const { return has_minimums() || has_amounts(); }
+  bool has_minimums_or_amounts() const { return has_minimums() || has_amounts(); }
   double limit_on_gains() const { return std::min(cost_limit, limit_beside_minimums); }
 
   // These are for a problem in normal form.

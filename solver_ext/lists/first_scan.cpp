@@ -1,14 +1,17 @@
-// Lists from a device's scan. Only the candidates' own costs are read.
+// Lists of vectors from a device's scan. To make them on the host would be the whole product, so
+// only the candidates' own costs and a random share of the rows are computed.
 #include <algorithm>
 #include <cmath>
+#include <random>
 
 #include "lists/candidates.hpp"
 
 namespace warmlap {
 namespace {
 
-// A device that is out of order is so for most rows. A row of vectors takes long to compute.
-constexpr Index kCheckedRows = 3;
+constexpr Index kRowsForEachChecked = 512, kFewestChecked = 4;
+// A device's bounds are far closer than this share of the way from a row's best to its floor.
+constexpr double kMostOvershoot = 0.25;
 
 bool fits(const FirstScan& first, const RowSource& source, Index capacity) {
   const std::size_t rows = source.rows;
@@ -16,9 +19,9 @@ bool fits(const FirstScan& first, const RowSource& source, Index capacity) {
     return std::all_of(cols.begin(), cols.end(),
                        [&](Index k) { return 0 <= k && k < source.cols; });
   };
-  return source.full() && !source.has_a_tree() && Index(first.price.size()) == source.cols &&
-         first.floors.size() == rows && first.cheapest.size() == rows &&
-         first.cols.size() % rows == 0 &&
+  return source.points() && source.points()->are_vectors() &&
+         Index(first.price.size()) == source.cols && first.floors.size() == rows &&
+         first.cheapest.size() == rows && first.cols.size() % rows == 0 &&
          Index(first.cols.size() / rows) <= std::min(capacity, source.cols) &&
          are_columns(first.cols) && are_columns(first.cheapest);
 }
@@ -37,16 +40,28 @@ bool Candidates::adopt(const FirstScan& first) {
   }
 
   const Index width = Index(first.cols.size() / source.rows);
-  Vector<Index> cols(width + 1);
+  Vector<Index> cols(width + 1), sorted, doubtful;
   Vector<double> costs(width + 1);
   for (Index row = 0; row < source.rows; ++row) {
     const double given = first.floors[row];
-    const double floor = given - rise - 4 * kRounding * (std::abs(given) + size);
+    double floor = given - rise - 4 * kRounding * (std::abs(given) + size);
     if (!std::isfinite(floor)) return false;
     std::copy_n(first.cols.begin() + Count{row} * width, width, cols.begin());
     cols[width] = first.cheapest[row];
     source.pick(row, cols.data(), width + 1, costs.data());
     task_.count_read(width + 1);
+
+    // The floor is the bound on the next best, so it is next to the worst of a sound list.
+    double best = kInfinity, worst = -kInfinity;
+    for (Index k = 0; k < width; ++k) {
+      const double reduced = costs[k] - price[cols[k]];
+      best = std::min(best, reduced), worst = std::max(worst, costs[k] - first.price[cols[k]]);
+    }
+    sorted.assign(cols.begin(), cols.begin() + width), std::sort(sorted.begin(), sorted.end());
+    if (worst - given > kMostOvershoot * (given - rise - best) ||
+        std::adjacent_find(sorted.begin(), sorted.end()) != sorted.end())
+      doubtful.push_back(row);
+    floor = std::min(floor, worst - rise - 4 * kRounding * (std::abs(worst) + size));
 
     List& list = list_of(row);
     list = {floor, kInfinity, 0, 0, District::kAllBits};
@@ -59,8 +74,12 @@ bool Candidates::adopt(const FirstScan& first) {
   }
   has_noted_prices_ = false;
 
-  for (Index k = 0; k < kCheckedRows; ++k) {
-    const Index row = Index(Count{source.rows - 1} * k / (kCheckedRows - 1));
+  // Where costs nearly tie, sound lists are in doubt too, and the host's own scan is then quicker.
+  if (Index(doubtful.size()) > kFewestChecked + source.rows / kRowsForEachChecked) return false;
+  std::minstd_rand random(std::random_device{}());
+  for (Index k = 0; k < std::max(kFewestChecked, source.rows / kRowsForEachChecked); ++k)
+    doubtful.push_back(Index(random() % source.rows));
+  for (const Index row : doubtful) {
     if (!floor_holds(row, read(row))) return false;
   }
   return true;

@@ -24,7 +24,7 @@ Problem narrowed(Problem problem, const Lines& lines, Overlaps& overlaps, Interr
   };
   for_each_line(problem.capacities), for_each_line(problem.minimums),
       for_each_line(problem.amounts);
-  if (!lines.rows.empty() && !lines.cols.empty() && !problem.needs_the_simplex() &&
+  if (!lines.rows.empty() && !lines.cols.empty() && !problem.has_minimums_or_amounts() &&
       problem.costs.entries() <= kLargestFrameOfBoxes && has_boxes(problem.costs)) {
     Problem measured = problem;
     measured.costs = as_a_measured_expression(problem.costs, interrupt);

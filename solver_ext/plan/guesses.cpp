@@ -101,7 +101,8 @@ bool has_a_seed_from_a_device(Job& job) {
 std::optional<Start> take_the_seed_from_the_device(Job& job) {
   const Seed& seed = job.problem.seed;
   Start start{{device_prices(job.task(), seed)}, true, seed.accuracy};
-  if (!seed.is_scan_transposed) start.guess.first_scan = seed.first_scan.get();
+  if (!seed.is_scan_transposed && job.problem.costs.points())
+    start.guess.first_scan = seed.first_scan.get();
   return if_any(std::move(start));
 }
 

@@ -52,7 +52,7 @@ constexpr PlanStep kPlan[] = {
     for_any_loads({"roads", is_on_roads, solve_as_a_flow}),
     {"gather", has_few_pairs_after_a_far_flow, gather},
     for_any_loads({nullptr, is_better_transposed, transpose_the_problem}),
-    for_any_loads({"simplex", needs_the_simplex, solve_by_simplex, kNeeded}),
+    for_any_loads({nullptr, has_minimums_or_amounts, solve_with_loads}),
 
     // Small problems have no time to be looked at first.
     {"plain", is_small, solve_small},
@@ -88,7 +88,7 @@ Solution follow_the_plan(Job& job) {
   for (;;) {
     const PlanStep& step = kPlan[job.next_step++];
     if (!failed.empty() && std::count(failed.begin(), failed.end(), step.run)) continue;
-    if (job.problem.needs_the_simplex() && !step.takes_minimums_and_amounts) continue;
+    if (job.problem.has_minimums_or_amounts() && !step.takes_minimums_and_amounts) continue;
     if (!step.is_due(job)) continue;
     if (std::optional<Solution> solution = step.run(job)) {
       assert(duals_hold(job.problem, *solution));

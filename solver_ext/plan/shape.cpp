@@ -32,7 +32,7 @@ bool transposes_with_capacities(const Problem& problem) {
 }  // namespace
 
 bool is_small(const Problem& problem, Method method) {
-  if (!is_one_to_one(problem) || problem.needs_the_simplex()) return false;
+  if (!is_one_to_one(problem) || problem.has_minimums_or_amounts()) return false;
   if (method != Method::kAuto) return method == Method::kPlain;
   return double(problem.rows()) * problem.cols() <= kLargestPlainProblem;
 }
@@ -69,7 +69,7 @@ bool suits_a_tree(const Problem& problem, Method method) {
 }
 
 bool is_better_transposed(const Problem& problem) {
-  if (problem.needs_the_simplex()) return problem.rows() < problem.cols();
+  if (problem.has_minimums_or_amounts()) return problem.rows() < problem.cols();
   return is_one_to_one(problem) ? transposes_one_to_one(problem)
                                 : transposes_with_capacities(problem);
 }

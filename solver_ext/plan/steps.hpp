@@ -18,8 +18,8 @@ std::optional<Solution> find_the_bottleneck(Job& job);
 // expressions.cpp
 bool has_equal_amounts(Job& job);
 std::optional<Solution> solve_as_an_assignment(Job& job);
-bool needs_the_simplex(Job& job);
-std::optional<Solution> solve_by_simplex(Job& job);
+bool has_minimums_or_amounts(Job& job);
+std::optional<Solution> solve_with_loads(Job& job);
 
 bool is_a_frame_of_boxes(Job& job);
 std::optional<Solution> keep_the_overlaps(Job& job);

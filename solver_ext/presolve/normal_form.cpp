@@ -54,7 +54,7 @@ void negate(Vector<double>& duals) {
 }  // namespace
 
 void spell_out_the_loads(Problem& problem) {
-  if (!problem.needs_the_simplex()) return;
+  if (!problem.has_minimums_or_amounts()) return;
   const auto for_each_line = [&](auto& sides) {
     sides.rows.resize(problem.rows(), sides.rows.empty() ? 0 : +sides.rows[0]);
     sides.cols.resize(problem.cols(), sides.cols.empty() ? 0 : +sides.cols[0]);

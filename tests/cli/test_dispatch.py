@@ -164,3 +164,17 @@ def test_roads_that_never_run_back_are_noted(save):
 def test_bad_lists_of_edges(save, text, complaint):
     with pytest.raises(ValueError, match=complaint):
         edges_of(save(text), save)
+
+
+def test_minimums_and_amounts(save):
+    assert (
+        pairs("-", "--col-capacity", 3, "--col-minimum", save("South,2\nNorth,0\n"))[0][1]
+        == "South"
+    )
+    flags = "--supply", "1.5", "--demand", save("town,demand\nNorth,2\nSouth,2.5\n")
+    assert pairs("-", *flags) == [
+        ("Al", "North", 1, 0.5),
+        ("Al", "South", 5, 1),
+        ("Bo", "North", 2, 1.5),
+        ("Cy", "South", 4, 1.5),
+    ]

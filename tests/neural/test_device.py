@@ -11,12 +11,16 @@ from scipy.spatial.distance import cdist
 import warmlap
 from benchmarks.families import DEGENERATE, FAMILIES
 from benchmarks.launches import Counted
+from tests import mock_gpu
 from tests.neural.models import needs_gpu, seed_of, solve_with
 from tests.problems import KINDS, random_layout, random_problem
 from tests.reference import assert_solves
 from warmlap import _core
+from warmlap.neural import seeding
 from warmlap.neural.device import worth
 from warmlap.neural.device.cooling import Cooling
+from warmlap.neural.device.operations import IN_TORCH
+from warmlap.neural.device.refinement import read_a_rung
 from warmlap.neural.device.resident import make_resident
 from warmlap.neural.device.sweeps import spread_at, sweep
 from warmlap.neural.model import Model
@@ -31,7 +35,7 @@ EUCLID = FAMILIES["euclid"](400, np.random.default_rng(0))
 
 @pytest.fixture(params=["cpu", pytest.param("cuda", marks=needs_gpu)])
 def model(request):
-    return Model.ready(Store(), "rowdual-1", request.param, always=True)
+    return Model.ready(Store(), Store().current(), request.param, always=True)
 
 
 def assert_floors_hold(matrix, scan, sign=1):
@@ -40,7 +44,7 @@ def assert_floors_hold(matrix, scan, sign=1):
     assert (np.nan_to_num(reduced, nan=np.inf).min(axis=1) >= scan.floors).all()
 
 
-def test_any_problem_is_solved_exactly_from_floors_that_hold(model):
+def test_any_problem_is_solved_exactly_from_prices_alone(model):
     refined = 0
     for number in range(70):
         rng = np.random.default_rng(number)
@@ -52,9 +56,12 @@ def test_any_problem_is_solved_exactly_from_floors_that_hold(model):
         assert result is None or result.stats.fallback != "model_error"
         if result and "device" in result.stats.steps:
             refined += 1
-            scan = seed_of(model, cost, **options).first_scan
-            assert_floors_hold(matrix, scan, -1 if options["maximize"] else 1)
+            assert seed_of(model, cost, **options).first_scan is None
     assert refined >= 15
+
+
+def cooling_of(cost):
+    return Cooling(make_resident(Problem(cost, Options(), "neural"), CPU, IN_TORCH), IN_TORCH)
 
 
 def forbid_a_third(cost):
@@ -79,7 +86,7 @@ def test_a_refined_seed_leaves_the_engine_a_fraction_of_its_work(model, cost, op
     cold = engine.solve(problem, COLD, 1, controls=engine.Controls(engine.Method.LISTS)).stats
     seeded = assert_solves(partial(solve_with, model), cost, **options).stats
     assert seeded.fallback is None
-    assert seeded.entries_read < cost.size / 4
+    assert seeded.entries_read < 1.3 * cost.size
     assert seeded.bids + seeded.search_steps < (cold.bids + cold.search_steps) / 2
 
 
@@ -87,9 +94,9 @@ def test_a_refined_seed_leaves_the_engine_a_fraction_of_its_work(model, cost, op
 @pytest.mark.parametrize("temperature", [1, 1e-2, 1e-4])
 def test_sweeps_do_not_diverge_even_from_far_too_cold_a_start(kind, temperature):
     cost = KINDS[kind](np.random.default_rng(0), 200, 200)
-    cooling = Cooling(make_resident(Problem(cost, Options(), "neural"), CPU))
+    cooling = cooling_of(cost)
     cooling.temperature = temperature
-    rung, _ = cooling.read()
+    rung, _ = read_a_rung([cooling], IN_TORCH)
     moves, imbalance = sweep(rung, 0 * rung.share, 40)
     assert moves.isfinite().all()
     assert imbalance.isfinite().all()
@@ -115,7 +122,7 @@ def test_a_batch_shares_its_sweeps_and_each_problem_keeps_its_own_seed(model):
 
 
 def test_the_host_waits_for_the_device_in_no_sweep():
-    rung, _ = Cooling(make_resident(Problem(EUCLID, Options(), "neural"), CPU)).read()
+    rung, _ = read_a_rung([cooling_of(EUCLID)], IN_TORCH)
     # Tensors on this device have no values to wait for.
     rung = type(rung)(*(part.to("meta") for part in rung))
     assert sweep(rung, 0 * rung.share, 5)[0].device.type == "meta"
@@ -154,22 +161,75 @@ def test_vectors_are_multiplied_on_the_device_and_solved_exactly(model, kind, me
         assert_floors_hold(matrix, seed.first_scan, -1 if maximize else 1)
 
 
-@pytest.mark.parametrize("fault", ["floors", "cols", "shape", "prices"])
-def test_a_device_that_returns_rubbish_changes_no_answer(model, fault):
-    seed = seed_of(model, EUCLID)
-    scan = seed.first_scan
-    spoilt = {
-        "floors": replace(seed, first_scan=scan._replace(floors=scan.floors + 1)),
-        "cols": replace(seed, first_scan=scan._replace(cols=scan.cols - 10_000)),
-        "shape": replace(seed, first_scan=scan._replace(floors=scan.floors[:5])),
-        "prices": replace(seed, v=np.roll(seed.v, 1)),
-    }[fault]
-    result = engine.solve(Problem(EUCLID, Options(), "neural"), spoilt, 1)
-    warmlap.verify(EUCLID, result)
+@pytest.mark.parametrize("value", [np.nan, -5, 0, 16])
+@pytest.mark.parametrize("row", [0, 137])
+def test_one_spoilt_row_on_the_device_changes_no_answer_for_a_matrix(model, row, value):
+    def spoiling(block, place, *rest):
+        IN_TORCH.normalise(block, place, *rest)
+        place[row, place[row].argmin()] = value
+
+    model.operations = IN_TORCH._replace(normalise=spoiling)
+    warmlap.verify(EUCLID, solve_with(model, EUCLID, "neural"))
+
+
+@pytest.mark.parametrize("fault", ["floor", "list", "best", "repeat", "range", "shape", "all"])
+def test_one_spoilt_list_of_vectors_changes_no_answer(model, fault):
+    points = warmlap.Points(*VECTORS["plain"](np.random.default_rng(0)))
+    seed = seed_of(model, points)
+    for row in range(0, 200, 9):
+        floors, cols = seed.first_scan.floors.copy(), seed.first_scan.cols.copy()
+        others = np.setdiff1d(np.arange(200), cols[row])
+        floors[slice(None) if fault == "all" else row] += 100 * (fault in ("floor", "all"))
+        cols[row] = {
+            "list": others[: cols.shape[1]],
+            "best": np.r_[others[points[row, others].argmax()], cols[row, 1:]],
+            "repeat": np.r_[cols[row, 1], cols[row, 1:]],
+            "range": -cols[row] - 1,
+        }.get(fault, cols[row])
+        scan = seed.first_scan._replace(floors=floors[: 5 if fault == "shape" else None], cols=cols)
+        result = engine.solve(
+            Problem(points, Options(), "neural"), replace(seed, first_scan=scan), 1
+        )
+        warmlap.verify(points, result)
+
+
+def test_products_with_too_few_digits_are_noticed_whatever_torch_says(model, monkeypatch):
+    def as_tf32(a, b):
+        return torch.matmul(*(k.half().float() if k.dtype == torch.float32 else k for k in (a, b)))
+
+    a, b = near_duplicates(np.random.default_rng(0))
+    with monkeypatch.context() as patch:
+        patch.setattr(torch.Tensor, "__matmul__", as_tf32)
+        resident = make_resident(Problem(warmlap.Points(a, b), Options(), "neural"), CPU, IN_TORCH)
+    bounds = resident.view.centre + resident.view.scale * resident.matrix.double().numpy()
+    assert (bounds <= cdist(a, b) + 1e-5).all()
+
+
+def test_it_works_in_deterministic_mode(model):
+    torch.use_deterministic_algorithms(True)
+    try:
+        for cost in (EUCLID, warmlap.Points(*VECTORS["plain"](np.random.default_rng(0)))):
+            assert seed_of(model, cost).accuracy > 0
+    finally:
+        torch.use_deterministic_algorithms(False)
+
+
+def test_a_gpu_that_fails_later_breaks_no_default_call(monkeypatch):
+    model = Model.ready(Store(), Store().current(), "cpu")
+    model.device, model.stages_matrices = torch.device("cuda", 0), True
+    model.speed = worth.Speed(0, 0, 0, 0)
+    monkeypatch.setattr(seeding, "_resident", model)
+    monkeypatch.setattr(seeding, "_has_lost_the_gpu", False)
+    monkeypatch.setattr(torch.cuda, "memory_reserved", lambda _: mock_gpu.fail())
+    monkeypatch.setattr(torch, "ones", lambda *_, **__: mock_gpu.fail())
+    assert warmlap.solve(EUCLID).stats.warm_start == "none"
+    assert model.has_failed
+    assert warmlap.solve(EUCLID, warm_start="neural").stats.fallback != "model_error"
+    assert seeding._resident.device.type == "cpu"
 
 
 @pytest.mark.parametrize("bad", [np.nan, -np.inf])
-def test_an_invalid_cost_is_still_named_though_the_engine_reads_few(model, bad):
+def test_an_invalid_cost_is_still_named(model, bad):
     cost = EUCLID.copy()
     cost[311, 7] = bad
     with pytest.raises(warmlap.InvalidCostError, match=r"cost\[311, 7\]"):

@@ -11,7 +11,7 @@ from warmlap.neural import features
 from warmlap.neural.min_trick import min_trick
 from warmlap.neural.row_network import row_inputs
 from warmlap.neural.staging import upload
-from warmlap.neural.view import CLAMP, View, normalised, view_of
+from warmlap.neural.view import CLAMP, View, view_of
 from warmlap.solver.options import Options
 
 CPU = torch.device("cpu")
@@ -49,7 +49,9 @@ BY_HAND = {
 
 
 def by_torch(cost, view, top_k):
-    matrix = upload(cost.T if view.transposed else cost, CPU, partial(normalised, view=view))
+    matrix = upload(
+        cost.T if view.transposed else cost, CPU, partial(normalise, view=view, bounds=view.bounds)
+    )
     return features.statistics(matrix, view, top_k)
 
 

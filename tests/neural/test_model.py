@@ -14,6 +14,7 @@ from tests.neural.models import needs_gpu, seed_of, solve_with
 from tests.problems import as_sparse, random_problem
 from tests.reference import assert_solves
 from warmlap.neural import prediction, seeding
+from warmlap.neural.device.operations import IN_TORCH
 from warmlap.neural.min_trick import min_trick
 from warmlap.neural.model import Model
 from warmlap.neural.staging import device_budget
@@ -210,7 +211,7 @@ def test_no_tensor_strays_from_the_device(name, sizes):
     model = load("meta", name)
     costs = [COST[:70], COST[:, :50].astype(np.float32), warmlap.Points(COST, COST)]
     problems = [Problem(cost, Options(), "neural") for cost in costs]
-    staged = prediction.stage(problems, model.network, model.device, True, None)
+    staged = prediction.stage(problems, model.network, model.device, IN_TORCH, None)
     duals = model.network([each.inputs for each in staged])
     assert [(len(each), each.device.type) for each in duals] == [(n, "meta") for n in sizes]
     if staged[0].matrix is not None:

@@ -80,6 +80,14 @@ def test_device_cuda_fails_in_one_line_with_cudas_message():
     assert (child.returncode, mock_gpu.MESSAGE in line) == (2, True)
 
 
+def test_check_device_reports_a_gpu_that_does_not_work():
+    command = [sys.executable, "-m", "tests.mock_gpu", "busy", "check-device", "--json"]
+    child = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    report = json.loads(child.stdout)
+    assert (child.returncode, report["checks"]) == (1, {"device": False})
+    assert mock_gpu.MESSAGE in report["faults"]["device"]
+
+
 def watch_until(served, condition):
     async def scenario():
         watching = asyncio.create_task(served.keep_current())

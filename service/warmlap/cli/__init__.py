@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import warmlap
-from warmlap.cli import maps, model, serve, solve, train
+from warmlap.cli import device, maps, model, serve, solve, train
 from warmlap.cli.terminal import ExitCode, fail
 from warmlap.neural.manifest import ModelError
 
@@ -16,6 +16,7 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_mar
 app.command()(solve.solve)
 app.command()(serve.serve)
 app.command()(train.train)
+app.command()(device.check_device)
 app.add_typer(model.app, name="model")
 app.add_typer(maps.app, name="map")
 

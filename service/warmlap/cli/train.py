@@ -2,7 +2,7 @@
 
 import shlex
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 import typer
 
@@ -10,8 +10,24 @@ from warmlap.cli.model import StoreFolder
 from warmlap.cli.terminal import print_table, track
 from warmlap.neural import datasets, require_extra
 from warmlap.neural.families import DEFAULT_FAMILIES
-from warmlap.neural.manifest import ARCHITECTURES, Manifest
+from warmlap.neural.manifest import ARCHITECTURES, Manifest, RefiningArchitecture
 from warmlap.neural.store import Store
+
+
+class Recipe(NamedTuple):
+    families: str
+    sizes: str
+    matrices: int
+    epochs: int
+
+
+# Those of the shipped models.
+_REFINING = Recipe("geometric,road,region,factors", "1024,1536", 100, 8)
+_ONE_PASS = Recipe(DEFAULT_FAMILIES, "512,1536,2048,3072", 1700, 50)
+
+
+def _recipe(meaning: str, least: int | None = None) -> Any:
+    return typer.Option(min=least, help=f"{meaning}  [default: as for the shipped model]")
 
 
 def train(
@@ -25,15 +41,12 @@ def train(
     ] = None,
     architecture: Annotated[
         Literal["landmark", "paper", "refining"],
-        typer.Option(
-            help="landmark reads a few rows. paper reads them all, as RowDualNet does. "
-            "refining is RowDualNet on the device path."
-        ),
-    ] = "landmark",
-    families: Annotated[str, typer.Option(help="To generate.")] = DEFAULT_FAMILIES,
-    sizes: Annotated[str, typer.Option(help="To generate.")] = "512,1536,2048,3072",
-    matrices: Annotated[int, typer.Option(min=1, help="How many to generate.")] = 1700,
-    epochs: Annotated[int, typer.Option(min=1)] = 50,
+        typer.Option(help="refining is for the device path. The other two make one pass."),
+    ] = "refining",
+    families: Annotated[str | None, _recipe("Which kinds of matrix to generate.")] = None,
+    sizes: Annotated[str | None, _recipe("How many rows the generated matrices have.")] = None,
+    matrices: Annotated[int | None, _recipe("How many training matrices to generate.", 1)] = None,
+    epochs: Annotated[int | None, _recipe("How many times to go through them.", 1)] = None,
     seed: Annotated[int, typer.Option(min=0)] = 0,
     model_store: StoreFolder = None,
 ) -> None:
@@ -41,6 +54,13 @@ def train(
     require_extra("warmlap train")
     store = Store(model_store)
     name = store.check_new_name(name)
+    kind = store.read(fine_tune)[0].architecture if fine_tune else ARCHITECTURES[architecture]
+    usual = _REFINING if isinstance(kind, RefiningArchitecture) else _ONE_PASS
+    families, sizes = (
+        usual.families if families is None else families,
+        usual.sizes if sizes is None else sizes,
+    )
+    matrices, epochs = matrices or usual.matrices, epochs or usual.epochs
     flags: dict[str, object] = {"name": name}
     flags |= {"fine-tune": fine_tune} if fine_tune else {"architecture": architecture}
     if data:

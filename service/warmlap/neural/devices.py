@@ -20,13 +20,18 @@ def choose_device(wanted: str) -> str:
         raise DeviceError(one_line(complaints[0].message))
     if not is_there and wanted == "auto":
         return "cpu"
-    check_cuda()
+    check_cuda(torch.device("cuda"))
     return "cuda"
 
 
-def check_cuda() -> None:
+def pinned(name: str) -> torch.device:
+    """Each thread has its own current GPU, and the caller may change it."""
+    return torch.device(name, torch.cuda.current_device()) if name == "cuda" else torch.device(name)
+
+
+def check_cuda(device: torch.device) -> None:
     try:
-        torch.ones(1, device="cuda").add(1).item()
+        torch.ones(1, device=device).add(1).item()
     except Exception as error:
         raise DeviceError(one_line(error)) from None
 

@@ -29,9 +29,9 @@ NAMES = (
 )
 LOCAL_COSTS = 10
 
-_NEAR = 0.1
+NEAR_BEST = 0.1
 # Exact ranks would cost more than a solve. They are taken against this many rows and columns.
-_RANK_SAMPLE = 64
+RANK_SAMPLE = 64
 _SMALLEST_RANGE = 1e-6
 # Bounds the temporaries on the device.
 _BLOCK_ENTRIES = 1 << 22
@@ -84,17 +84,17 @@ def statistics(matrix: Tensor, view: View, top_k: int) -> RowStatistics:
     """`matrix` is normalised and oriented already."""
     rows, cols = matrix.shape
     top_k = max(top_k, LOCAL_COSTS)
-    sampled_cols = _evenly_spaced(cols, matrix.device)
-    sample = matrix[_evenly_spaced(rows, matrix.device)[:, None], sampled_cols]
+    sampled_cols = evenly_spaced(cols, matrix.device)
+    sample = matrix[evenly_spaced(rows, matrix.device)[:, None], sampled_cols]
     # A tie goes to the first row.
     won = matrix.new_zeros(rows).index_add(0, matrix.argmin(0), matrix.new_ones(cols))
     summaries, lowests = [], []
-    for span in row_blocks(rows, max(cols, _RANK_SAMPLE**2)):
+    for span in row_blocks(rows, max(cols, RANK_SAMPLE**2)):
         block = matrix[span]
         lowest = block.topk(min(top_k, cols), largest=False).values
         low = lowest[:, :1]
         ranks = (sample < block[:, None, sampled_cols]).float().mean(1)
-        near = _NEAR * (low.double() + view.centre / view.scale).abs()
+        near = NEAR_BEST * (low.double() + view.centre / view.scale).abs()
         summary = [
             *(block.amax(1), block.mean(1), block.std(1, correction=0)),
             torch.special.entr((-block).softmax(1)).sum(1),
@@ -113,6 +113,6 @@ def row_blocks(rows: int, cols: int) -> Iterator[slice]:
     return (slice(start, min(start + step, rows)) for start in range(0, rows, step))
 
 
-def _evenly_spaced(size: int, device: torch.device) -> Tensor:
-    count = min(size, _RANK_SAMPLE)
+def evenly_spaced(size: int, device: torch.device) -> Tensor:
+    count = min(size, RANK_SAMPLE)
     return torch.arange(count, device=device) * size // count

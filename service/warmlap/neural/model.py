@@ -14,14 +14,17 @@ import torch
 from warmlap import _core
 from warmlap.neural import prediction
 from warmlap.neural.device import worth
+from warmlap.neural.device.checks import Check, can_fuse, check_the_kernels, those_that_pass
+from warmlap.neural.device.operations import IN_TORCH
 from warmlap.neural.device.refinement import Method, refine, seed_of
 from warmlap.neural.device.resident import can_reside, make_resident
-from warmlap.neural.devices import DeviceError, choose_device, one_line
+from warmlap.neural.devices import DeviceError, check_cuda, choose_device, one_line, pinned
 from warmlap.neural.manifest import ModelError
 from warmlap.neural.networks import Network, new_network
 from warmlap.neural.row_network import RefiningNet, RowDualNet
 from warmlap.neural.staging import device_budget
 from warmlap.neural.store import Store
+from warmlap.solver.geometry import Points
 from warmlap.solver.options import Options
 from warmlap.solver.problem import Problem, Seed
 from warmlap.solver.result import Fallback
@@ -36,10 +39,12 @@ class Model:
     def __init__(
         self, name: str, network: Network, min_density: float, device: str = "cpu"
     ) -> None:
-        self.name, self.min_density, self.device = name, min_density, torch.device(device)
+        self.name, self.min_density, self.device = name, min_density, pinned(device)
         self.network = network.to(self.device)
         # On a CPU, the cold engine would be done long before the device path.
         self.stages_matrices = self.device.type != "cpu"
+        self.operations = IN_TORCH
+        self.checks: list[Check] = []  # Of the fused operations, if there could be any.
         self.speed: worth.Speed | None = None
         self.is_always_used = False
         self.has_failed = False
@@ -67,11 +72,13 @@ class Model:
         if choose_device(wanted) == "cuda":
             try:
                 model = cls(name, model.network, model.min_density, "cuda")
-                model._attempt([probe], None)
-                if model._jumps() and not always:
+                model._warm_up()
+                if model.jumps and not always:
                     model.speed = worth.measure(lambda problem: model._attempt([problem], None))
             except Exception as error:
                 raise DeviceError(one_line(error)) from None
+        elif always and can_fuse(model.device):
+            model._choose_the_operations()
         model.stages_matrices |= always
         model.is_always_used = always
         return model
@@ -80,15 +87,33 @@ class Model:
     def may_pay(self) -> bool:
         return self.is_always_used or self.speed is not None
 
+    @property
+    def jumps(self) -> RowDualNet | None:
+        return self.network.jumps if isinstance(self.network, RefiningNet) else None
+
+    def find_a_fault(self) -> DeviceError | None:
+        """After a failure, whether the GPU is to blame. Its errors are sticky, so it stays lost."""
+        if self.has_failed and self.device.type == "cuda":
+            try:
+                check_cuda(self.device)
+            except DeviceError as error:
+                return error
+        self.has_failed = False
+        return None
+
     def pays_for(self, problem: Problem) -> bool:
         """What "auto" means. It takes a millisecond or two."""
         if not (self.may_pay and can_reside(problem)):
             return False
-        return self.speed is None or (self.refines(problem) and self.speed.pays_for(problem))
+        try:
+            return self.speed is None or (self.refines(problem) and self.speed.pays_for(problem))
+        except Exception:
+            self._note_a_failure()
+            return False
 
     def refines(self, problem: Problem) -> bool:
         """Whether it would take the device path."""
-        if not (self.stages_matrices and self._jumps() and can_reside(problem)):
+        if not (self.stages_matrices and self.jumps and can_reside(problem)):
             return False
         return math.prod(problem.costs.shape) <= device_budget(self.device)
 
@@ -106,13 +131,33 @@ class Model:
         except (torch.cuda.OutOfMemoryError, MemoryError):
             failure: Fallback = "out_of_memory"
         except Exception:
-            _log.warning("the network failed", exc_info=True)
-            failure, self.has_failed = "model_error", True
+            self._note_a_failure()
+            failure = "model_error"
         else:
             seconds = time.perf_counter() - start
             return [replace(seed, inference_seconds=seconds) for seed in seeds]
         # Out here, the exception no longer holds on to the device's memory.
         return self._one_by_one(problems, cancel, failure)
+
+    def _note_a_failure(self) -> None:
+        """A fused kernel may be at fault, so torch takes over."""
+        _log.warning("the network failed", exc_info=True)
+        self.has_failed, self.operations = True, IN_TORCH
+
+    def _choose_the_operations(self) -> None:
+        self.checks = list(check_the_kernels(self.device, self.jumps))
+        self.operations = those_that_pass(self.checks)
+        for name, fault in self.checks:
+            if fault:
+                _log.warning("torch takes the place of the kernel %s: %s", name, fault)
+
+    def _warm_up(self) -> None:
+        """Some of torch, such as linalg, can fail if two threads are the first to use it."""
+        if can_fuse(self.device):
+            self._choose_the_operations()
+        a, b = np.random.default_rng(0).random((2, 160, 16))
+        for costs in (np.eye(64), a @ b.T, Points(a, b)):
+            self._attempt([Problem(costs, Options(), "neural")], None)
 
     def _attempt(self, problems: Sequence[Problem], cancel: _core.CancelFlag | None) -> list[Seed]:
         ways: list[Callable[[list[Problem], _core.CancelFlag | None], list[Seed]]]
@@ -129,16 +174,17 @@ class Model:
         return [next(made[way]) for way in ways]
 
     def _refined(self, problems: list[Problem], cancel: _core.CancelFlag | None) -> list[Seed]:
-        residents = [make_resident(problem, self.device, cancel) for problem in problems]
-        coolings = refine(residents, Method(self._jumps()))
-        return [replace(seed_of(each), took_the_device_path=True) for each in coolings]
+        operations = self.operations
+        residents = [
+            make_resident(problem, self.device, operations, cancel) for problem in problems
+        ]
+        coolings = refine(residents, Method(self.jumps, operations), cancel)
+        return [replace(seed_of(each, operations), took_the_device_path=True) for each in coolings]
 
     def _predicted(self, problems: list[Problem], cancel: _core.CancelFlag | None) -> list[Seed]:
-        staged = prediction.stage(problems, self.network, self.device, self.stages_matrices, cancel)
-        return prediction.predict(problems, staged, self.network, self.min_density)
-
-    def _jumps(self) -> RowDualNet | None:
-        return self.network.jumps if isinstance(self.network, RefiningNet) else None
+        operations = self.operations if self.stages_matrices else None
+        staged = prediction.stage(problems, self.network, self.device, operations, cancel)
+        return prediction.predict(problems, staged, self.network, self.min_density, self.operations)
 
     def _one_by_one(
         self, problems: Sequence[Problem], cancel: _core.CancelFlag | None, failure: Fallback

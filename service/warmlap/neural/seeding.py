@@ -19,12 +19,17 @@ _log = logging.getLogger(__name__)
 _SECONDS_BETWEEN_LOOKS = 1  # At the store's pointer.
 
 _resident: "Model | None" = None
+_has_lost_the_gpu = False
 
 
 def choose_seed(problem: Problem) -> Seed:
-    global _resident
+    global _resident, _has_lost_the_gpu
+    if _resident and _resident.has_failed and (fault := _resident.find_a_fault()):
+        _log.warning("the network runs on the CPU from now on, because the GPU failed: %s", fault)
+        _resident, _has_lost_the_gpu = None, True
     if problem.warm_start == "neural":
-        settings = os.environ.get("WARMLAP_MODEL"), os.environ.get("WARMLAP_DEVICE") or "auto"
+        device = "cpu" if _has_lost_the_gpu else os.environ.get("WARMLAP_DEVICE") or "auto"
+        settings = os.environ.get("WARMLAP_MODEL"), device
         _resident = _in_use(Store().folder, *settings, time.monotonic() // _SECONDS_BETWEEN_LOOKS)
     # Loading torch takes longer than the network could save, so "auto" never does it.
     elif _resident is None or problem.warm_start != "auto" or not _resident.pays_for(problem):

@@ -19,20 +19,18 @@ def device_budget(device: torch.device) -> float:
     """In entries of float32."""
     if device.type != "cuda":
         return float("inf")
-    # Torch 2.4 needs the index spelled out.
-    index = torch.cuda.current_device() if device.index is None else device.index
-    cached = torch.cuda.memory_reserved(index) - torch.cuda.memory_allocated(index)
-    return float(torch.cuda.mem_get_info(index)[0] + cached) * _MEMORY_SHARE / 4
+    cached = torch.cuda.memory_reserved(device.index) - torch.cuda.memory_allocated(device.index)
+    return float(torch.cuda.mem_get_info(device.index)[0] + cached) * _MEMORY_SHARE / 4
 
 
 def upload(
     matrix: Matrix,
     device: torch.device,
-    convert: Callable[[Tensor], Tensor],
+    write: Callable[[Tensor, Tensor], object],
     cancel: _core.CancelFlag | None = None,
     dtype: torch.dtype = torch.float32,
 ) -> Tensor:
-    """In row order, whatever its own. `convert` must leave each block that it is given as it is."""
+    """In row order. `write` takes a block, which it must leave as it is, and that block's place."""
     whole = torch.empty(matrix.shape, dtype=dtype, device=device)
     runs_down = abs(matrix.strides[0]) < abs(matrix.strides[1])
     source, target = (matrix.T, whole.T) if runs_down else (matrix, whole)
@@ -40,7 +38,7 @@ def upload(
         if cancel:
             cancel.check()
         block = np.ascontiguousarray(source[span])
-        target[span] = convert(torch.from_numpy(_as_if_writable(block)).to(device))
+        write(torch.from_numpy(_as_if_writable(block)).to(device), target[span])
     return whole
 
 

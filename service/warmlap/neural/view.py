@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import torch
 from torch import Tensor
 
 from warmlap.solver.costs import Costs
@@ -18,6 +19,14 @@ _SAMPLED_ENTRIES = 2048
 _SAFE_SCALES = (1e-300, 1e300)
 
 
+class Bounds(NamedTuple):
+    """Of normalised costs."""
+
+    lowest: float
+    highest: float
+    for_nan: float
+
+
 class View(NamedTuple):
     """The network sees clamp((sign * cost - centre) / scale, -CLAMP, ceiling)."""
 
@@ -26,6 +35,10 @@ class View(NamedTuple):
     centre: float
     scale: float
     ceiling: float  # What a forbidden pair costs.
+
+    @property
+    def bounds(self) -> Bounds:
+        return Bounds(-CLAMP, self.ceiling, self.ceiling)
 
     @property
     def normaliser(self) -> tuple[float, float, float, float]:
@@ -58,9 +71,14 @@ def view_of(costs: Costs, options: Options) -> View:
     )
 
 
-def scaled(costs: Tensor, view: View) -> Tensor:
-    return (costs.double() - view.sign * view.centre).mul_(view.sign / view.scale).float()
-
-
 def normalised(costs: Tensor, view: View) -> Tensor:
-    return scaled(costs, view).nan_to_num_(view.ceiling).clamp_(-CLAMP, view.ceiling)
+    normalise(
+        costs, entries := costs.new_empty(costs.shape, dtype=torch.float32), view, view.bounds
+    )
+    return entries
+
+
+def normalise(costs: Tensor, out: Tensor, view: View, bounds: Bounds) -> None:
+    scaled = (costs.double() - view.sign * view.centre).mul_(view.sign / view.scale).float()
+    scaled.clamp_(bounds.lowest, bounds.highest)
+    out.copy_(scaled.nan_to_num_(bounds.for_nan, neginf=-math.inf))

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import torch
 
 from warmlap import _core
-from warmlap.neural.devices import DeviceError, check_cuda
+from warmlap.neural.devices import DeviceError
 from warmlap.neural.manifest import ModelError
 from warmlap.neural.model import Model
 from warmlap.neural.store import Store
@@ -51,12 +51,8 @@ class ResidentModel:
         return self._settings.model or self._store.current()
 
     def _refresh(self) -> None:
-        if self.model.has_failed and self.model.device.type == "cuda":
-            self.model.has_failed = False
-            try:
-                check_cuda()
-            except DeviceError as error:
-                self._leave_the_gpu(self.model.name, error)
+        if fault := self.model.find_a_fault():
+            self._leave_the_gpu(self.model.name, fault)
         if (name := self._wanted()) != self.model.name:
             self._load(name, self._settings.device)
             logs.event(logging.INFO, "model swapped", model=name)
@@ -80,6 +76,9 @@ class ResidentModel:
         else:
             metrics.MODEL.info({"name": name, "device": self.model.device.type})
             metrics.DEVICE_FAILED.set(0)
+            if self.model.checks:
+                fused = [check.name for check in self.model.checks if not check.fault]
+                logs.event(logging.INFO, "kernels checked", kernels=fused)
 
     def _leave_the_gpu(self, name: str, error: DeviceError) -> None:
         logs.event(logging.ERROR, "device failed", why=str(error), serving_from="cpu")

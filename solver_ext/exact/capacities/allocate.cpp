@@ -40,9 +40,11 @@ class Allocator {
  public:
   using Number = typename Pricing::Number;
 
-  Allocator(const Task& task, const Capacities& capacities, Pricing& pricing)
+  Allocator(const Task& task, const Capacities& capacities, Pricing& pricing,
+            const Vector<Count>& minimums = {})
       : task_(task),
         capacities_(capacities),
+        minimums_(minimums),
         pricing_(pricing),
         price_(pricing.price),
         slots_(task, pricing),
@@ -61,7 +63,7 @@ class Allocator {
     pricing_.guard(price_[dummy_]);
 
     Stopwatch watch(task_.stats.augment_seconds);
-    Exchange exchange(task_, capacities_, pricing_, slots_, excess, dummy_cost);
+    Exchange exchange(task_, capacities_, minimums_, pricing_, slots_, excess, dummy_cost);
     largest_price_ = size_of_prices();
     const Vector<Index> sunk = balance_up_to_the_limit(exchange, dummy_cost);
     largest_price_ = std::max(largest_price_, size_of_prices());
@@ -75,16 +77,20 @@ class Allocator {
   }
 
  private:
+  bool has_a_minimum(Index col) const { return !minimums_.empty() && minimums_[col] > 0; }
+
   // Doubles have the most digits near zero, so the highest price goes there.
   void take_prices(const Guess& guess, double deepest) {
     price_.assign(top_ + 1, Number{});
     Number highest = Number{} - pricing_.infinity;
     for (Index col = 0; col < dummy_; ++col) {
       const double guessed = guess ? guess.price[col] : 0;
-      if (-deepest < guessed && guessed < 0) price_[col] = pricing_(guessed);
+      if (-deepest < guessed && guessed < (has_a_minimum(col) ? deepest : 0))
+        price_[col] = pricing_(guessed);
       if (capacities_.cols[col] > 0) highest = std::max(highest, price_[col]);
     }
-    if (Number{} - pricing_.infinity < highest) price_[top_] = Number{} - highest;
+    if (Number{} - pricing_.infinity < highest && minimums_.empty())
+      price_[top_] = Number{} - highest;
     for (Index col = 0; col < dummy_; ++col) {
       price_[col] =
           capacities_.cols[col] > 0 ? price_[col] + price_[top_] : Number{} - pricing_.infinity;
@@ -173,13 +179,15 @@ class Allocator {
     // Those with no capacity took no part. Their duals need only be low enough.
     const double lowest = std::min(pricing_.lowest_cost(), std::numeric_limits<double>::max());
     if (highest == -kInfinity) highest = std::min({0.0, lowest, task_.limit});
-    for (Index row = 0; row < task_.source.rows; ++row) {
-      if (capacities_.rows[row] == 0) solution.u[row] = std::min(highest, lowest);
-    }
     const double unwanted = std::nextafter(lowest - highest, std::numeric_limits<double>::lowest());
     for (Index col = 0; col < dummy_; ++col) {
-      solution.v[col] = std::min(
-          0.0, capacities_.cols[col] > 0 ? pricing_.to_double(price_[col] - top) : unwanted);
+      solution.v[col] =
+          std::min(has_a_minimum(col) ? kInfinity : 0.0,
+                   capacities_.cols[col] > 0 ? pricing_.to_double(price_[col] - top) : unwanted);
+    }
+    const double unneeded = std::min(highest, lowest - std::max(highest_of(solution.v), 0.0));
+    for (Index row = 0; row < task_.source.rows; ++row) {
+      if (capacities_.rows[row] == 0) solution.u[row] = unneeded;
     }
     return solution;
   }
@@ -192,10 +200,10 @@ class Allocator {
       if (row_minima_[row] < kInfinity) cost = std::max(cost, std::abs(row_minima_[row]));
     }
     for (const Pair& pair : solution.pairs) {
-      dual = std::max({dual, std::abs(pair.cost), -solution.v[pair.col]});
+      dual = std::max({dual, std::abs(pair.cost), std::abs(solution.v[pair.col])});
       cost = std::max(cost, std::abs(pair.cost));
     }
-    for (const double price : guess.price) guessed = std::max(guessed, -price);
+    for (const double price : guess.price) guessed = std::max(guessed, std::abs(price));
     if (guess.dummy_cost < kInfinity) guessed = std::max(guessed, std::abs(guess.dummy_cost));
     const double longest_path = kPricesOverDuals * (solution.pairs.size() + kLanes) * cost;
     const bool is_rounded = rounding_may_have_decided(solution.pairs, row_minima_, dual, suspicion);
@@ -207,6 +215,7 @@ class Allocator {
 
   const Task& task_;
   const Capacities& capacities_;
+  const Vector<Count> minimums_;
   Pricing& pricing_;
   Vector<Number>& price_;
   Slots<Pricing> slots_;
@@ -218,9 +227,9 @@ class Allocator {
 };
 
 Allocation allocate_once(const Task& task, const Capacities& capacities, const Guess& guess,
-                         Index spare, Suspicion suspicion) try {
+                         Index spare, Suspicion suspicion, const Vector<Count>& minimums = {}) try {
   InDoubles pricing(task, capacities.most_pairs());
-  return Allocator(task, capacities, pricing)
+  return Allocator(task, capacities, pricing, minimums)
       .solve(guess, kLargestSafeNumber / 2, spare, suspicion);
 } catch (const Overflow&) {
   return {};
@@ -229,12 +238,13 @@ Allocation allocate_once(const Task& task, const Capacities& capacities, const G
 }  // namespace
 
 Attempt allocate_in_doubles(const Task& task, const Capacities& capacities, const Guess& guess,
-                            Index spare, Suspicion suspicion) {
-  Allocation last = allocate_once(task, capacities, guess, spare, suspicion);
+                            Index spare, Suspicion suspicion, const Vector<Count>& minimums) {
+  Allocation last = allocate_once(task, capacities, guess, spare, suspicion, minimums);
   // Duals are not unique, so an absurd guess can stay in them, and round the costs away.
-  if (last.has_kept_the_guess) last = allocate_once(task, capacities, {}, spare, suspicion);
+  if (last.has_kept_the_guess)
+    last = allocate_once(task, capacities, {}, spare, suspicion, minimums);
   for (int polishes = 0; last.has_lost_digits && polishes < kMostPolishes; ++polishes)
-    last = allocate_once(task, capacities, last.attempt.as_a_guess(), spare, suspicion);
+    last = allocate_once(task, capacities, last.attempt.as_a_guess(), spare, suspicion, minimums);
   if (last.has_lost_digits || last.has_kept_the_guess)
     last.attempt.trust = Attempt::Trust::kRounded;
   return std::move(last.attempt);

@@ -5,9 +5,10 @@
 
 namespace warmlap {
 
-// Each row lists `spare` columns beyond its slots when it is first read.
+// Each row lists `spare` columns beyond its slots when it is first read. The attempt fails if
+// the columns' minimums cannot be met.
 Attempt allocate_in_doubles(const Task& task, const Capacities& capacities, const Guess& guess,
-                            Index spare, Suspicion suspicion);
+                            Index spare, Suspicion suspicion, const Vector<Count>& minimums = {});
 
 // The same, where the answer is to be no more than a guess for another problem.
 Guess allocate_roughly(const Task& task, const Capacities& capacities, const Guess& guess,

@@ -8,7 +8,8 @@
 //
 // The columns pass what they hold on to one more node, the top, as far as their capacities allow. A
 // column's excess is what it holds beyond that. The dummy column may pass on any number, at its
-// own cost. Paths may always end at the top, which gives back its own excess last.
+// own cost. A column with a minimum keeps that many, and its price may end above the top. Paths may
+// always end at the top, which gives back its own excess last.
 #pragma once
 
 #include <algorithm>
@@ -28,8 +29,8 @@ class Exchange {
   using Number = typename Pricing::Number;
 
   // The rows have filled their slots. `excess` is what each column holds, less its capacity.
-  Exchange(const Task& task, const Capacities& capacities, Pricing& pricing, Slots<Pricing>& slots,
-           const Vector<Count>& excess, Number dummy_cost)
+  Exchange(const Task& task, const Capacities& capacities, const Vector<Count>& minimums,
+           Pricing& pricing, Slots<Pricing>& slots, const Vector<Count>& excess, Number dummy_cost)
       : task_(task),
         pricing_(pricing),
         price_(pricing.price),
@@ -42,11 +43,14 @@ class Exchange {
         distance_(top_ + 1, pricing.unreachable),
         came_(top_ + 1) {
     for (Index col = 0; col < dummy_; ++col) {
-      const Count capacity = capacities.cols[col], held = capacity + excess[col];
-      const Count passed = price_[col] < price_[top_] ? capacity : std::min(held, capacity);
+      const Count capacity = capacities.cols[col] - (minimums.empty() ? 0 : minimums[col]),
+                  held = capacity + excess[col];
+      const Count passed = price_[col] < price_[top_]   ? capacity
+                           : price_[top_] < price_[col] ? 0
+                                                        : std::clamp<Count>(held, 0, capacity);
       accounts_[col] = {held - passed, passed, capacity - passed};
       accounts_[top_].excess -= held - passed;
-      departures_[col].reserve(held);
+      departures_[col].reserve(capacities.cols[col] + excess[col]);
     }
     accounts_[dummy_] = {0, excess[dummy_], std::numeric_limits<Count>::max() / 2};
     for (Index row = 0; row < task.source.rows; ++row) {
@@ -140,6 +144,7 @@ class Exchange {
     distance_[source] = now_ = Number{};
     size_ = Number{};
     Count missing = accounts_[top_].excess;
+    if (source != top_) pass_to_the_top(source);
     settle(source);
     while (!events_.empty()) {
       const Event event = events_.top();
@@ -233,11 +238,15 @@ class Exchange {
       bound_ = distance;
       return ends_.assign(1, node);
     }
-    if (source_ != top_ && accounts_[node].room > 0) {
-      reach(top_, distance + std::max(Number{}, price_[node] - (price_[top_] - cost_to_top(node))),
-            {node, kFree, 0});
-    }
+    if (source_ != top_) pass_to_the_top(node);
     schedule(node, distance);
+  }
+
+  void pass_to_the_top(Index col) {
+    if (accounts_[col].room == 0) return;
+    reach(top_,
+          distance_[col] + std::max(Number{}, price_[col] - (price_[top_] - cost_to_top(col))),
+          {col, kFree, 0});
   }
 
   void schedule(Index node, const Number& distance) {

@@ -11,11 +11,14 @@ namespace {
 
 // A line first lists this many pairs beyond those that it will use, and a scan adds this many to
 // it.
-constexpr Index kSpare = 6, kAdded = 8;
+constexpr Index kSpare = 4, kAdded = 8;
 // With this many rows for each column, a row has few rivals for its best, and lists fewer.
 constexpr Index kManyRows = 16, kSpareAmongMany = 1;
 // The penalties' distance from the guess grows by this power of two, and faster the longer it must.
 constexpr int kWidening = 2, kRoundsAtEachPace = 8;
+// It starts this power of two below the spread of a row's first pairs. While many lines are short,
+// the tree is shallow and pivots are quick.
+constexpr int kNarrowing = 3;
 constexpr double kLargestNumber = std::numeric_limits<double>::max();
 
 class Transport {
@@ -37,7 +40,7 @@ class Transport {
       network_->solve(root_costs(), [&](const Network::Test& test) { watch.reset(), scan(test); });
       const bool is_short = shortfall(kOfRows) > 0 || shortfall(kOfCols) > 0 || may_ship_more();
       if (network_->pairs.size() > before) {
-        if (is_short && width_ < range_) widen(kWidening);
+        if (is_short && width_ < range_) widen(1);
       } else if (is_short && !is_stuck()) {
         widen(kWidening << std::min(stalls++ / kRoundsAtEachPace, 4));
       } else {
@@ -84,7 +87,9 @@ class Transport {
     range_ = std::clamp(highest - lowest, 0.0, kLargestSafeNumber);
     const double gap = gaps.empty() ? 0 : median(gaps), size = std::max(range_, std::abs(highest));
     const double step = gap > 0 ? gap : range_ > 0 ? range_ / problem_.cols() : size;
-    width_ = 0 < step && step < kInfinity ? std::ldexp(1, std::ilogb(step)) : 1;
+    width_ = 0 < step && step < kInfinity
+                 ? std::ldexp(1, std::max(std::ilogb(step) - kNarrowing, -1000))
+                 : 1;
     make_the_first_tree();
   }
 
@@ -254,8 +259,7 @@ class Transport {
     for (Index line = 0; line < bounds_.count(axis); ++line) {
       if (most[line] > 0) continue;
       picker.pick(line, 1);
-      duals[line] = std::min(highest,
-                             picker.offers.empty() ? kInfinity : picker.offers[0].reduced);
+      duals[line] = std::min(highest, picker.offers.empty() ? kInfinity : picker.offers[0].reduced);
     }
   }
 

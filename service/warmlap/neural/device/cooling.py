@@ -6,9 +6,9 @@ from enum import Enum, auto
 import torch
 from torch import Tensor
 
-from warmlap.neural.device.jump import History
+from warmlap.neural.device.operations import Operations
 from warmlap.neural.device.resident import Resident
-from warmlap.neural.device.rung import GAP_COLUMNS, Rung, read_rung
+from warmlap.neural.device.rung import GAP_COLUMNS
 from warmlap.neural.view import CLAMP
 
 # The first temperature, as a share of a typical reduced cost.
@@ -38,28 +38,29 @@ class State(Enum):
 
 
 class Cooling:
-    def __init__(self, resident: Resident) -> None:
+    def __init__(self, resident: Resident, operations: Operations) -> None:
         self.resident, self.state, self.rungs = resident, State.COOLING, 0
-        self.prices, self.temperature = self._start()
+        self.prices, self.temperature = self._start(operations)
         self.gap = self._sharpness = 0.0
-        self._drift = self._moves = torch.zeros_like(self.prices)
+        self.drift = self.moves = torch.zeros_like(self.prices)
         self._settled: Tensor | None = None
         self._repeats = self._tied_rungs = 0
 
-    def read(self) -> tuple[Rung, History]:
+    def level(self) -> Tensor:
+        """Moves the prices so that the columns' slack adds up to the spare ones, and gives it."""
         rows, cols = self.resident.matrix.shape
-        if rows < cols and not self.resident.has_exit:
-            # At this level the columns' slack adds up to the spare ones.
+        if not self.resident.may_spare_columns:
+            return torch.zeros_like(self.prices)
+        if not self.resident.has_exit:
             level = (self.prices / self.temperature).logsumexp(0) - math.log(cols - rows)
             self.prices = self.prices - self.temperature * level
-        history = History(self._drift[None] / self.temperature, self._moves[None])
-        return read_rung(self.resident, self.prices, self.temperature), history
+        return (self.prices / self.temperature).clamp(max=1).exp()
 
     def take(self, moves: Tensor, imbalance: float, gap: float, sharpness: float) -> None:
         """What the sweeps came to, and `look_at`."""
         self.rungs += 1
-        self._moves = moves[: len(self.prices)]
-        self.prices = self.prices + self.temperature * self._moves
+        self.moves = moves[: len(self.prices)]
+        self.prices = self.prices.add(self.moves, alpha=self.temperature)
         if self.rungs > _MOST_RUNGS or self._repeats > _MOST_REPEATS:
             self.state = State.FAILED
         elif not imbalance < _UNSETTLED * len(self.prices):
@@ -77,19 +78,16 @@ class Cooling:
     def _cool(self) -> None:
         """Prices drift about in proportion to the temperature."""
         if self._settled is not None:
-            self._drift = self.prices - self._settled
+            self.drift = self.prices - self._settled
         self._settled = self.prices
-        self.prices = self.prices + _COOLING * self._drift
+        self.prices = self.prices.add(self.drift, alpha=_COOLING)
         self.temperature *= _COOLING
 
-    def _start(self) -> tuple[Tensor, float]:
+    def _start(self, operations: Operations) -> tuple[Tensor, float]:
         """From the Min-Trick of the rows' lowest costs."""
         matrix = self.resident.matrix
-        prices, minima = torch.full_like(matrix[0], torch.inf), []
-        for block in self.resident.blocks():
-            minima.append(block.min(1))
-            prices = torch.minimum(prices, (block - minima[-1].values[:, None]).amin(0))
-        lowest, favourites = map(torch.cat, zip(*minima, strict=True))
+        lowest, favourites = operations.lowest([matrix], torch.zeros_like(matrix[:1]), 1)
+        prices = operations.min_tricks([matrix], lowest[:, :, 0])[0][0]
         if self.resident.has_exit:
             prices = torch.zeros_like(prices)
         sample = matrix[:: len(matrix) // _SAMPLED_ROWS]
@@ -98,7 +96,7 @@ class Cooling:
         best = sample.topk(GAP_COLUMNS + 1, largest=False).values
         findings = [
             lowest.min(),
-            torch.zeros_like(prices).index_fill_(0, favourites, 1).sum() / len(matrix),
+            torch.zeros_like(prices).index_fill_(0, favourites.flatten(), 1).sum() / len(matrix),
             (best[:, -1] - best[:, 0]).median() / GAP_COLUMNS,
             (best[:, 2] - best[:, 0]).median(),
             rises.nanmedian(),

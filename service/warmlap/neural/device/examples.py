@@ -7,7 +7,8 @@ import torch
 from torch import Tensor
 
 from warmlap.neural.device.jump import History, jump
-from warmlap.neural.device.refinement import Method, refine
+from warmlap.neural.device.operations import IN_TORCH
+from warmlap.neural.device.refinement import SWEEPS, Method, refine
 from warmlap.neural.device.resident import can_reside, make_resident
 from warmlap.neural.device.rung import Rung
 from warmlap.neural.device.sweeps import spread_at, sweep
@@ -16,8 +17,8 @@ from warmlap.solver.problem import Problem
 
 # A problem gives this many examples, from among its coldest temperatures, which decide the most.
 _EXAMPLES, _COLDEST = 4, 9
-# Fewer than are run, which keeps the gradients short.
-_SWEEPS_IN_TRAINING = 8
+# With no network to help them, the sweeps that make the examples need a few more.
+_SWEEPS_TO_COOL = SWEEPS + 2
 _SWEEPS_TO_THE_END = 60
 # Nothing nearer than these is worth having, for each column.
 _SMALLEST_SHORTFALL, _SMALLEST_ERROR = 1e-5, 1e-2
@@ -36,8 +37,8 @@ def jump_examples(problem: Problem) -> list[JumpExample]:
     if not can_reside(problem):
         return []
     seen: list[tuple[Rung, History]] = []
-    resident = make_resident(problem, torch.device("cpu"))
-    refine([resident], Method(None), lambda rung, history: seen.append((rung, history)))
+    resident = make_resident(problem, torch.device("cpu"), IN_TORCH)
+    refine([resident], Method(None, sweeps=_SWEEPS_TO_COOL), watch=lambda *both: seen.append(both))
     coldest, examples = seen[-_COLDEST:], []
     # The choice follows from the problem, so that a resumed training makes the same.
     rng = np.random.default_rng(abs(hash(resident.view.scale)))
@@ -51,7 +52,7 @@ def jump_examples(problem: Problem) -> list[JumpExample]:
 def jump_loss(network: RowDualNet, example: JumpExample) -> Tensor:
     """How far short the sweeps stop after its jump, in the objective and in the prices."""
     rung = example.rung
-    moves, _ = sweep(rung, jump(network, rung, example.history), _SWEEPS_IN_TRAINING)
+    moves, _ = sweep(rung, jump(network, rung, example.history), SWEEPS)
     shortfall = (example.objective - spread_at(rung, moves).objective).relu().sum() / moves.numel()
     errors = moves - example.moves
     error = (errors - errors.mean()).abs().mean()

@@ -1,4 +1,4 @@
-"""The engine's first scan, on the device: each row's candidates, and a floor for the rest.
+"""The engine's first scan of vectors, on the device: each row's candidates, and a floor.
 
 Why the floors hold. Let c be a normalised cost, x its entry on the device, p a price, and r the
 float32 value of x - p. Then c >= x - e |x| and x - p >= r - e |r|, with e = 2^-23, which is twice
@@ -13,6 +13,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from warmlap.neural.device.operations import Operations
 from warmlap.neural.device.resident import Resident
 from warmlap.solver.problem import FirstScan
 
@@ -20,17 +21,13 @@ _ROUNDING = 2.0**-23
 _UNDERFLOW = 2.0**-120
 
 
-def first_scan(resident: Resident, prices: Tensor, width: int) -> tuple[FirstScan, Tensor]:
-    """And each row's lowest reduced cost."""
-    parts = [
-        (*(block - prices).topk(width + 1, largest=False), block.argmin(1))
-        for block in resident.blocks()
-    ]
-    reduced, cols, cheapest = map(torch.cat, zip(*parts, strict=True))
+def first_scan(resident: Resident, prices: Tensor, width: int, operations: Operations) -> FirstScan:
+    (reduced,), (cols,) = operations.lowest([resident.matrix], prices[None], width + 1)
+    cheapest = operations.lowest([resident.matrix], torch.zeros_like(prices)[None], 1)[1][0, :, 0]
     price, left_out = (each.cpu().numpy().astype(np.float64) for each in (prices, reduced[:, -1]))
     floors = left_out - _ROUNDING * (3 * abs(left_out) + abs(price).max()) - _UNDERFLOW
     view = resident.view
     floors *= view.scale
     floors += view.centre - 2**-51 * (abs(floors) + abs(view.centre))
     columns = (each.int().cpu().numpy() for each in (cheapest, cols[:, :-1]))
-    return FirstScan(view.transposed, view.scale * price, floors, *columns), reduced[:, 0]
+    return FirstScan(view.transposed, view.scale * price, floors, *columns)

@@ -1,5 +1,6 @@
 """RowDualNet at a new temperature: from what the rows then look like, to a first move."""
 
+import math
 from typing import NamedTuple
 
 import torch
@@ -9,10 +10,8 @@ from warmlap.neural.device.rung import TINY, Rung
 from warmlap.neural.device.sweeps import FURTHEST, NEGLIGIBLE, spread_at
 from warmlap.neural.row_network import RowDualNet
 
-# The features, and the Min-Trick with its check, take about as long as this many sweeps.
-SWEEPS_OF_A_JUMP = 2
 # In temperatures. Cities have outliers far beyond anything that the network has seen.
-_LARGEST_FEATURE, _LONGEST_JUMP = 4, 2
+LARGEST_FEATURE, LONGEST_JUMP = 4, 2
 
 
 class History(NamedTuple):
@@ -23,19 +22,19 @@ class History(NamedTuple):
 
 
 def jump(network: RowDualNet, rung: Rung, history: History) -> Tensor:
-    """The soft Min-Trick of the network's row duals, or no move if that would be better."""
-    still = torch.zeros_like(rung.share)
-    before = spread_at(rung, still)
+    """The soft Min-Trick of the network's row duals."""
+    before = spread_at(rung, torch.zeros_like(rung.share))
     features = _features(rung, [-before.mass.clamp(min=NEGLIGIBLE).log(), *history])
     weights = rung.near.clamp(min=TINY)
     duals = network.duals(features, (weights[:, :, :1] / weights).log(), 1)
-    row_scale = duals.clamp(-_LONGEST_JUMP, _LONGEST_JUMP).exp()
+    row_scale = duals.clamp(-LONGEST_JUMP, LONGEST_JUMP).exp()
     far = rung.slack.addcmul(rung.share, rung.far_by_column(row_scale))
     mass = rung.added_to_columns(far, rung.near * row_scale[:, :, None])
-    moves = -mass.clamp(min=NEGLIGIBLE).log().clamp(-FURTHEST, FURTHEST)
-    if torch.is_grad_enabled():
-        return moves
-    return moves.where(spread_at(rung, moves).objective > before.objective, still)
+    return moves_to_balance(mass)
+
+
+def moves_to_balance(mass: Tensor) -> Tensor:
+    return -mass.clamp(NEGLIGIBLE, math.exp(FURTHEST)).log()
 
 
 def _features(rung: Rung, by_column: list[Tensor]) -> Tensor:
@@ -47,4 +46,4 @@ def _features(rung: Rung, by_column: list[Tensor]) -> Tensor:
     for term in by_column:
         seen = rung.by_row(term - (rung.by_group(term) / sizes).gather(1, rung.groups))
         features += [(shares * seen).sum(2), *seen[:, :, :2].unbind(2)]
-    return torch.stack(features, 2).clamp(-_LARGEST_FEATURE, _LARGEST_FEATURE)
+    return torch.stack(features, 2).clamp(-LARGEST_FEATURE, LARGEST_FEATURE)

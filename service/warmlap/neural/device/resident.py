@@ -1,18 +1,17 @@
-"""A problem's matrix on the device, and the passes that read it."""
+"""A problem's matrix on the device."""
 
-from collections.abc import Iterator
+import math
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import torch
 from torch import Tensor
 
 from warmlap import _core
+from warmlap.neural.device.operations import Operations
 from warmlap.neural.device.vectors import multiply
-from warmlap.neural.features import row_blocks
 from warmlap.neural.staging import upload
-from warmlap.neural.view import CLAMP, View, scaled, view_of
+from warmlap.neural.view import CLAMP, Bounds, View, view_of
 from warmlap.solver.embedding import are_vectors
 from warmlap.solver.geometry import Points, are_sound, as_stored
 from warmlap.solver.options import has_loads
@@ -25,22 +24,15 @@ _SHORTEST_SIDE = 128
 @dataclass
 class Resident:
     # Normalised and oriented. But for one rounding, no entry is above its cost. An invalid cost is
-    # NaN or minus infinity.
+    # minus infinity.
     matrix: Tensor
     view: View
     has_exit: bool  # It costs the view's ceiling.
-    cancel: _core.CancelFlag | None
+    is_of_vectors: bool
 
     @property
     def may_spare_columns(self) -> bool:
         return self.has_exit or self.matrix.shape[0] < self.matrix.shape[1]
-
-    def blocks(self) -> Iterator[Tensor]:
-        """One full read."""
-        for span in row_blocks(*self.matrix.shape):
-            if self.cancel:
-                self.cancel.check()
-            yield self.matrix[span]
 
 
 def can_reside(problem: Problem) -> bool:
@@ -55,19 +47,21 @@ def can_reside(problem: Problem) -> bool:
 
 
 def make_resident(
-    problem: Problem, device: torch.device, cancel: _core.CancelFlag | None = None
+    problem: Problem,
+    device: torch.device,
+    operations: Operations,
+    cancel: _core.CancelFlag | None = None,
 ) -> Resident:
     costs, options = problem.costs, problem.options
     view = view_of(costs, options)
-    convert = partial(_from_below, view, options.nan_policy == "forbid")
+    bounds = Bounds(-math.inf, CLAMP, CLAMP if options.nan_policy == "forbid" else -math.inf)
+
+    def write(block: Tensor, place: Tensor) -> None:
+        operations.normalise(block, place, view, bounds)
+
     if isinstance(costs, Points):
-        matrix = multiply(costs, view, device, convert, cancel)
+        matrix = multiply(costs, view, device, write, cancel)
     else:
         assert isinstance(costs, np.ndarray)
-        matrix = upload(costs.T if view.transposed else costs, device, convert, cancel)
-    return Resident(matrix, view, options.cost_limit is not None, cancel)
-
-
-def _from_below(view: View, forbids_nan: bool, costs: Tensor) -> Tensor:
-    entries = scaled(costs, view).clamp_(max=CLAMP)
-    return entries.nan_to_num_(CLAMP, neginf=-torch.inf) if forbids_nan else entries
+        matrix = upload(costs.T if view.transposed else costs, device, write, cancel)
+    return Resident(matrix, view, options.cost_limit is not None, isinstance(costs, Points))

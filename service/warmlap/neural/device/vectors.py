@@ -9,7 +9,6 @@ cost, a root or a halving, keeps the order.
 """
 
 from collections.abc import Callable
-from contextlib import suppress
 
 import torch
 from torch import Tensor
@@ -24,22 +23,28 @@ from warmlap.solver.geometry import Points, embedded
 _ROUNDING, _UNDERFLOW = 2.0**-23, 2.0**-120
 # Below this, the true cost's own squares could underflow.
 _SMALLEST_UNIT = 1e-100
+_ALL_DIGITS = 1 - 2.0**-24
+_CENTRING_SAMPLE = 64
 
 
 def multiply(
     points: Points,
     view: View,
     device: torch.device,
-    convert: Callable[[Tensor], Tensor],
+    write: Callable[[Tensor, Tensor], None],
     cancel: _core.CancelFlag | None,
 ) -> Tensor:
     """Oriented. The bounds are from below, or when maximising from above."""
     sides = [_widened(side, device) for side in embedded(points)]
     a, b = reversed(sides) if view.transposed else sides
-    centre = b.median(0).values
+    sample = b[:: len(b) // _CENTRING_SAMPLE + 1]
+    centre = sample.sort(0).values[len(sample) // 2]
     unit = torch.maximum(a.sub_(centre).abs().max(), b.sub_(centre).abs().max())
     unit = unit.clamp(min=_SMALLEST_UNIT)
-    a, b = (side.div_(unit).to(_exact_type()) for side in (a, b))
+    a, b = (side.div_(unit).float() for side in (a, b))
+    witness = a.new_zeros(1, a.shape[1])
+    witness[0, 0] = _ALL_DIGITS
+    with_witness = torch.cat([b, witness.sign()])
     margin = view.sign * (a.shape[1] + 8)
     own, other = (
         side.double().square().sum(1) * (1 - margin * _ROUNDING) - margin * _UNDERFLOW
@@ -49,23 +54,24 @@ def multiply(
     for span in row_blocks(len(a), len(b)):
         if cancel:
             cancel.check()
-        squares = torch.add(other, a[span] @ b.T, alpha=-2).add_(own[span, None]).clamp_(min=0)
+        # Float32 may be multiplied with fewer digits whatever torch's settings say, which would
+        # void the proof. So each product has one entry that shows it.
+        products = torch.cat([a[span], witness]) @ with_witness.T
+        products = (
+            products[:-1, :-1]
+            if products[-1, -1].item() == _ALL_DIGITS
+            else a[span].double() @ b.double().T
+        )
+        squares = torch.add(other, products, alpha=-2).add_(own[span, None]).clamp_(min=0)
         squares *= unit.square() / (2 if points.metric == "cosine" else 1)
-        matrix[span] = convert(squares.sqrt_() if points.metric == "euclidean" else squares)
+        write(squares.sqrt_() if points.metric == "euclidean" else squares, matrix[span])
     return matrix
 
 
 def _widened(side: Embedded, device: torch.device) -> Tensor:
-    vectors = upload(side.coordinates, device, Tensor.double, None, torch.float64)
+    vectors = upload(
+        side.coordinates, device, lambda block, place: place.copy_(block), None, torch.float64
+    )
     if side.scales is not None:
         vectors *= torch.from_numpy(side.scales).to(device)[:, None]
     return vectors
-
-
-def _exact_type() -> torch.dtype:
-    """A caller may have let torch multiply float32 with fewer digits, which voids the proof."""
-    # It raises if they did so through torch's newer settings.
-    with suppress(RuntimeError):
-        if torch.get_float32_matmul_precision() == "highest":
-            return torch.float32
-    return torch.float64

@@ -1,4 +1,6 @@
 // The solve with minimums or amounts, and the guesses that it starts from.
+#include "exact/capacities/allocate.hpp"
+#include "plan/guesses.hpp"
 #include "exact/transport/transport.hpp"
 #include "plan/steps.hpp"
 #include "plan/tuning.hpp"
@@ -80,6 +82,20 @@ Vector<double> first_prices(Job& job, const Bounds& bounds) try {
   return {};
 }
 
+// Where the rows are filled anyway, only the columns' minimums bind. The exchange takes those, and
+// is far quicker where the columns are few.
+std::optional<Solution> by_exchange(Job& job, const Bounds& bounds, Vector<double> price) {
+  const Problem& problem = job.problem;
+  const Vector<Count>& least = problem.minimums.cols;
+  if (!problem.has_minimums() || !problem.must_fill() || bounds.total[kOfRows] != bounds.due() ||
+      problem.rows() / kRowsWorthSampling < problem.cols() || *std::max_element(least.begin(), least.end()) > problem.rows() || !job.context.takes("minimums"))
+    return {};
+  const Task& task = job.task();
+  Attempt attempt = allocate_in_doubles(task, problem.usable_capacities(), {std::move(price)}, has_many_rows(task) ? 0 : kSpareCandidates, job.suspicion(), least);
+  if (!attempt.stands() || Count(attempt.solution.pairs.size()) < problem.pairs_due()) return {};
+  return std::move(attempt.solution);
+}
+
 }  // namespace
 
 bool has_equal_amounts(Job& job) { return has_equal_amounts(job.problem); }
@@ -88,11 +104,14 @@ std::optional<Solution> solve_as_an_assignment(Job& job) {
   return solve_as_an_assignment(job.problem, job.anew());
 }
 
-bool needs_the_simplex(Job& job) { return job.problem.needs_the_simplex(); }
+bool has_minimums_or_amounts(Job& job) { return job.problem.has_minimums_or_amounts(); }
 
-std::optional<Solution> solve_by_simplex(Job& job) {
+std::optional<Solution> solve_with_loads(Job& job) {
   const Bounds bounds(job.problem);
-  return transport(job.problem, job.context, bounds, first_prices(job, bounds));
+  Vector<double> price = first_prices(job, bounds);
+  if (std::optional<Solution> solution = by_exchange(job, bounds, price)) return solution;
+  job.context.stats.steps.push_back("simplex");
+  return transport(job.problem, job.context, bounds, std::move(price));
 }
 
 }  // namespace warmlap
