@@ -20,7 +20,7 @@ from warmlap.solver.problem import COLD, Seed
 
 SIZE = 4096
 HARD = ["euclid", "road", "shifted", "lowrank"]
-MODELS = ["rowdual-1", "landmark-1"]
+MODELS = ["rowdual-2", "landmark-1"]
 FAMILIES = [name for name in AVAILABLE if "-" not in name]
 CAP_SECONDS = 12
 
@@ -30,7 +30,7 @@ Row = tuple[str, str]
 def publish_all() -> None:
     rows = [row for part in (features, gate, slowdown, pays) for row in part()]
     publish(
-        "warm-start.md",
+        "reproduction.md",
         "worth",
         f"{table(['Case', 'Measured'], rows)}\n\nOn {machine()}.",
     )

@@ -1,11 +1,11 @@
 // The solve with minimums or amounts, and the guesses that it starts from.
+#include "presolve/loads.hpp"
 #include "exact/capacities/allocate.hpp"
-#include "plan/guesses.hpp"
 #include "exact/transport/transport.hpp"
+#include "plan/guesses.hpp"
 #include "plan/steps.hpp"
 #include "plan/tuning.hpp"
 #include "presolve/lines.hpp"
-#include "presolve/loads.hpp"
 #include "presolve/normal_form.hpp"
 
 namespace warmlap {
@@ -88,10 +88,14 @@ std::optional<Solution> by_exchange(Job& job, const Bounds& bounds, Vector<doubl
   const Problem& problem = job.problem;
   const Vector<Count>& least = problem.minimums.cols;
   if (!problem.has_minimums() || !problem.must_fill() || bounds.total[kOfRows] != bounds.due() ||
-      problem.rows() / kRowsWorthSampling < problem.cols() || *std::max_element(least.begin(), least.end()) > problem.rows() || !job.context.takes("minimums"))
+      problem.rows() / kRowsWorthSampling < problem.cols() ||
+      *std::max_element(least.begin(), least.end()) > problem.rows() ||
+      !job.context.takes("minimums"))
     return {};
   const Task& task = job.task();
-  Attempt attempt = allocate_in_doubles(task, problem.usable_capacities(), {std::move(price)}, has_many_rows(task) ? 0 : kSpareCandidates, job.suspicion(), least);
+  Attempt attempt =
+      allocate_in_doubles(task, problem.usable_capacities(), {std::move(price)},
+                          has_many_rows(task) ? 0 : kSpareCandidates, job.suspicion(), least);
   if (!attempt.stands() || Count(attempt.solution.pairs.size()) < problem.pairs_due()) return {};
   return std::move(attempt.solution);
 }

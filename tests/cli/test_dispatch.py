@@ -7,7 +7,8 @@ import pytest
 
 from tests.cli.test_commands import run
 from warmlap.cli import files
-from warmlap.cli.files.reading import Reading
+from warmlap.cli.files.reading import Labelled, Reading
+from warmlap.cli.files.rules import Lists
 
 ORDERS = ",North,South\nAl,1,5\nBo,2,9\nCy,3,4\n"
 ROADS = "from,to,length\n907,15,1.5\n15,88,2\n88,907,4\n88,907,9\n"
@@ -25,6 +26,11 @@ def save(tmp_path):
 def pairs(*words, given=ORDERS):
     answer = json.loads(run("solve", *words, "--json", given=given).stdout)
     return [tuple(pair.values()) for pair in answer["pairs"]]
+
+
+def capacities_in(file):
+    problem = Labelled(np.zeros((1, 2)), None, ["North", "South"])
+    return Lists({"col_capacity": file}, ("-", "-")).loads(problem, Reading())["col_capacity"]
 
 
 def test_capacities_and_a_cutoff(save):
@@ -74,10 +80,12 @@ def test_roads_locally_and_through_a_server(save, server, tmp_path):
 @pytest.mark.parametrize(
     ("words", "complaint"),
     [
-        (["--col-capacity", "-1"], "--col-capacity is -1"),
-        (["--row-capacity", "1.5"], "--row-capacity is 1.5"),
+        (["--col-capacity", "-1"], "--col-capacity: '-1' is no whole number"),
+        (["--row-capacity", "1.5"], "--row-capacity: '1.5' is no whole number"),
         (["--roads", "x"], "--roads needs two files"),
-        (["--row-capacity", "x", "--output", "x"], "is the input"),
+        (["--row-capacity", __file__, "--output", __file__], "is the input"),
+        (["--row-capacity", "bags"], "'bags', which is no file, and names no column"),
+        (["--demand", "North", "--supply", "1"], "'North' has a value for each row"),
     ],
 )
 def test_bad_flags(words, complaint):
@@ -96,7 +104,7 @@ def test_bad_flags(words, complaint):
     ],
 )
 def test_files_of_capacities(save, text):
-    assert files.read_capacities(save(text), ["North", "South"], 2, Reading()).tolist() == [3, 0]
+    assert capacities_in(save(text)).tolist() == [3, 0]
 
 
 @pytest.mark.parametrize(
@@ -113,7 +121,7 @@ def test_files_of_capacities(save, text):
 )
 def test_bad_files_of_capacities(save, text, complaint):
     with pytest.raises(ValueError, match=complaint):
-        files.read_capacities(save(text), ["North", "South"], 2, Reading())
+        capacities_in(save(text))
 
 
 def edges_of(roads_file, save, two_way=False, node="907"):

@@ -12,6 +12,7 @@ from scipy.optimize import linear_sum_assignment
 import warmlap
 from warmlap.cli.files import read_costs
 from warmlap.cli.files.reading import Reading
+from warmlap.cli.files.rules import Lists
 
 NAMES = ["Ann", "Bo", "Cy", "Dee", "Eli", "Fay", "Gus", "Hal"]
 JOBS = ["North", "South", "Quay", "Mill", "Park", "Dock", "Yard", "Gate"]
@@ -96,6 +97,53 @@ def dressed(seed):
     table = layout(cost, lambda value: mark if np.isnan(value) else spell(int(value)), rng)
     cost[np.isnan(cost)] = np.inf
     return saved(with_notes(table, rng), rng), cost[linear_sum_assignment(cost)].sum()
+
+
+def as_choices(rng):
+    people, ranks = rng.randint(3, 7), rng.randint(2, 4)
+    jobs = rng.choice([JOBS, [f"Project {k}" for k in range(1, 9)], range(11, 19)])
+    heads = rng.choice(["Choice {}".format, "Preference #{}".format, "{}. Wunsch".format])
+    table, cost = [["Name", *map(heads, range(1, ranks + 1))]], np.full((people, 8), np.inf)
+    for row in range(people):
+        chosen = rng.sample([k for k in range(8) if k != row], rng.randrange(ranks))
+        chosen.insert(rng.randint(0, len(chosen)), row)
+        cost[row, chosen] = range(1, len(chosen) + 1)
+        table.append([NAMES[row], *(jobs[k] for k in chosen), *[""] * (ranks - len(chosen))])
+    if rng.random() < 0.5:
+        stamps = [[f"2026-03-02 9:1{k}:00", f"p{k}@example.org"] for k in range(people)]
+        table = [a + b for a, b in zip([["Timestamp", "Email"], *stamps], table, strict=True)]
+    return table, cost[linear_sum_assignment(cost)].sum()
+
+
+def as_transport(rng):
+    rows, cols = rng.randint(2, 6), rng.randint(2, 6)
+    numbers = np.random.default_rng(rng.randrange(10**9))
+    cost, plan = numbers.integers(3, 95, (rows, cols)), numbers.integers(1, 9, (rows, cols))
+    supply, demand = plan.sum(axis=1), plan.sum(axis=0)
+    table = [
+        [rng.choice(["", "Plant"]), *JOBS[:cols], rng.choice(["Supply", "Capacity", "Output"])],
+        *([NAMES[k], *cost[k].tolist(), int(supply[k])] for k in range(rows)),
+        [rng.choice(["Demand", "Required"]), *demand.tolist(), rng.choice(["", int(plan.sum())])],
+    ]
+    units = cost.repeat(supply, axis=0).repeat(demand, axis=1)
+    return table, units[linear_sum_assignment(units)].sum()
+
+
+@pytest.mark.parametrize("layout", [as_choices, as_transport])
+def test_dressed_choices_and_amounts_give_their_total_or_a_refusal(layout, tmp_path):
+    refusals, path = 0, tmp_path / "table"
+    for seed in range(200):
+        rng, reading = random.Random(seed), Reading()
+        table, total = layout(rng)
+        path.write_bytes(saved(with_notes(table, rng), rng))
+        try:
+            problem = read_costs(str(path), reading)
+        except ValueError:
+            refusals += 1
+        else:
+            loads = Lists({}, ("", "")).loads(problem, reading)
+            assert warmlap.solve(problem.costs, **loads).total == total, (seed, table)
+    assert refusals < 20
 
 
 @pytest.mark.parametrize("first", [0, 400])

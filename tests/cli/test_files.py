@@ -328,7 +328,7 @@ def test_forbidden_cells_stay_forbidden_when_maximising(read):
         ("1,2\n,\n3,4", "skipped line 2"),
         ("1,2,\n3,4,", "1 empty column"),
         ('"1,250",2\n3,4', "separates thousands"),
-        ("Al,x,1\nal,y,2", "'Al' and 'al' look alike"),
+        ("Al,x,1\nal,y,2", "took 'al' for 'Al'"),
         (",é\nx,1".encode("cp1252"), "Windows-1252"),
     ],
 )

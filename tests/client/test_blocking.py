@@ -26,11 +26,11 @@ def solve(request, client):
 @pytest.mark.parametrize("name", ["solve", "solve_batch"])
 @pytest.mark.parametrize("kind", ["Client", "AsyncClient"])
 def test_a_client_has_the_librarys_signature(kind, name):
-    _, *remote, timeout = inspect.signature(
+    _, *remote, timeout, request_id = inspect.signature(
         getattr(getattr(warmlap, kind), name)
     ).parameters.values()
     assert remote == list(inspect.signature(getattr(warmlap, name)).parameters.values())
-    assert timeout.name == "timeout"
+    assert (timeout.name, request_id.name) == ("timeout", "request_id")
 
 
 @pytest.mark.parametrize(("largest", "count"), [(12, 150), (250, 25), (800, 8)])
@@ -74,6 +74,7 @@ def test_the_errors_are_the_librarys_and_the_next_problem_is_solved(solve, size,
         warmlap.solve(cost)
     with pytest.raises(type(local.value)) as remote:
         solve(cost)
+    assert vars(remote.value).pop("request_id")
     assert (str(remote.value), vars(remote.value)) == (str(local.value), vars(local.value))
     assert solve([[4]]).total == 4
 

@@ -274,5 +274,5 @@ def test_a_devices_speed_is_measured_on_the_path_itself(model, monkeypatch):
 
 
 def test_on_a_cpu_auto_starts_cold():
-    model = Model.ready(Store(), "rowdual-1", "cpu")
+    model = Model.ready(Store(), "rowdual-2", "cpu")
     assert not model.pays_for(Problem(np.tile(EUCLID, (3, 3)), Options(), "auto"))

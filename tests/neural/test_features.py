@@ -11,7 +11,7 @@ from warmlap.neural import features
 from warmlap.neural.min_trick import min_trick
 from warmlap.neural.row_network import row_inputs
 from warmlap.neural.staging import upload
-from warmlap.neural.view import CLAMP, View, view_of
+from warmlap.neural.view import CLAMP, View, normalise, view_of
 from warmlap.solver.options import Options
 
 CPU = torch.device("cpu")

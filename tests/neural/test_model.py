@@ -165,7 +165,7 @@ def test_the_library_takes_its_model_and_its_device_from_the_environment(monkeyp
 
 
 @pytest.mark.parametrize("always", [False, True])
-@pytest.mark.parametrize("name", [*MODELS, "rowdual-1"])
+@pytest.mark.parametrize("name", [*MODELS, "rowdual-1", "rowdual-2"])
 def test_a_callers_default_type_and_device_change_nothing(name, always):
     costs = [SMOOTH, warmlap.Points(COST, SMOOTH)]
     expected = [seed_of(Model.ready(Store(), name, "cpu", always), cost) for cost in costs]

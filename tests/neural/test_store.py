@@ -15,8 +15,8 @@ def store(tmp_path):
 
 
 def test_a_users_models_lie_on_top_of_the_shipped_ones(store):
-    assert store.names() == ["landmark-1", "mine", "paper-1", "rowdual-1"]
-    assert store.current() == "rowdual-1"
+    assert store.names() == ["landmark-1", "mine", "paper-1", "rowdual-1", "rowdual-2"]
+    assert store.current() == "rowdual-2"
     store.use("mine")
     assert Store(store.folder).current() == "mine"
 

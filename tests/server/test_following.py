@@ -153,7 +153,7 @@ def otlp_receiver(protocol, exported):
             receiver.shutdown()
 
 
-@pytest.mark.parametrize(("protocol", "model"), [("grpc", "rowdual-1"), ("http/protobuf", "none")])
+@pytest.mark.parametrize(("protocol", "model"), [("grpc", "rowdual-2"), ("http/protobuf", "none")])
 def test_the_callers_trace_goes_on_in_the_server_and_is_in_its_log(protocol, model):
     exported, tracer = [], TracerProvider().get_tracer("caller")
     with otlp_receiver(protocol, exported) as port:

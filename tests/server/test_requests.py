@@ -150,7 +150,7 @@ def test_a_batch_has_a_limit(server):
 def test_server_info_and_reflection(server):
     with raw(server, "GetServerInfo") as ask:
         info = ask(pb.GetServerInfoRequest())
-    assert (info.version, info.workers, info.model) == (warmlap.__version__, 2, "rowdual-1")
+    assert (info.version, info.workers, info.model) == (warmlap.__version__, 2, "rowdual-2")
     with grpc.insecure_channel(server.address) as channel:
         database = ProtoReflectionDescriptorDatabase(channel)
         assert SERVICE in database.get_services()

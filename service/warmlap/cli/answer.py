@@ -4,12 +4,13 @@ import csv
 import json
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TextIO
 
 import numpy as np
 
 from warmlap.cli.files.reading import Labelled, Labels
 from warmlap.cli.terminal import print_table, printable
+from warmlap.cli.xlsx import write_workbook
 from warmlap.solver.arrays import Floats, Indices
 from warmlap.solver.costs import Costs
 from warmlap.solver.entries import cost_lookup
@@ -32,14 +33,18 @@ _OTHER_FORMATS = (
     ".gz",
     ".zip",
 )
-_ROWS_OF_A_SHEET = 1 << 20
 
 
 class Answer:
     def __init__(
-        self, problem: Labelled, result: Result, runners_up: Sequence[Result] = ()
+        self,
+        problem: Labelled,
+        result: Result,
+        runners_up: Sequence[Result] = (),
+        *,
+        are_choices: bool = False,
     ) -> None:
-        self.runners_up = [Answer(problem, each) for each in runners_up]
+        self.runners_up = [Answer(problem, each, are_choices=are_choices) for each in runners_up]
         costs, row_labels, col_labels = problem
         self.total = result.total
         self.pairs = list(
@@ -50,6 +55,11 @@ class Answer:
                 strict=True,
             )
         )
+        self._rank_counts: list[int] = []
+        if are_choices and isinstance(costs, Sparse):
+            # From the table, since a priority changes a pair's cost and not its rank.
+            ranks = cost_lookup(costs)(result.rows, result.cols)
+            self._rank_counts = np.bincount(ranks.astype(np.int64))[1:].tolist()
         self._more = [] if result.amounts is None else ["amount"]
         amounts = [] if result.amounts is None else result.amounts.tolist()
         self._lines = [(*pair, *amounts[k : k + 1]) for k, pair in enumerate(self.pairs)]
@@ -75,6 +85,8 @@ class Answer:
     def _print_summary(self) -> None:
         print(f"total: {self.total:.15g}")
         print(f"pairs: {len(self.pairs)}")
+        for rank, count in enumerate(self._rank_counts, 1):
+            print(f"got choice {rank}: {count}")
         for noun, labels in (("rows", self.unmatched_rows), ("columns", self.unmatched_cols)):
             if labels:
                 print(printable(f"unmatched {noun}: {', '.join(map(str, labels))}"))
@@ -89,6 +101,8 @@ class Answer:
             "unmatched_rows": self.unmatched_rows,
             "unmatched_cols": self.unmatched_cols,
         }
+        if self._rank_counts:
+            document["rank_counts"] = self._rank_counts
         if self.runners_up:
             document["runners_up"] = [each._document() for each in self.runners_up]
         return document
@@ -115,7 +129,7 @@ class Answer:
 
     def save(self, path: Path, suffix: str) -> None:
         if suffix.lower() == ".xlsx":
-            return self._save_workbook(path)
+            return write_workbook(path, "Pairs", list(self._table()))
         with path.open("w", newline="", encoding="utf-8") as file:
             if suffix.lower() == ".geojson":
                 return print(json.dumps(self._features()), file=file)
@@ -125,26 +139,6 @@ class Answer:
 
     def write_csv(self, file: TextIO, delimiter: str = ",") -> None:
         csv.writer(file, delimiter=delimiter).writerows(map(_as_text, k) for k in self._table())
-
-    def _save_workbook(self, path: Path) -> None:
-        from openpyxl import Workbook
-        from openpyxl.cell import WriteOnlyCell
-
-        def cell_of(value: Any) -> Any:
-            if not isinstance(value, str):
-                return value
-            cell = WriteOnlyCell(sheet, printable(value))
-            # Or a label that starts with = would be a formula.
-            cell.data_type = "s"
-            return cell
-
-        if len(table := list(self._table())) > _ROWS_OF_A_SHEET:
-            raise ValueError(f"a sheet cannot hold {len(table):,} rows; write a .csv")
-        book = Workbook(write_only=True)
-        sheet = book.create_sheet("Pairs")
-        for line in table:
-            sheet.append(list(map(cell_of, line)))
-        book.save(path)
 
     def _table(self) -> Iterator[Sequence[object]]:
         yield ["row", "col", "cost", *self._more, *["rank"] * bool(self.runners_up)]

@@ -16,7 +16,8 @@ import warmlap
 from warmlap.cli import files
 from warmlap.cli.answer import Answer, check_the_format, named
 from warmlap.cli.files import maps
-from warmlap.cli.files.reading import Labelled, Reading
+from warmlap.cli.files.reading import Labelled, Layout, Reading
+from warmlap.cli.files.rules import Lists
 from warmlap.cli.terminal import ExitCode, fail, printable, working
 from warmlap.cli.watching import solve_in_view
 from warmlap.solver.box_formats import BoxFormat
@@ -112,7 +113,9 @@ def solve(
         Option(help="Write the pairs to a .csv, .xlsx, .json or .geojson, or as CSV to -."),
     ] = None,
     plot: Annotated[Path | None, Option(help="Draw the pairs to a .png, .svg or .pdf.")] = None,
-    layout: Annotated[Literal["matrix", "pairs"] | None, Option(help="What the table is.")] = None,
+    layout: Annotated[
+        Layout | None, Option(help="Read the table as a matrix, a list of pairs or ranked choices.")
+    ] = None,
     header: Annotated[
         bool | None, Option("--header/--no-header", help="Whether the first line is labels.")
     ] = None,
@@ -132,6 +135,10 @@ def solve(
     ] = None,
     totals: Annotated[
         bool | None, Option("--totals/--no-totals", help="Whether what looks like a total is one.")
+    ] = None,
+    headings: Annotated[
+        bool | None,
+        Option("--headings/--no-headings", help="Say whether a label with no costs is a heading."),
     ] = None,
     hidden: Annotated[
         bool, Option("--hidden", help="Use a sheet's hidden rows and columns.")
@@ -165,20 +172,26 @@ def solve(
         raise ValueError("--map needs --server, and takes the place of --roads")
     if (two_way or profile) and not roads:
         raise ValueError(f"{'--two-way' if two_way else '--profile'} needs --roads")
-    each = row_capacity, col_capacity, row_minimum, col_minimum, supply, demand
+    loads_given = row_capacity, col_capacity, row_minimum, col_minimum, supply, demand
     given = {
-        k: own
-        for k, own in zip(PER_LINE, each, strict=True)
-        if own not in (None, str(getattr(NO_OPTIONS, k)))
+        option: text
+        for option, text in zip(PER_LINE, loads_given, strict=True)
+        if text is not None and (text != str(getattr(NO_OPTIONS, option)))
     }
-    if k_best > 1 and (partial or bottleneck or given):
-        raise ValueError("--k-best cannot go with capacities, amounts, --partial or --bottleneck")
     if bool(row_class) != bool(col_class):
         raise ValueError("--row-class and --col-class go together")
-    rules = files.RuleFiles(
-        (row_limit, col_limit), (row_priority, col_priority), (row_class, col_class), forbid
-    )
-    inputs = filter(None, (file, second_file, roads, *each, *rules.paths()))
+    rules = {
+        "row_limit": row_limit,
+        "col_limit": col_limit,
+        "row_priority": row_priority,
+        "col_priority": col_priority,
+        "row_class": row_class,
+        "col_class": col_class,
+        "forbid": forbid,
+    }
+    given |= {option: text for option, text in rules.items() if text}
+    lists = Lists(given, (file, second_file or file))
+    inputs = filter(None, (file, second_file, roads, *lists.paths()))
     paths = [Path(path).resolve() for path in inputs]
     is_piped = str(output) == "-"
     if is_piped and json:
@@ -196,6 +209,8 @@ def solve(
         encoding,
         part,
         totals=totals,
+        headings=headings,
+        margins=lists.margins,
         hidden=hidden or None,
         box_format=box_format or "xyxy",
     )
@@ -224,8 +239,9 @@ def solve(
             problem = files.read_points((file, second_file), metric, readings)
         else:
             problem = files.read_costs(file, reading)
-        loads = files.read_loads(given, problem, reading)
-        costs = files.apply_rules(problem, rules, reading)
+        loads, costs = lists.loads(problem, reading), lists.ruled(problem, reading)
+    if k_best > 1 and (partial or bottleneck or loads):
+        raise ValueError("--k-best cannot go with capacities, amounts, --partial or --bottleneck")
 
     security = {
         "tls": tls,
@@ -255,7 +271,7 @@ def solve(
             options["paths"] = writes_paths or bool(plot and has_streets)
             result, runners_up = solve_one(costs, **options), []
 
-    answer = Answer(problem, result, runners_up)
+    answer = Answer(problem, result, runners_up, are_choices=reading.layout == "choices")
     with drafts() as draft_of:
         if output and not is_piped:
             answer.save(draft_of(output), output.suffix)

@@ -43,6 +43,8 @@ class Transport {
         if (is_short && width_ < range_) widen(1);
       } else if (is_short && !is_stuck()) {
         widen(kWidening << std::min(stalls++ / kRoundsAtEachPace, 4));
+      } else if (narrow()) {
+        stalls = 0;
       } else {
         return finish();
       }
@@ -147,7 +149,19 @@ class Transport {
 
   void widen(int bits) {
     if (width_ > kLargestNumber / 2) throw InvalidCost{};
-    width_ = std::min(std::ldexp(width_, bits), 0x1p1023);
+    width_ = std::min(std::ldexp(width_, bits), 0x1p1023), has_hurried_ |= bits > kWidening;
+  }
+
+  // A quick widening overshoots, and would stay in the duals and round the costs away.
+  bool narrow() {
+    if (!has_hurried_ || has_narrowed_) return false;
+    double longest_path = 0;
+    for (const Pair& pair : network_->pairs)
+      longest_path = std::max(longest_path, std::abs(pair.cost));
+    longest_path *= std::min(problem_.rows(), problem_.cols());
+    has_narrowed_ = 0 < longest_path && longest_path < width_;
+    if (has_narrowed_) width_ = std::ldexp(1, std::max(std::ilogb(longest_path), -1000));
+    return has_narrowed_;
   }
 
   // They are multiples of the width, so that they bring no digits of their own.
@@ -295,7 +309,8 @@ class Transport {
   Vector<double> guess_[2];
   Vector<Index> lister_;  // By column: the last row that was seen to list it.
   double range_ = 0;      // Of the first pairs' costs.
-  double width_ = 0;      // A power of two.
+  bool has_hurried_ = false, has_narrowed_ = false;
+  double width_ = 0;  // A power of two.
 };
 
 }  // namespace

@@ -207,6 +207,7 @@ void Evaluator::drive_close_calls(Index term, Index row, Workspace& work) const 
   }
   for (Index k = 0; k < count; ++k) {
     const double shorter = costs[0][k], longer = costs[1][k];
+    if (std::isnan(shorter) && std::isnan(longer)) continue;
     if (shorter != longer && !(std::abs(longer - shorter) <
                                kDoubtOfARoute * std::min(std::abs(shorter), std::abs(longer))))
       lengths[k] = routes.driven_length_to(work.kept[k]);

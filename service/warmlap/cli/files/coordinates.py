@@ -33,6 +33,8 @@ def read(content: Grid | Labelled, metric: str | None, reading: Reading) -> Side
     grid = content
     find_the_table(grid, reading)
     _, columns = take_the_header(grid, reading)
+    margins = {name.casefold() for name in reading.margins.values()}
+    columns = [column for column in columns if column.name.casefold() not in margins]
     labels, axes, order = find_axis_roles(columns, metric in BOX_METRICS, reading)
     note_unused(columns, labels + axes, reading)
     if order == "plane" and metric == "haversine":

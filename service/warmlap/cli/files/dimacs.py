@@ -1,4 +1,4 @@
-"""DIMACS assignment files: a problem line, the rows' nodes, and an arc for each allowed pair."""
+"""DIMACS files: an assignment problem with an arc for each allowed pair, or a road network."""
 
 import re
 
@@ -12,9 +12,9 @@ from warmlap.cli.files.spelling import is_whole
 PROBLEM_LINE = re.compile(r"^p[ \t]+([a-z]+)[ \t]+(\d{1,18})[ \t]+(\d{1,18})[ \t]*$", re.MULTILINE)
 
 
-def read(lines: list[str], problem: re.Match[str], reading: Reading) -> Labelled:
-    if problem[1] != "asn":
-        raise ValueError(f"it is a DIMACS {problem[1]} problem; only asn ones are read")
+def read(lines: list[str], problem: re.Match[str], reading: Reading) -> Grid | Labelled:
+    if problem[1] != ("sp" if reading.purpose == "edges" else "asn"):
+        raise ValueError(f"it is a DIMACS {problem[1]} problem; costs need asn, and --roads sp")
     sources: dict[int, None] = {}
     arcs = []
     for number, text in enumerate(lines, 1):
@@ -24,11 +24,13 @@ def read(lines: list[str], problem: re.Match[str], reading: Reading) -> Labelled
             sources[int(fields[0])] = None
         elif kind == "a" and len(fields) == 3 and are_nodes:
             arcs.append(Line.of(number, JOIN.join([*map(str, map(int, fields[:2])), fields[2]])))
-        elif kind not in ("c", "p"):
+        elif kind != "p" and not kind.startswith("c"):
             raise ValueError(f"line {number} is no node or arc of this DIMACS problem")
     if len(arcs) != int(problem[3]):
         raise ValueError(f"its problem line gives {problem[3]} arcs, but it has {len(arcs)}")
     grid = Grid(arcs, " ", Reading())
+    if problem[1] == "sp":
+        return grid
     tails, heads = (column_labels(grid, [column]) for column in (0, 1))
     sources = sources or dict.fromkeys(map(int, tails))
     for line, tail, head in zip(arcs, tails, heads, strict=True):

@@ -62,11 +62,11 @@ def _as_rows(document: Any, reading: Reading) -> list[list[Any]]:
             _settle(reading, header=reading.header, row_labels=bool(reading.row_labels))
         return document
     if _all_are(dict, document) and isinstance(document, list):
-        return _records(document, reading)
+        return (_features if document[0].get("type") == "Feature" else _records)(document, reading)
     if not isinstance(document, dict):
         raise ValueError('it must be a list of rows, a list of pairs, or an object with "cost"')
-    if document.get("type") == "FeatureCollection":
-        return _features(document.get("features"), reading)
+    if document.get("type") in ("Feature", "FeatureCollection"):
+        return _features(document.get("features", [document]), reading)
     if tables := [key for key in _OSRM_TABLES if _all_are(list, document.get(key))]:
         if (key := reading.part or (tables[0] if len(tables) == 1 else None)) not in tables:
             raise ValueError(f"pass --part {' or --part '.join(tables)} to choose the cost")
@@ -84,14 +84,14 @@ def _as_rows(document: Any, reading: Reading) -> list[list[Any]]:
     return _labelled(matrix, _first(document, _ROW_KEYS), _first(document, _COL_KEYS), reading)
 
 
-def _records(records: list[dict[str, Any]], reading: Reading) -> list[list[Any]]:
+def _records(records: list[dict[str, Any]], /, reading: Reading) -> list[list[Any]]:
     if odd := [k for k, each in enumerate(records, 1) if each.keys() != records[0].keys()]:
         raise ValueError(f"item {odd[0]} does not have the first item's keys")
     reading.header = True
     return [list(records[0]), *([each[name] for name in records[0]] for each in records)]
 
 
-def _features(features: Any, reading: Reading) -> list[list[Any]]:
+def _features(features: Any, /, reading: Reading) -> list[list[Any]]:
     if reading.purpose != "points" or not _all_are(dict, features):
         raise ValueError("GeoJSON is read as points; give two files of them")
     rows = [["name", "longitude", "latitude"]]

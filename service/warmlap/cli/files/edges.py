@@ -12,7 +12,7 @@ from warmlap.cli.files.numbers import read_numbers
 from warmlap.cli.files.reading import Labelled, Labels, Reading, spelled
 from warmlap.cli.files.roles.columns import columns_of, picked
 from warmlap.cli.files.roles.outline import find_the_table
-from warmlap.cli.files.spelling import is_text
+from warmlap.cli.files.spelling import is_text, is_whole
 from warmlap.solver.arrays import Floats, Indices
 from warmlap.solver.maps.inputs import HIGHEST_ID
 from warmlap.solver.maps.roads import Roads
@@ -20,20 +20,22 @@ from warmlap.solver.maps.roads import Roads
 _COLUMN_NAMES = [
     re.compile(rf"({names})([\W_].*)?", re.IGNORECASE)
     for names in (
-        "tail|from|source|src|start|origin|u",
-        "head|to|target|dst|end|destination|v",
-        "length|distance|weight|cost|metres|meters|(travel.)?time|duration|seconds|minutes",
+        "tail|from|source|src|start|origin|init|u",
+        "head|to|target|dst|end|destination|term|v",
+        "length|distance|weight|cost|metres|meters|(travel.|free.flow.)?time|fft|duration|seconds|minutes",
     )
 ]
 _SPEED_NAMES = re.compile(r"(speed|km/?h|kph)([\W_].*)?", re.IGNORECASE)
 _ID = re.compile(r"(\d{1,19})(\.0*)?", re.ASCII)
 _MOST_COLUMNS = 1000
-NODE_NAMES = re.compile(r"(.*[ _])?nodes?([ _]?id)?", re.IGNORECASE)
+heads_nodes = re.compile(r"(.*[ _])?(nodes?([ _]?id)?|osmid)", re.IGNORECASE).fullmatch
 
 
 class Network(NamedTuple):
     roads: Roads
-    numbers: dict[str, int]  # By node id.
+    # The number of the node that a trip from an id starts at, and that one to it ends at.
+    starts: dict[str, int]
+    ends: dict[str, int]
 
 
 class Speeds(NamedTuple):
@@ -57,22 +59,24 @@ def read(content: Grid | Labelled, two_way: bool, reading: Reading) -> Network:
         raise ValueError(f"{place}: a length is a number from 0 up; leave a closed road out")
     numbers = {node: k for k, node in enumerate(dict.fromkeys(edges.tails + edges.heads))}
     tail, head = (np.array([numbers[node] for node in ends], np.int64) for ends in edges[:2])
+    lengths, count = edges.lengths, len(numbers)
     if two_way:
-        lengths = np.tile(edges.lengths, 2)
-        return Network(Roads(np.r_[tail, head], np.r_[head, tail], lengths), numbers)
-    forth, back = tail * len(numbers) + head, head * len(numbers) + tail
-    if not np.isin(forth[tail != head], back).any():
+        tail, head, lengths = np.r_[tail, head], np.r_[head, tail], np.tile(lengths, 2)
+    elif not np.isin((tail * count + head)[tail != head], head * count + tail).any():
         reading.notes.append("every road is one-way; if they are not, pass --two-way")
-    return Network(Roads(tail, head, edges.lengths), numbers)
+    # No trip may pass through a zone, so the roads into it end at a copy that none leaves.
+    named = [k for node, k in numbers.items() if is_whole(node) and int(node) in reading.zones]
+    zones, arrivals = np.array(named, np.int64), np.arange(count)
+    arrivals[zones] = count + np.arange(len(zones))
+    roads = Roads(np.r_[tail, zones], arrivals[np.r_[head, zones]], np.r_[lengths, 0 * zones])
+    return Network(roads, numbers, dict(zip(numbers, arrivals.tolist(), strict=True)))
 
 
 def read_nodes(
-    content: Grid | Labelled, network: Network, reading: Reading
+    content: Grid | Labelled, numbers: dict[str, int], reading: Reading
 ) -> tuple[Indices, Labels | None]:
-    cells, labels, place, _ = listing.read(
-        content, NODE_NAMES, network.numbers.__contains__, reading
-    )
-    nodes = np.array([network.numbers.get(cell, -1) for cell in cells], np.int64)
+    cells, labels, place, _ = listing.read(content, heads_nodes, numbers.__contains__, reading)
+    nodes = np.array([numbers.get(cell, -1) for cell in cells], np.int64)
     if (nodes < 0).any():
         first = int(nodes.argmin())
         raise ValueError(f"{place(first)}: no road has the node {cells[first]!r:.40}")
@@ -104,14 +108,18 @@ def _read_grid(grid: Grid, reading: Reading, has_speeds: bool = False) -> _Edges
     first = [grid.lines[0].cell(k) for k in range(min(grid.width, _MOST_COLUMNS))]
     headings = [*_COLUMN_NAMES[:2], _SPEED_NAMES] if has_speeds else _COLUMN_NAMES
     named = [[k for k, cell in enumerate(first) if names.fullmatch(cell)] for names in headings]
-    is_named = reading.header is not False and all(len(columns) == 1 for columns in named)
-    places = [columns[0] for columns in named] if is_named else range(len(first))
+    if {"u", "v"} <= set(first):  # OSMnx may also write from and to, which have no direction.
+        named[:2] = [first.index("u")], [first.index("v")]
+    has_ends = reading.header is not False and len(named[0]) == len(named[1]) == 1
+    places = [k[0] for k in named] if has_ends and named[2] else list(range(len(first)))
     if has_speeds and not any(map(is_text, first[:3])):
         places = places[:3]  # OSRM's files may go on with a rate and a comment.
     if reading.columns:
-        places = [
-            k.at for k in picked(reading.columns, columns_of(grid, grid.lines[0]), "--columns")
-        ]
+        chosen = picked(reading.columns, columns_of(grid, grid.lines[0]), "--columns")
+        places = [k[0] for k in named[:2] if has_ends and len(chosen) == 1] + [k.at for k in chosen]
+    elif has_ends and len(named[2]) > 1:
+        flags = " or ".join(f"--columns {first[k]!r:.40}" for k in named[2])
+        raise ValueError(f"several columns could be the length of a road; pass {flags}")
     if len(places) != 3 or max(places) >= len(first):
         third = "speed" if has_speeds else "length, or given in that order with --columns"
         raise ValueError(

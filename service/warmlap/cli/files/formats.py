@@ -10,7 +10,7 @@ from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
-from warmlap.cli.files import binary, dimacs, documents, limits, market, text, workbook
+from warmlap.cli.files import binary, dimacs, documents, limits, market, networks, text, workbook
 from warmlap.cli.files.grid import Grid
 from warmlap.cli.files.reading import Labelled, Reading
 
@@ -31,10 +31,34 @@ _OTHER_FORMATS = {
     rb"(?smi).*^\s*(minimize|maximize)\b.*^\s*(subject to|s\.?t\.?)\s*$": "an LP model",
     rb"(?sm).*^\s*(param|set) .*:=": "AMPL data",
 }
+_OTHER_ARCHIVES = {
+    "content.xml": "an OpenDocument file",
+    "xl/workbook.bin": "an .xlsb workbook",
+    "word/document.xml": "a Word document",
+}
 _SNIFFED_BYTES, _SNIFFED_LINES = 2000, 200
 
 
 def open_file(file: str, reading: Reading) -> Grid | Labelled:
+    content = _content_of(file, reading)
+    if not isinstance(content, Grid) and (reading.cell_range or reading.columns or reading.labels):
+        raise ValueError("--range, --columns and --labels are for text, JSON and workbooks")
+    return content
+
+
+def name_of(file: str) -> str:
+    return "standard input" if file == "-" else file
+
+
+@contextmanager
+def naming(file: str) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{name_of(file)}: {error}") from None
+
+
+def _content_of(file: str, reading: Reading) -> Grid | Labelled:
     with _opened(file) as source:
         head = source.read(_SNIFFED_BYTES)
         source.seek(0)
@@ -42,12 +66,15 @@ def open_file(file: str, reading: Reading) -> Grid | Labelled:
             return binary.read_npy(source.read(), reading)
         if head.startswith(b"PK\x03\x04"):
             return _open_archive(source.read(), reading)
+        if reading.purpose == "edges" and b"<graphml" in head:
+            return networks.read_graphml(source, reading)
         for signature, name in _OTHER_FORMATS.items():
             if re.match(signature, head):
                 raise ValueError(f"it is {name}, which is not read; save it as CSV or .xlsx")
         is_json = file.lower().endswith(("json", ".jsonl")) or documents.starts_like_json(head)
         most = limits.JSON_BYTES if is_json else limits.TEXT_BYTES
         limits.check(source.seek(0, io.SEEK_END), most, "its size in bytes")
+        text.refuse_endless_empty_lines(source)
         if is_json:
             return documents.read(text.read_all(source, reading), reading)
         lines = text.read_lines(source, reading)
@@ -58,6 +85,8 @@ def open_file(file: str, reading: Reading) -> Grid | Labelled:
     limits.check(max(map(len, lines)), limits.LINE_CHARACTERS, "its longest line, in characters,")
     if start.startswith("%%matrixmarket"):
         return market.read(lines, reading)
+    if reading.purpose == "edges" and start.startswith("<number of"):
+        return networks.read_tntp(lines, reading)
     if problem := start[:1] in "cp" and dimacs.PROBLEM_LINE.search(top):
         return dimacs.read(lines, problem, reading)
     return text.split(lines, reading)
@@ -75,11 +104,12 @@ def _open_archive(data: bytes, reading: Reading) -> Grid | Labelled:
         archive = zipfile.ZipFile(io.BytesIO(data))
     except binary.BROKEN as error:
         raise ValueError(f"it is not a sound .npz or .xlsx file: {error}") from None
-    names = archive.namelist()
-    if "xl/workbook.xml" in names:
-        return workbook.read(archive, reading)
-    if not any(name.endswith(".npy") for name in names):
-        kinds = {"content.xml": "an OpenDocument file", "xl/workbook.bin": "an .xlsb workbook"}
-        kind = next((kind for part, kind in kinds.items() if part in names), "a zip archive")
-        raise ValueError(f"it is {kind}, which is not read; save it as CSV or .xlsx")
-    return binary.read_npz(archive, reading)
+    names = [name.lower() for name in archive.namelist()]
+    if any(name.endswith(".npy") for name in names):
+        return binary.read_npz(archive, reading)
+    kind = next((kind for part, kind in _OTHER_ARCHIVES.items() if part in names), None)
+    if kind or not any(name.endswith(".rels") for name in names):
+        raise ValueError(
+            f"it is {kind or 'a zip archive'}, which is not read; save it as CSV or .xlsx"
+        )
+    return workbook.read(archive, reading)

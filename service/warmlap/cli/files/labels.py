@@ -1,10 +1,10 @@
 """The names of rows and columns, as they are shown again."""
 
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from warmlap.cli.files.grid import Grid
-from warmlap.cli.files.reading import Labels, Reading
+from warmlap.cli.files.reading import Labels
 from warmlap.cli.files.spelling import is_whole
 
 
@@ -25,13 +25,17 @@ def column_labels(grid: Grid, columns: Sequence[int]) -> Labels:
     return labels_of(cells)
 
 
-def note_look_alikes(labels: Iterable[str | int], reading: Reading) -> None:
-    """In a list of pairs, a slip of the pen makes one worker into two."""
-    first_by_look: dict[str, str] = {}
-    for label in map(str, dict.fromkeys(labels)):
-        look = " ".join(unicodedata.normalize("NFKC", label).casefold().rstrip(".").split())
-        if (first := first_by_look.setdefault(look, label)) != label:
-            reading.notes.append(f"{first!r} and {label!r} look alike, but count as two labels")
+def look_of(label: str | int) -> str:
+    """Without its case, spacing and width."""
+    return "".join(unicodedata.normalize("NFKC", str(label)).casefold().rstrip(".").split())
+
+
+def with_one_spelling(labels: Labels, notes: list[str]) -> Labels:
+    """In a list, a slip of the pen would make one worker into two."""
+    first_by_look: dict[str, str | int] = {}
+    firsts = {k: first_by_look.setdefault(look_of(k), k) for k in dict.fromkeys(labels)}
+    notes += [f"took {k!r:.40} for {first!r:.40}" for k, first in firsts.items() if k != first]
+    return [firsts[label] for label in labels]
 
 
 def span_of(count: int, noun: str, labels: Labels | None) -> str:

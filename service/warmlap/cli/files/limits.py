@@ -3,6 +3,7 @@
 TEXT_BYTES = 1 << 32
 JSON_BYTES = 1 << 28
 LINE_CHARACTERS = 1 << 23
+EMPTY_LINES = 1 << 22
 SHEET_BYTES = 1 << 31  # Unpacked.
 # Of a table that lists only some of its cells, such as a sheet.
 SPANNED_CELLS = 1 << 26

@@ -1,47 +1,34 @@
-"""A file with one value on each line, such as a node or a capacity, with or without a label."""
+"""A value for each row or column, such as a node or a capacity, with or without a label."""
 
 import re
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from copy import copy
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from warmlap.cli.files.grid import Grid
-from warmlap.cli.files.labels import column_labels
+from warmlap.cli.files.grid import JOIN, Grid, Line
+from warmlap.cli.files.labels import column_labels, look_of
 from warmlap.cli.files.numbers import read_numbers
-from warmlap.cli.files.reading import Labelled, Labels, Reading, spelled
+from warmlap.cli.files.reading import Labelled, Labels, Listing, Reading, spelled
+from warmlap.cli.files.roles.columns import EDGE, columns_of, picked
 from warmlap.cli.files.roles.outline import find_the_table
-from warmlap.cli.files.spelling import is_number, is_text, is_whole
-from warmlap.solver.arrays import Indices, Matrix
+from warmlap.cli.files.spelling import is_text
+from warmlap.solver.arrays import Indices
 from warmlap.solver.capacities import MOST_CAPACITY
 
-LOAD_NAMES = {
-    kind: re.compile(rf"(.*[ _])?({names})([ _].*)?", re.IGNORECASE)
-    for kind, names in {
-        "capacity": "capacity|capacities|room|seats|slots|max|maximum|most",
-        "minimum": "min|minimum|least",
-        "supply": "supply|supplies|stock|available|capacity",
-        "demand": "demand|demands|required|requirement|need",
-    }.items()
-}
 _WHOLE = re.compile(r"\+?(\d{1,19})(\.0{0,2})?", re.ASCII)
-
-
-class Listing(NamedTuple):
-    cells: list[str]
-    labels: Labels | None
-    place: Callable[[int], str]
-    numbers: Callable[[], Matrix]
 
 
 def read(
     content: Grid | Labelled,
-    names: re.Pattern[str],
+    is_named: Callable[[str], object],
     is_value: Callable[[str], bool],
     reading: Reading,
+    owners: Labels | None = None,
 ) -> Listing:
-    """The values are in the column whose header is one of `names`, or else in the last."""
+    """The values are in the column that is chosen, or else is named like them, or else is last."""
     if not isinstance(content, Grid):
         values = content.costs
         if not isinstance(values, np.ndarray) or min(values.shape) > 1:
@@ -53,9 +40,14 @@ def read(
     grid = content
     find_the_table(grid, reading)
     first = grid.lines[0].cells + [""] * (grid.width - grid.lines[0].width)
-    named = [k for k, name in enumerate(first) if names.fullmatch(name) and not is_value(name)]
+    named = [k for k, name in enumerate(first) if is_named(name) and not is_value(name)]
+    if reading.columns:
+        named = [picked(reading.columns, columns_of(grid, grid.lines[0]), "the flag")[0].at]
     if len(first) > 2 and len(named) != 1:
-        raise ValueError(f"it has {len(first)} columns; give a value on each line, after its label")
+        raise ValueError(
+            f"it has the {len(first)} columns {', '.join(first)!r:.80}; "
+            "give a value on each line, after its label, or name the column, as in FILE:NAME"
+        )
     at = named[-1] if named else len(first) - 1
     if named:
         del grid.lines[0]
@@ -63,7 +55,13 @@ def read(
         reading.notes.append(
             f"took {first[at]!r:.40} on line {grid.lines.pop(0).number} for a name"
         )
-    labels = column_labels(grid, [int(at == 0)]) if len(first) > 1 else None
+    known = set(map(str, owners or ()))
+    others = [k for k in range(min(len(first), EDGE)) if k != at]
+    best = max(others, key=lambda k: len(known.intersection(grid.column(k))), default=None)
+    return of_a_column(grid, at, None if best is None else column_labels(grid, [best]), reading)
+
+
+def of_a_column(grid: Grid, at: int, labels: Labels | None, reading: Reading) -> Listing:
     return Listing(
         grid.column(at),
         labels,
@@ -72,30 +70,40 @@ def read(
     )
 
 
-def read_loads(
-    content: Grid | Labelled, kind: str, owners: Labels | None, count: int, reading: Reading
-) -> NDArray[Any]:
+def of_a_line(grid: Grid, line: Line, columns: list[int], reading: Reading) -> Listing:
+    alone = copy(grid)
+    alone.lines, cells = [line], line.between(0, max(columns) + 1).split(JOIN)
+    return Listing(
+        [cells[at].strip() for at in columns],
+        None,
+        lambda k: grid.place(line, columns[k]),
+        lambda: read_numbers(alone, columns, reading)[0],
+    )
+
+
+def loads_in(listing: Listing, kind: str) -> NDArray[Any]:
     """`kind` is capacity, minimum, supply or demand."""
-    is_an_amount = kind in ("supply", "demand")
-    listing = read(content, LOAD_NAMES[kind], is_number if is_an_amount else is_whole, reading)
-    values: NDArray[Any]
-    if not is_an_amount:
-        values = np.array(
-            [load_of(cell, kind, listing.place(k)) for k, cell in enumerate(listing.cells)],
-            np.int64,
-        )
-    elif not (is_good := np.isfinite(values := listing.numbers()) & (values >= 0)).all():
+    if kind not in ("supply", "demand"):
+        loads = [load_of(cell, kind, listing.place(k)) for k, cell in enumerate(listing.cells)]
+        return np.array(loads, np.int64)
+    if not (is_good := np.isfinite(values := listing.numbers()) & (values >= 0)).all():
         first = int(is_good.argmin())
         raise ValueError(
             f"{listing.place(first)}: {listing.cells[first]!r:.40} is no amount from 0 up"
         )
-    return values[order_of(listing, owners, count, "amount" if is_an_amount else kind)]
+    return values
 
 
-def order_of(listing: Listing, owners: Labels | None, count: int, noun: str) -> Indices:
+def order_of(
+    listing: Listing,
+    owners: Labels | None,
+    count: int,
+    noun: str,
+    may_be_spare: Callable[[int], bool] = lambda _: False,
+) -> Indices:
     """The line of each of `count` rows or columns. Where both have labels, it goes by those."""
     cells, labels, place, _ = listing
-    plural = noun.replace("ty", "tie") + ("es" if noun.endswith("s") else "s")
+    plural = re.sub("y$", "ie", noun) + ("es" if noun.endswith("s") else "s")
     if labels is None:
         if len(cells) != count:
             raise ValueError(f"it has {len(cells)} {plural}, but the costs need {count}")
@@ -103,17 +111,19 @@ def order_of(listing: Listing, owners: Labels | None, count: int, noun: str) -> 
     wanted = {str(owner): k for k, owner in enumerate(owners or range(count))}
     if len(wanted) < count:
         raise ValueError(f"the costs repeat a label, so give the {plural} in order, with none")
-    order = np.zeros(count, np.int64)
+    alike, order = {look_of(label): k for label, k in wanted.items()}, np.full(count, -1)
     for k, label in enumerate(map(str, labels)):
-        if label not in wanted and label in map(str, labels[:k]):
+        if (owner := wanted.get(label, alike.get(look_of(label)))) is None:
+            if not may_be_spare(k):
+                raise ValueError(f"{place(k)}: the costs have no label {label!r:.40}")
+        elif order[owner] < 0:
+            order[owner] = k
+        elif cells[order[owner]] != cells[k]:
             raise ValueError(
-                f"{place(k)}: the label {label!r:.40} is also at {place(labels.index(labels[k]))}"
+                f"{place(k)}: the label {label!r:.40} is also at {place(order[owner])}"
             )
-        if label not in wanted:
-            raise ValueError(f"{place(k)}: the costs have no label {label!r:.40}")
-        order[wanted.pop(label)] = k
-    if wanted:
-        raise ValueError(f"it has no {noun} for {next(iter(wanted))!r:.40}")
+    if order.min(initial=0) < 0:
+        raise ValueError(f"it has no {noun} for {list(wanted)[order.argmin()]!r:.40}")
     return order
 
 

@@ -45,7 +45,7 @@ def read_places(
         if side.order == "open":
             coordinates.check_the_latitude_is_first(side, side, reading)
         return side.points, side.labels, coordinates.describe(side)
-    nodes = listing.read(content, edges.NODE_NAMES, is_whole, reading)
+    nodes = listing.read(content, edges.heads_nodes, is_whole, reading)
     ids = edges.ids_in(nodes.cells, nodes.place)
     return ids, nodes.labels, f"{len(ids):,} nodes"
 
@@ -53,4 +53,4 @@ def read_places(
 def _lists_nodes(content: Grid | Labelled) -> bool:
     if not isinstance(content, Grid):
         return not isinstance(content.costs, np.ndarray) or content.costs.shape[1] == 1
-    return content.width == 1 or any(map(edges.NODE_NAMES.fullmatch, content.lines[0].cells))
+    return content.width == 1 or any(map(edges.heads_nodes, content.lines[0].cells))

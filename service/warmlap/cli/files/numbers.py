@@ -122,14 +122,8 @@ class _Numbers:
                 yield line, column, amount.digits
 
     def _shown_mark(self, lines: Sequence[Line]) -> str | None:
-        """From the first cell that is a number under only one mark."""
-        for _, _, digits in self._digits([k for k in lines if "," in k.text or "." in k.text]):
-            if (
-                len(fits := [mark for mark, form in SPELLINGS.items() if form.fullmatch(digits)])
-                == 1
-            ):
-                return fits[0]
-        return None
+        marked = [line for line in lines if "," in line.text or "." in line.text]
+        return spelling.shown_mark(digits for _, _, digits in self._digits(marked))
 
     def _usual_mark(self) -> str:
         """Where every mark is like the one in 1,234. Custom settles only the common cases."""

@@ -1,7 +1,7 @@
 """What a reader is told, and what it gives back."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeAlias
 
@@ -9,12 +9,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from warmlap.cli.files import limits
-from warmlap.solver.arrays import as_floats
+from warmlap.solver.arrays import Matrix, as_floats
 from warmlap.solver.box_formats import BoxFormat
 from warmlap.solver.costs import Costs
 from warmlap.solver.sparse import Sparse
 
 Labels: TypeAlias = Sequence[str | int]
+Layout: TypeAlias = Literal["matrix", "pairs", "choices"]
+
+
+class Listing(NamedTuple):
+    """A value for each row, or for each column."""
+
+    cells: list[str]
+    labels: Labels | None
+    place: Callable[[int], str]
+    numbers: Callable[[], Matrix]
 
 
 @dataclass
@@ -23,7 +33,7 @@ class Reading:
 
     maximize: bool = False
     forbid_nan: bool = False
-    layout: Literal["matrix", "pairs"] | None = None
+    layout: Layout | None = None
     header: bool | None = None
     row_labels: bool | None = None
     delimiter: str | None = None
@@ -34,10 +44,16 @@ class Reading:
     columns: str | None = None
     labels: str | None = None
     totals: bool | None = None
+    headings: bool | None = None
     hidden: bool | None = None
     box_format: BoxFormat = "xyxy"
     purpose: Literal["costs", "points", "edges", "list"] = "costs"
-    # What the reader found: a row of units by column, and what kind of file it is.
+    # For options such as `supply`, the name of the table's own column or line that has the values.
+    margins: dict[str, str] = field(default_factory=dict)
+    # What the reader found: those values, a row of units by column, the nodes that no trip may
+    # pass through, and what kind of file it is.
+    listings: dict[str, Listing] = field(default_factory=dict)
+    zones: range = range(0)
     units: Sequence[str] = ()
     shape: str = "a matrix"
     # What the reader skipped or assumed, for the user to see.
@@ -98,3 +114,11 @@ def listed_pairs(
     ]
     costs = sparse_of((len(names[0]), len(names[1])), at[0], at[1], values)
     return Labelled(costs, list(names[0]), list(names[1]))
+
+
+def axis_of(option: str) -> int:
+    return int(option == "demand" or option.startswith("col_"))
+
+
+def flag_of(option: str) -> str:
+    return f"--{option.replace('_', '-')}"

@@ -1,6 +1,7 @@
 """What one cell can be, as people type them."""
 
 import re
+from collections.abc import Iterable
 from enum import Enum, auto
 from functools import lru_cache
 from typing import NamedTuple
@@ -32,7 +33,7 @@ def _spelling(mark: str, other: str) -> re.Pattern[str]:
     western = rf"[1-9]\d{{0,2}}([{other}{_SPACERS}])\d{{3}}(\1\d{{3}})*"
     grouped = rf"{western}|[1-9]\d?([{other}]\d\d)+[{other}]\d{{3}}"  # Or as in India.
     return re.compile(
-        rf"[+-]?(?=[{mark}]?\d)(?:{grouped}|\d*)([{mark}]\d*)?([eE][+-]?\d+)?", re.ASCII
+        rf"[+-]?(?=[{mark}]?\d)(?:{grouped}|\d*)([{mark}]\d*)?([eE][+-]?\d+|[dD][+-]\d+)?", re.ASCII
     )
 
 
@@ -108,7 +109,14 @@ def roughly(cell: str) -> float:
 
 
 def plain(digits: str, mark: str) -> str:
-    return re.sub(rf"[^\d{mark}eE+-]", "", digits).replace(",", ".")
+    # Fortran writes its exponents with a D.
+    return re.sub(rf"[^\d{mark}de+-]", "", digits.lower()).replace(",", ".").replace("d", "e")
+
+
+def shown_mark(numbers: Iterable[str]) -> str | None:
+    """From the first that is a number under only one mark."""
+    fits = ([mark for mark, form in SPELLINGS.items() if form.fullmatch(k)] for k in numbers)
+    return next((marks[0] for marks in fits if len(marks) == 1), None)
 
 
 def _is_plain(cell: str) -> bool:

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import BinaryIO
 
+from warmlap.cli.files import limits
 from warmlap.cli.files.grid import JOIN, Grid, Line
 from warmlap.cli.files.reading import Reading
 from warmlap.cli.files.spelling import Kind, is_number, kind_of
@@ -23,6 +24,16 @@ _DELIMITERS = "\t;|, "
 _PIECE = re.compile(r"\d\s*[\t;|]|[\t;|]\s*\d|,\d|\d,|\d +[-+.]?\d")
 _PIECE_BYTES = 1 << 18
 _SAMPLED_LINES, _SAMPLED_CELLS, _SAMPLED_CHARACTERS = 30, 20, 2000
+
+
+def refuse_endless_empty_lines(source: BinaryIO) -> None:
+    """Before they take any memory."""
+    source.seek(0)
+    count = 0
+    while piece := source.read(_PIECE_BYTES):
+        if not piece.lstrip(b"\r\n\0\t;|, "):
+            count += max(piece.count(b"\n"), piece.count(b"\r"))
+    limits.check(count, limits.EMPTY_LINES, "its number of empty lines")
 
 
 def read_lines(source: BinaryIO, reading: Reading) -> list[str]:
@@ -119,6 +130,12 @@ def _likeliest_delimiter(lines: list[str]) -> str:
         )
 
     best = max(_DELIMITERS, key=fitness)
+    read = [line for line in sample if _share_of_values(_cells(line, best)[:_SAMPLED_CELLS]) == 1]
+    # Spaces give way to what parts most lines, unless they read many that it does not part.
+    for other in _DELIMITERS[:-1] if best == " " else "":
+        parted = [line for line in sample if re.search(rf"\S[{other}]\S", line)]
+        if 2 * len(parted) > len(sample) and 2 * len(set(read) - set(parted)) < len(parted):
+            return other
     return "," if fitness(best) == (0, False) else best
 
 

@@ -3,15 +3,17 @@
 import posixpath
 import re
 from collections.abc import Iterator
+from urllib.parse import unquote
 from xml.etree import ElementTree
+from xml.parsers.expat import ExpatError
 from zipfile import ZipFile
 
-from warmlap.cli.files import limits
+from warmlap.cli.files import limits, styles
 from warmlap.cli.files.binary import BROKEN
 from warmlap.cli.files.grid import JOIN, Grid, Line
 from warmlap.cli.files.reading import Reading
-from warmlap.cli.files.sheet import Book, Sheet
-from warmlap.cli.files.spelling import is_number
+from warmlap.cli.files.sheet import POINT, TRUE, Book, Sheet, text_of, unescaped
+from warmlap.cli.files.spelling import amount_of, is_number, shown_mark
 
 # A sheet has as many cells in each row as any needs.
 _EVERY_CELL = 1 << 30
@@ -22,40 +24,67 @@ _MERGED = "gave each merged cell's value to all that it covers"
 
 def read(archive: ZipFile, reading: Reading) -> Grid:
     try:
-        name, sheet = _choose(archive, reading)
-    except (*BROKEN, ElementTree.ParseError, IndexError, AttributeError) as error:
+        name, sheet = _choose(_Parts(archive), reading)
+    except (*BROKEN, ExpatError, LookupError, AttributeError) as error:
         raise ValueError(f"it is not a sound .xlsx workbook: {error}") from None
-    reading.decimal = reading.decimal or sheet.decimal_mark()
+    reading.decimal = reading.decimal or _typed_mark(sheet)
     _fill_merged_cells(sheet, reading)
-    for noun, hidden in (("row", sheet.hidden_rows), ("column", sheet.hidden_columns_in_use())):
-        if hidden and reading.hidden is None:
+    columns = {k for run in sheet.hidden_columns for k in run[: max(sheet.width - run.start, 0)]}
+    for noun, hidden in (("row", sheet.hidden_rows), ("column", columns)):
+        if hidden and not reading.hidden:
             reading.notes.append(
                 f"left out {len(hidden)} hidden {noun}(s) of the sheet {name!r:.40}; "
                 "--hidden uses them"
             )
-    return Grid(_lines(sheet, bool(reading.hidden)), "\t", reading)
+    left_out = (set(), set()) if reading.hidden else (sheet.hidden_rows, columns)
+    return Grid(_lines(sheet, *left_out, reading.decimal), "\t", reading)
 
 
-def _choose(archive: ZipFile, reading: Reading) -> tuple[str, Sheet]:
-    workbook = _parse(archive, "xl/workbook.xml")
-    links = {
-        k.get("Id"): k.get("Target", "") for k in _parse(archive, "xl/_rels/workbook.xml.rels")
-    }
-    is_stale = any(k.get("fullCalcOnLoad") in ("1", "true") for k in workbook.iterfind("{*}calcPr"))
-    book = Book(_strings(archive), _formats(archive), is_stale)
+class _Parts:
+    """They are found by their links, and their names have no case."""
+
+    def __init__(self, archive: ZipFile) -> None:
+        self.archive = archive
+        self.members = {k.filename.replace("\\", "/").lower(): k for k in archive.infolist()}
+
+    def parse(self, path: str) -> ElementTree.Element:
+        if path not in self.members:
+            return ElementTree.Element("missing")
+        limits.check(self.members[path].file_size, _PART_BYTES, f"the size of {path} in bytes")
+        return ElementTree.fromstring(self.archive.read(self.members[path]))
+
+    def links_of(self, path: str) -> dict[str, str]:
+        """By their ids, and by the last word of their types."""
+        folder, name = posixpath.split(path)
+        return {
+            key: posixpath.normpath(posixpath.join("/", folder, target)).lstrip("/")
+            for link in self.parse(posixpath.join(folder, "_rels", f"{name}.rels"))
+            for key in (link.get("Id", ""), link.get("Type", "").rpartition("/")[2])
+            if (target := unquote(link.get("Target", "")).lower())
+        }
+
+
+def _choose(parts: _Parts, reading: Reading) -> tuple[str, Sheet]:
+    path = parts.links_of("").get("officeDocument", "xl/workbook.xml")
+    workbook, links = parts.parse(path), parts.links_of(path)
+
+    def is_set(tag: str, attribute: str) -> bool:
+        return any(each.get(attribute) in TRUE for each in workbook.iterfind(f"{{*}}{tag}"))
+
+    strings = parts.parse(links.get("sharedStrings", "xl/sharedstrings.xml"))
+    formats = parts.parse(links.get("styles", "xl/styles.xml"))
+    book = Book(
+        [unescaped(text_of(each)) for each in strings],
+        styles.read(formats, is_set("workbookPr", "date1904")),
+        is_set("calcPr", "fullCalcOnLoad"),
+    )
     sheets = {}
     for each in workbook.iterfind("{*}sheets/{*}sheet"):
-        name, link = (
-            each.get("name", ""),
-            next((v for k, v in each.items() if k.endswith("}id")), ""),
-        )
-        is_shown = each.get("state", "visible") == "visible"
+        name, is_shown = each.get("name", ""), each.get("state", "visible") == "visible"
         if name == reading.part or (reading.part is None and is_shown):
-            path = posixpath.normpath(posixpath.join("/xl", links[link])).lstrip("/")
-            limits.check(
-                archive.getinfo(path).file_size, limits.SHEET_BYTES, "a sheet's size in bytes"
-            )
-            with archive.open(path) as source:
+            member = parts.members[links[next((v for k, v in each.items() if k[-3:] == "}id"), "")]]
+            limits.check(member.file_size, limits.SHEET_BYTES, "a sheet's size in bytes")
+            with parts.archive.open(member) as source:
                 if (sheet := Sheet(source, book)).rows:
                     sheets[name] = sheet
     numeric = [name for name, sheet in sheets.items() if _has_numbers(sheet)]
@@ -72,62 +101,44 @@ def _choose(archive: ZipFile, reading: Reading) -> tuple[str, Sheet]:
 
 
 def _has_numbers(sheet: Sheet) -> bool:
-    return any(is_number(cell) for text in sheet.rows.values() for cell in text.split(JOIN))
+    rows = (text.replace(POINT, ".") for text in sheet.rows.values())
+    return any(is_number(cell) for text in rows for cell in text.split(JOIN))
 
 
-def _parse(archive: ZipFile, path: str) -> ElementTree.Element:
-    if path not in archive.namelist():
-        return ElementTree.Element("missing")
-    limits.check(archive.getinfo(path).file_size, _PART_BYTES, f"the size of {path} in bytes")
-    return ElementTree.fromstring(archive.read(path))
-
-
-def _strings(archive: ZipFile) -> list[str]:
-    """Without the guides to pronunciation."""
-    return [
-        "".join(run.text or "" for path in ("{*}t", "{*}r/{*}t") for run in each.iterfind(path))
-        for each in _parse(archive, "xl/sharedStrings.xml")
-    ]
-
-
-def _formats(archive: ZipFile) -> list[str]:
-    from openpyxl.styles.numbers import BUILTIN_FORMATS
-
-    styles = _parse(archive, "xl/styles.xml")
-    codes = {str(number): code for number, code in BUILTIN_FORMATS.items()}
-    codes |= {
-        k.get("numFmtId", ""): k.get("formatCode", "") for k in styles.iterfind("{*}numFmts/*")
-    }
-    return [codes.get(each.get("numFmtId", ""), "") for each in styles.iterfind("{*}cellXfs/*")]
+def _typed_mark(sheet: Sheet) -> str:
+    """Only a number that was typed as text has one."""
+    typed = [amount.digits for amount in map(amount_of, sheet.typed) if amount]
+    if not (commas := [digits for digits in typed if "," in digits]):
+        return "."
+    if mark := shown_mark(commas + typed):
+        return mark
+    raise ValueError(
+        f"the text {commas[0]!r:.40} could have decimals or thousands; "
+        "pass --decimal . or --decimal ,"
+    )
 
 
 def _fill_merged_cells(sheet: Sheet, reading: Reading) -> None:
     """A title that spans the table stays one cell."""
-    width = max(text.count(JOIN) for text in sheet.rows.values()) + 1
     for top, left, bottom, right in sheet.merged:
         cells = sheet.rows.get(top, "").split(JOIN)
         value = cells[left] if left < len(cells) else ""
-        if (
-            not value
-            or (right > left and not re.search(r"\d", value))
-            or sum(map(bool, cells)) == 1
-        ):
+        is_a_title = sum(map(bool, cells)) == 1 or (right > left and not re.search(r"\d", value))
+        if is_a_title or not value:
             continue
-        limits.check((bottom - top + 1) * width, limits.SPANNED_CELLS, "the area of a merged cell")
-        for number in range(top, bottom + 1):
-            if number in sheet.rows:
-                row = (sheet.rows[number].split(JOIN) + [""] * width)[:width]
-                row[left : right + 1] = [value] * len(row[left : right + 1])
-                sheet.rows[number] = JOIN.join(row)
+        area = (bottom - top + 1) * sheet.width
+        limits.check(area, limits.SPANNED_CELLS, "the area of a merged cell")
+        for number in filter(sheet.rows.__contains__, range(top, bottom + 1)):
+            row = (sheet.rows[number].split(JOIN) + [""] * sheet.width)[: sheet.width]
+            row[left : right + 1] = [value] * len(row[left : right + 1])
+            sheet.rows[number] = JOIN.join(row)
         if _MERGED not in reading.notes:
             reading.notes.append(_MERGED)
 
 
-def _lines(sheet: Sheet, uses_hidden: bool) -> Iterator[Line]:
-    hidden_columns = set() if uses_hidden else sheet.hidden_columns_in_use()
+def _lines(sheet: Sheet, no_rows: set[int], no_columns: set[int], mark: str) -> Iterator[Line]:
     for number, text in sheet.rows.items():
-        if number in sheet.hidden_rows and not uses_hidden:
-            continue
-        if hidden_columns:
-            text = JOIN.join(k for at, k in enumerate(text.split(JOIN)) if at not in hidden_columns)
-        yield Line.of(number, text, _EVERY_CELL)
+        if no_columns:
+            text = JOIN.join(k for at, k in enumerate(text.split(JOIN)) if at not in no_columns)
+        if number not in no_rows:
+            yield Line.of(number, text.replace(POINT, mark), _EVERY_CELL)

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from warmlap.cli.files.reading import Reading
 from warmlap.cli.files.roles import words
-from warmlap.cli.files.roles.columns import EDGE, Column, picked
+from warmlap.cli.files.roles.columns import EDGE, Column, picked, stands_apart
 from warmlap.cli.files.roles.matrix import best_label
 from warmlap.solver.box_formats import AXES, BoxFormat
 
@@ -37,10 +37,14 @@ def find_axis_roles(columns: Sequence[Column], are_boxes: bool, reading: Reading
         axes, order = _unnamed(numeric, reading), "open"
     if not axes:
         raise ValueError("it has no columns of numbers; give each coordinate a column of its own")
-    others = [
-        k for k in columns if k not in axes and (k.is_text or not k.at or words.is_an_id(k.name))
-    ]
-    return AxisRoles(labels or best_label([k for k in others if k.is_full]), axes, order)
+    taken = set(axes)
+    others = [k for k in columns if k not in taken and k.is_full]
+    likely = best_label([k for k in others if k.is_text or not k.at or words.is_an_id(k.name)])
+    if len(likely) == 1 and likely[0].repeats_often:
+        # Such as the state of each tract. Any number that tells them apart says more.
+        likely = best_label([*likely, *(k for k in others if k.is_whole and not k.repeats)])
+        likely = [k for k in likely if k.distinct > 1]
+    return AxisRoles(labels or likely, axes, order)
 
 
 def _named(columns: Sequence[Column], hints: Sequence[Callable[[str], object]]) -> list[Column]:
@@ -69,16 +73,12 @@ def _of_boxes(numeric: Sequence[Column], reading: Reading) -> list[Column]:
 
 def _unnamed(numeric: Sequence[Column], reading: Reading) -> list[Column]:
     has_names = any(column.name for column in numeric)
-    axes = (
-        [
-            column
-            for column in numeric
-            if not (words.names_a_key(column.name) or words.is_a_quantity(column.name))
-            and not (has_names and not column.name)
-        ]
-        if reading.row_labels is not False
-        else list(numeric)
-    )
+    axes = [
+        column
+        for column in numeric
+        if reading.row_labels is False
+        or not (has_names and (not column.name or _is_no_axis(column, numeric)))
+    ]
     is_a_family = has_names and len({words.stem_of(column.name) for column in axes}) == 1
     if len(axes) < 3 or len(axes) > EDGE or is_a_family or reading.row_labels is False:
         return axes
@@ -96,3 +96,21 @@ def _unnamed(numeric: Sequence[Column], reading: Reading) -> list[Column]:
             f"--columns {','.join(str(k.number) for k in axes)}"
         )
     return axes
+
+
+def _is_no_axis(column: Column, numeric: Sequence[Column]) -> bool:
+    """Its name is not enough, since genes are called IDS and SRC too."""
+    if not (words.names_a_key(column.name) or words.is_a_quantity(column.name)):
+        return False
+    others = [k for k in numeric if k is not column]
+    have_fractions = all(any(value % 1 for value in k.values) for k in others[-EDGE:][:2])
+    is_unlike = have_fractions or column.is_an_index or stands_apart(column.values, others)
+    if not (column.at or column.repeats) or (column.is_whole and is_unlike):
+        return True
+    if len(numeric) > EDGE:
+        return False
+    without, every = (",".join(str(k.number) for k in each) for each in (others, numeric))
+    raise ValueError(
+        f"{column} could be a coordinate, or an id or an amount; "
+        f"pass --columns {without} or --columns {every}"
+    )

@@ -101,6 +101,10 @@ def counts_up(cells: Sequence[str], starts: Sequence[int] = ()) -> bool:
     return all(int(b) - int(a) == 1 for a, b in pairwise(cells))
 
 
+def tell_lines_apart(a: Column, b: Column) -> bool:
+    return len(set(zip(a.every_cell, b.every_cell, strict=True))) == len(a.every_cell)
+
+
 def is_sorted(values: Sequence[float]) -> bool:
     return all(a <= b for a, b in pairwise(values))
 
@@ -117,8 +121,8 @@ def stands_apart(values: Sequence[float], others: Sequence[Column]) -> bool:
 def picked(given: str, columns: Sequence[Column], flag: str) -> list[Column]:
     """By names, numbers from 1, runs of numbers, or a sheet's letters, in that order."""
     chosen = []
-    for word in [given] if _named(given, columns) else map(str.strip, given.split(",")):
-        found = _named(word, columns)
+    for word in [given] if named(given, columns) else map(str.strip, given.split(",")):
+        found = named(word, columns)
         if len(found) > 1:
             raise ValueError(f"{flag} has {word!r:.40}, which heads several columns; give a number")
         if not found and (
@@ -137,5 +141,5 @@ def picked(given: str, columns: Sequence[Column], flag: str) -> list[Column]:
     return chosen
 
 
-def _named(name: str, columns: Sequence[Column]) -> list[Column]:
+def named(name: str, columns: Sequence[Column]) -> list[Column]:
     return [column for column in columns if name and column.name.casefold() == name.casefold()]

@@ -31,7 +31,9 @@ def take_the_header(grid: Grid, reading: Reading) -> tuple[Line | None, list[Col
     elif reading.header or (
         reading.header is None and not any(map(is_number, first.cells)) and is_text(first.cells[-1])
     ):
-        raise ValueError("it has one line of labels, and no numbers")
+        raise ValueError(
+            "it has one line of labels, and no numbers; if they are ranked, pass --layout choices"
+        )
     return None, columns_of(grid, None)
 
 

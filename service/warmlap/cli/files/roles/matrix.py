@@ -5,7 +5,15 @@ from typing import NamedTuple
 
 from warmlap.cli.files.reading import Reading
 from warmlap.cli.files.roles import words
-from warmlap.cli.files.roles.columns import EDGE, Column, counts_up, is_sorted, picked, stands_apart
+from warmlap.cli.files.roles.columns import (
+    EDGE,
+    Column,
+    counts_up,
+    is_sorted,
+    picked,
+    stands_apart,
+    tell_lines_apart,
+)
 from warmlap.cli.files.roles.header import looks_like_an_index
 from warmlap.cli.files.spelling import Kind
 
@@ -30,7 +38,10 @@ def find_matrix_roles(columns: Sequence[Column], has_header: bool, reading: Read
     while stop > start and _is_no_cost(rest[stop - 1], has_header):
         stop -= 1
     if start == stop:
-        raise ValueError("it has labels, but no costs; if it has more columns, pass --delimiter")
+        raise ValueError(
+            "it has labels, but no costs; pass --layout choices if they are ranked choices, "
+            "or --delimiter if it has more columns"
+        )
     costs = rest[start:stop]
     for column in costs[:EDGE] + costs[-EDGE:]:
         _refuse_if_in_doubt(column, costs)
@@ -39,15 +50,23 @@ def find_matrix_roles(columns: Sequence[Column], has_header: bool, reading: Read
 
 
 def best_label(columns: Sequence[Column]) -> list[Column]:
-    """Names before numbers, and those that tell the rows apart first."""
-    columns = [column for column in columns if not column.is_empty]
-    return sorted(columns, key=lambda k: (not k.is_full, not k.is_text, -k.distinct))[:1]
+    """Names before numbers, with a second column where it takes that to tell the rows apart."""
+    columns = [column for column in columns[: 4 * EDGE] if not column.is_empty]
+    ranked = sorted(
+        columns, key=lambda k: (not k.is_full, k.distinct == 1, not k.is_text, -k.distinct)
+    )
+    if ranked and ranked[0].repeats:
+        for other in ranked[1:]:
+            if other.is_full and tell_lines_apart(ranked[0], other):
+                return sorted([ranked[0], other], key=lambda k: k.at)
+    return ranked[:1]
 
 
 def _is_no_cost(column: Column, has_header: bool) -> bool:
     if not column.kinds[Kind.NUMBER]:
         return column.is_text or (column.is_empty and words.is_a_remark(column.name))
-    return has_header and (words.is_a_remark(column.name) or _is_named_as_an_id(column))
+    is_a_remark = words.is_a_remark(column.name) and len(column.values) < len(column.cells)
+    return has_header and (is_a_remark or _is_named_as_an_id(column))
 
 
 def _is_named_as_an_id(column: Column) -> bool:
@@ -139,7 +158,9 @@ def _refuse_if_in_doubt(column: Column, costs: Sequence[Column]) -> None:
     is_serial = is_serial and counts_up(column.cells) and stands_apart(column.values, costs[1:])
     if column.is_text and not column.kinds[Kind.NUMBER] and len(column.cells) > 1:
         fault = "is text between the costs"
-    elif words.is_a_quantity(column.name) or words.is_an_id(column.name) or is_serial:
+    elif words.is_a_quantity(column.name):
+        fault = f"could hold costs, or be for a flag such as --row-capacity {column}"
+    elif words.is_an_id(column.name) or words.is_a_remark(column.name) or is_serial:
         fault = "could be a column of costs, or say something of each row"
     else:
         return

@@ -20,6 +20,8 @@ def find_the_table(grid: Grid, reading: Reading) -> None:
             _drop_notes(grid, reading)
     if reading.purpose != "list" and reading.header is not False:
         _drop_units(grid, reading)
+    if reading.purpose == "costs":
+        _drop_headings(grid, reading)
     _add_a_missing_corner(grid, reading)
     _check_widths(grid)
     if (spare := min(line.written for line in grid.lines) - grid.width) in range(1, 1 << 24):
@@ -54,7 +56,7 @@ def _usual(grid: Grid, measure: str) -> int:
     return int(max(counts, key=lambda width: (counts[width], width)))
 
 
-def _skip(grid: Grid, at: int, role: str, reading: Reading) -> None:
+def skip(grid: Grid, at: int, role: str, reading: Reading) -> None:
     line = grid.lines.pop(at)
     reading.notes.append(f"skipped line {line.number} as {role}: {_filled(line)[0]!r:.40}")
 
@@ -101,7 +103,7 @@ def _drop_the_size(grid: Grid, reading: Reading) -> None:
     elif first.written >= min(k.written for k in body) or rows != len(body) - _is_words(body[0]):
         return
     grid.lines = [first, *body]
-    _skip(grid, 0, "the table's size", reading)
+    skip(grid, 0, "the table's size", reading)
 
 
 def _are_listed_entries(body: list[Line], most: int, count: list[int], written: int) -> bool:
@@ -145,7 +147,7 @@ def _drop_titles(grid: Grid, reading: Reading) -> None:
     for at in range(len(top) - 1):
         if not is_a_title(at):
             break
-        _skip(grid, 0, "a title", reading)
+        skip(grid, 0, "a title", reading)
     if reading.purpose != "list" and len(grid.lines) > 2 and reading.header is None:
         _refuse_a_stray(grid, grid.lines[0], grid.lines[1:], "a title")
 
@@ -156,13 +158,16 @@ def _drop_notes(grid: Grid, reading: Reading) -> None:
         (k for k in range(len(grid.lines))[-_MOST_TITLES:] if _has_values(grid.lines[k])),
         default=math.inf,
     )
+    count, first = len(grid.lines), grid.lines[0]
     while len(grid.lines) - 1 > last_values and max(width, written) > 1:
         line, body = grid.lines[-1], grid.lines[: int(last_values) + 1]
         is_apart = _is_apart(line, body) or line.written < width or not line.cell(0)
         is_unlike = _is_wordier(line, body) or not any(is_text(k.cell(0)) for k in body[-3:])
         if not (is_apart or (is_unlike and len(_filled(line)) == 1)):
             break
-        _skip(grid, -1, "a note", reading)
+        skip(grid, -1, "a note", reading)
+    if len(grid.lines) == 1 and count > 3:
+        raise ValueError(f"only line {first.number} has numbers; pass --delimiter, or --range")
     # A block of a few settings may follow the table.
     for count in range(min(len(grid.lines) - 3, 5), 0, -1):
         body, block = grid.lines[:-count], grid.lines[-count:]
@@ -186,6 +191,10 @@ def _refuse_a_stray(grid: Grid, line: Line, body: list[Line], role: str) -> None
             f"line {line.number}, {' '.join(filled)!r:.60}, could be {role}, or a row with few "
             f"allowed pairs; pass --range {grid.area(body)} or --range {grid.area(grid.lines)}"
         )
+
+
+def is_a_note(line: Line, body: list[Line]) -> bool:
+    return len(_filled(line)) == 1 and (_is_apart(line, body) or _is_wordier(line, body))
 
 
 def _is_apart(line: Line, body: list[Line]) -> bool:
@@ -221,6 +230,26 @@ def _drop_units(grid: Grid, reading: Reading) -> None:
         reading.notes.append(f"skipped line {grid.lines.pop(1).number} as a row of units")
 
 
+def _drop_headings(grid: Grid, reading: Reading) -> None:
+    """A label with nothing after it heads a group of rows, or is a row that allows no pair."""
+    alone = [line for line in grid.lines[1:-1] if line.width == 1 and is_text(line.text)]
+    if not alone or reading.headings is False or grid.width < 3:
+        return
+    rows = [line for line in grid.lines[1:] if line.width > 1]
+    has_gaps = any(k.width < grid.width or "" in k.cells for k in rows[:_SAMPLED_LINES])
+    head_all = len(alone) > 1 and alone[0] is grid.lines[1] and len(alone) <= len(rows)
+    are_groups = not rows or any(words.names_a_group(line.cell(0)) for line in rows[:3])
+    for line in alone:
+        is_named = words.names_a_group(line.text) and not are_groups
+        if reading.headings or is_named or (head_all and not has_gaps):
+            skip(grid, grid.lines.index(line), "a heading", reading)
+        elif not has_gaps or head_all or _is_wordier(line, rows):
+            raise ValueError(
+                f"line {line.number}, {line.text!r:.40}, could be a heading, or a row that allows "
+                "no pair; pass --headings or --no-headings"
+            )
+
+
 def _add_a_missing_corner(grid: Grid, reading: Reading) -> None:
     """R, and aligned text, leave it out."""
     first, body = grid.lines[0], grid.lines[1:_SAMPLED_LINES]
@@ -239,6 +268,8 @@ def _check_widths(grid: Grid) -> None:
     needed = min(grid.width, usual)
     if len(names) == grid.width and words.is_a_remark(names[-1]):
         needed, usual = min(needed, grid.width - 1), max(usual, grid.width)
+    if words.HEADS["demand"](grid.lines[-1].cell(0)):
+        grid.lines[-1].written += grid.lines[-1].written == usual - 1  # Its corner is empty.
     for line in grid.lines:
         if line.written < needed or line.width > usual:
             raise ValueError(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from warmlap.cli.files.reading import Reading
 from warmlap.cli.files.roles import words
-from warmlap.cli.files.roles.columns import EDGE, Column, picked
+from warmlap.cli.files.roles.columns import EDGE, Column, picked, tell_lines_apart
 from warmlap.cli.files.spelling import Kind
 
 # Numbers could be ids if their pairs fill these shares of a table: with one other column, or more.
@@ -83,7 +83,7 @@ def _keys(columns: Sequence[Column], known_costs: int, is_told: bool) -> list[Co
     if len(could_be) <= 2:
         return could_be
     varying = [k for k in could_be if k.distinct > 1] or could_be
-    found = [list(pair) for pair in combinations(varying[:6], 2) if _tells_lines_apart(*pair)]
+    found = [list(pair) for pair in combinations(varying[:6], 2) if tell_lines_apart(*pair)]
 
     # Text and names say more than numbers do, and keys that repeat more than a serial number.
     def strength(pair: list[Column]) -> tuple[int, ...]:
@@ -100,13 +100,9 @@ def _keys(columns: Sequence[Column], known_costs: int, is_told: bool) -> list[Co
     return [k for k in varying if _is_words(k) or is_told][:2]
 
 
-def _tells_lines_apart(a: Column, b: Column) -> bool:
-    return len(set(zip(a.every_cell, b.every_cell, strict=True))) == len(a.every_cell)
-
-
 def _fill_a_table(a: Column, b: Column) -> bool:
     is_dense = len(a.every_cell) >= _DENSE * a.distinct * b.distinct
-    return a.repeats_often and b.repeats_often and is_dense and _tells_lines_apart(a, b)
+    return a.repeats_often and b.repeats_often and is_dense and tell_lines_apart(a, b)
 
 
 def _lists_pairs(keys: Sequence[Column], costs: Sequence[Column]) -> bool:
@@ -121,18 +117,19 @@ def _lists_pairs(keys: Sequence[Column], costs: Sequence[Column]) -> bool:
     are_named = all(_is_words(k) or words.names_a_key(k.name) for k in keys)
     if are_named and are_two_sides and (are_measures or (both_repeat and len(costs) == 1)):
         return True
-    if are_words and b.is_text and not both_repeat:
+    has_an_empty_corner = a.is_text and not (a.at or a.name or a.repeats) and bool(b.name)
+    if has_an_empty_corner or (are_words and b.is_text and not both_repeat):
         return False
     is_narrow, is_grouped = len(costs) == 1, a.is_grouped or b.is_grouped
     # Among many columns of small costs, some two repeat by chance.
     is_full = lines >= _FULL * a.distinct * b.distinct and a.repeats_often and b.repeats_often
     is_listed = both_repeat and (is_full or (is_grouped and lines > 7) or is_narrow or are_words)
     is_listed |= is_narrow and (a.repeats and (lines > 3 or bool(a.name)))
-    if is_listed and _tells_lines_apart(a, b) and is_narrow and words.is_the_cost(costs[0].name):
+    if is_listed and tell_lines_apart(a, b) and is_narrow and words.is_the_cost(costs[0].name):
         return True
     has_fractions = is_narrow and any(value % 1 for value in costs[0].values)
     is_hinted = is_narrow and (are_measures or are_words)
-    if _tells_lines_apart(a, b) and lines > 1 and (is_listed or has_fractions or is_hinted):
+    if tell_lines_apart(a, b) and lines > 1 and (is_listed or has_fractions or is_hinted):
         raise ValueError(
             f"it could be a matrix, or a list of pairs of {a} and {b}; "
             "pass --layout matrix or --layout pairs"

@@ -170,16 +170,6 @@ def _without_inner_totals(side: _Side, body: range, reading: Reading) -> list[in
     kept = sorted(set(body) - {*named, *subtotals}) or list(body)
     for at in sorted(set(range(len(side.values))) - set(kept)):
         reading.notes.append(f"left out {_name(side, at)} as a total; --no-totals keeps it")
-    if (
-        labels
-        and side.noun == "row"
-        and words.is_a_quantity(labels[kept[-1]])
-        and not reading.cell_range
-    ):
-        raise ValueError(
-            f"{_name(side, kept[-1])} could hold costs, or say something of each column; "
-            "give the table's cells with --range"
-        )
     return kept
 
 

@@ -47,7 +47,31 @@ is_a_remark = Hint("comments? notes? remarks? bemerkung(en)? kommentar notiz des
 # Of a row or a column, beside its costs.
 is_a_quantity = Hint(
     "supply demand capacity capacities available availability required qty quantity count age "
-    "phone zip postcode rate priority rank angebot bedarf kapazitat"
+    "phone zip postcode rate priority rank angebot bedarf kapazitat slots seats places quota "
+    r"stock requirements? (max|min)(imum)?\s(size|load|jobs|tasks|shifts|students|hours)"
+)
+# What each kind of list is called, in its own file or along a table's edge.
+HEADS = {
+    noun: Hint(names, _ANY_BEFORE, _ANY_AFTER)
+    for noun, names in {
+        "capacity": "capacity capacities room seats slots places quota max maximum most",
+        "minimum": "min minimum least",
+        "supply": "supply supplies stock available availability capacity output production "
+        "angebot oferta offre",
+        "demand": "demands? required requirements? needs? needed bedarf nachfrage demand[ae]",
+        "priority": "priority bonus",
+        "limit": "limit deadline",
+        "class": "class type kind group zone",
+    }.items()
+}
+is_a_choice = Hint(
+    r"choices?\d* pref(erence)?s?\d* wish pick rank\d* \w*wahl \w*wunsch "
+    "choix v(oe|œ)u opcion keuze",
+    _ANY_BEFORE,
+    _ANY_AFTER,
+)
+names_a_group = Hint(
+    "team shift group crew staff department dept section region", _ANY_BEFORE, _ANY_AFTER
 )
 is_a_total = Hint(
     r"(sub|grand)?tota(l|ls|le|al|ux) sum summe summa suma somme soma gesamt\w* razem итого всего "
