@@ -22,7 +22,7 @@ Make = Callable[[np.random.Generator], Loads | Trips]
 
 CITIES = ["chengdu", "qingdao", "berlin-center", "chicago-regional"]
 PAIRS = [500, 4096, 100_000]
-_COLUMNS = ["warmlap", "Fastest peer", "Ratio", "Range"]
+_COLUMNS = ["warmlap", "Fastest peer", "Ratio"]
 _MOST_PAIRS_BY_MATRIX = 4096
 # Of the total, where a peer has rounded the costs.
 _TOLERANCE = 1e-4
@@ -137,9 +137,8 @@ def _race(
         _milliseconds(statistics.median(our_times)),
         f"{name} {_milliseconds(theirs, cap)}",
         f"**{'> ' * (theirs >= cap)}{figure(statistics.median(ratios))}**",
-        f"{figure(min(ratios))} to {figure(max(ratios))}",
     ]
-    print(*row, flush=True)
+    print(*row, f"({figure(min(ratios))} to {figure(max(ratios))})", flush=True)
     return row
 
 

@@ -1,4 +1,4 @@
-"""The benchmark workloads. docs/benchmarks.md defines each, and credits the public data."""
+"""The benchmark workloads. README.md defines each, and credits the public data."""
 
 import os
 from collections.abc import Callable

@@ -55,11 +55,10 @@ def publish_table() -> None:
                 figure(our_time),
                 over + figure(their_time),
                 f"**{over}{figure(statistics.median(ratios))}**",
-                f"{figure(min(ratios))} to {figure(max(ratios))}",
             ]
         )
-        print(*rows[-1], flush=True)
-    header = ["Cloud", "Points", "Seconds", "First release", "Ratio", "Range"]
+        print(*rows[-1], f"({figure(min(ratios))} to {figure(max(ratios))})", flush=True)
+    header = ["Cloud", "Points", "Seconds", "First release", "Ratio"]
     publish("benchmarks.md", "points", table(header, rows))
 
 

@@ -13,7 +13,7 @@ from benchmarks.report import figure
 from benchmarks.timing import TIME_CAP_SECONDS, best_time_in_child
 
 SEEDS = 3
-HEADER = ["Family", "Shape", "One read", "warmlap", "SciPy", "Fastest peer", "Ratio", "Range"]
+HEADER = ["Family", "Shape", "One read", "warmlap", "SciPy", "Fastest peer", "Ratio"]
 # A peer that is this many times slower than the fastest is stopped, and sits the other seeds out.
 _OUT_OF_THE_RACE = 1.5
 # A child needs this long to start, and to repeat a short call.
@@ -81,9 +81,9 @@ def row_of(family: str, race: Race) -> list[str]:
         "wrong" if "SciPy" in race.wrong else capped(race.rounds[0]["SciPy"]),
         f"{name} {capped(seconds)}".strip(),
         f"**{figure(statistics.median(ratios))}**",
-        f"{figure(min(ratios))} to {figure(max(ratios))}",
     ]
-    print(*row, *(f"({name} is wrong)" for name in sorted(race.wrong)), flush=True)
+    spread = f"({figure(min(ratios))} to {figure(max(ratios))})"
+    print(*row, spread, *(f"({name} is wrong)" for name in sorted(race.wrong)), flush=True)
     return row
 
 

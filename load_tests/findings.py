@@ -46,4 +46,4 @@ def publish_latencies(latencies: dict[str, list[float]]) -> None:
     axes.grid(alpha=0.3)
     axes.figure.legend(loc="outside lower center", ncols=2, frameon=False)
     plt.savefig(DOCS / "images" / "latency.png", dpi=100)
-    publish("load.md", "latencies", table(["Load", "Calls", "p50, ms", "p90", "p99"], rows))
+    print(table(["Load", "Calls", "p50, ms", "p90", "p99"], rows))

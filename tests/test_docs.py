@@ -15,7 +15,7 @@ from warmlap.wire import DEFAULT_ADDRESS
 from warmlap.wire import assignment_pb2 as pb
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("[bdl]*/*.md"))]
 
 
 def samples(page, language):

@@ -117,7 +117,7 @@ def _estimate(costs: Sequence[Matrix], network: RowDualNet | None, sweeps: int) 
 
 
 def _cases() -> Iterator[tuple[str, list[Costs]]]:
-    for name in dict.fromkeys([*HARD, *FAMILIES]):
+    for name in [*HARD, "lowrank", "uniform", "streets", "lateness"]:
         seeds = range(INSTANCES if name in HARD else 1)
         yield f"`{name}`", [FAMILIES[name](SIZE, np.random.default_rng(seed)) for seed in seeds]
     for family in (normal, topics):

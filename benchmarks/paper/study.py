@@ -10,7 +10,7 @@ import numpy as np
 from scipy import stats
 
 from benchmarks.families import DATA, FAMILIES, FAMILIES_FROM_DATA, Matrix
-from benchmarks.report import DOCS, figure, publish, table
+from benchmarks.report import DOCS, figure, table
 from benchmarks.timing import best_time, check_total
 from warmlap.neural.model import Model
 from warmlap.neural.store import Store
@@ -20,7 +20,6 @@ from warmlap.solver.options import Options
 from warmlap.solver.problem import Problem, Seed
 from warmlap.solver.result import Result
 
-PAGE = "reproduction.md"
 AVAILABLE = FAMILIES | (FAMILIES_FROM_DATA if DATA.exists() else {})
 PAPERS_FAMILIES = [name for name in ("uniform", "block", "road", "mot") if name in AVAILABLE]
 SOLVERS = {"plain JV": Method.PLAIN, "engine": Method.AUTO}
@@ -77,8 +76,7 @@ def publish_studies(name: str, studies: Sequence[Study]) -> None:
     for spare in grid.flat[len(studies) :]:
         spare.set_axis_off()
     plt.savefig(DOCS / "images" / f"paper-{name}.png", dpi=80)
-    tables = [study.table() for study in studies]
-    publish(PAGE, name, "\n\n".join([f"![The tables below](images/paper-{name}.png)", *tables]))
+    print(*(study.table() for study in studies), sep="\n\n", flush=True)
 
 
 def instance(family: str, size: int, seed: int) -> Matrix:

@@ -43,6 +43,8 @@ def test_every_cascade_behaves_as_its_matrices_through_a_server(client):
 
 def test_minimums_and_amounts_agree_with_a_linear_program_through_a_server(client):
     cases = [(seed, 12) for seed in range(150)] + [(seed, 250) for seed in range(40)]
+    # A flow on roads, the exchange, and penalties that had to grow by 300 decades.
+    cases += [(49, 120), (204, 120), (1035, 10)]
     reached = set().union(*(check_loads(*case, client) for case in cases))
     assert {
         "simplex",

@@ -25,7 +25,7 @@ _LATEST_TIME = 2**37
 
 @app.command()
 def build(
-    extract: Annotated[Path, typer.Argument(help="An OpenStreetMap file: PBF or XML.")],
+    extract: Annotated[Path, typer.Argument(help="The OpenStreetMap file to read: PBF or XML.")],
     output: Annotated[Path, typer.Option(help="The map to write, such as maps/porto.roads.")],
     profile: Annotated[ProfileName, typer.Option(help="Who travels on it.")] = "car",
 ) -> None:
@@ -46,9 +46,9 @@ def build(
 
 @app.command()
 def update(
-    map_file: Annotated[Path, typer.Argument(metavar="MAP", help="A .roads file.")],
+    map_file: Annotated[Path, typer.Argument(metavar="MAP", help="The .roads file to update.")],
     speeds: Annotated[
-        str, typer.Option(metavar="FILE", help="Lines of from node, to node and km/h. 0 closes.")
+        str, typer.Option(metavar="FILE", help="Read from, to and km/h from here. 0 closes a road.")
     ],
     output: Annotated[
         Path | None, typer.Option(help="Write the new map here, and leave MAP as it is.")
@@ -88,7 +88,9 @@ def update(
 
 
 @app.command()
-def show(map_file: Annotated[Path, typer.Argument(metavar="MAP", help="A .roads file.")]) -> None:
+def show(
+    map_file: Annotated[Path, typer.Argument(metavar="MAP", help="The .roads file to describe.")],
+) -> None:
     """Check a map, and describe it."""
     roads = roads_of(storage.read(map_file))
     roads._network.hierarchy()

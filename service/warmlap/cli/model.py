@@ -38,7 +38,9 @@ def list_models(model_store: StoreFolder = None) -> None:
 
 @app.command()
 def show(
-    name: Annotated[str | None, typer.Argument(help="[default: the one in use]")] = None,
+    name: Annotated[
+        str | None, typer.Argument(help="The model to describe.  [default: the one in use]")
+    ] = None,
     model_store: StoreFolder = None,
 ) -> None:
     """Print a model's manifest."""

@@ -38,27 +38,30 @@ _FLAGS = {
 } | {name: f"--{name.replace('_', '-')}" for name in PER_LINE if "_" in name}
 
 
-def _file(meaning: str) -> Any:
-    return Option(metavar="FILE", help=meaning)
+def _list(meaning: str) -> Any:
+    return Option(metavar="LIST", help=meaning)
 
 
 def solve(
-    file: Annotated[str, typer.Argument(help="A matrix or a list of pairs. - is standard input.")],
+    file: Annotated[
+        str, typer.Argument(help="The file that holds the costs. - is standard input.")
+    ],
     second_file: Annotated[
         str | None,
         typer.Argument(
-            help="With this, both files hold points, or places on roads: rows, then columns."
+            help="With a second file, both hold points or places: first the rows, then the columns."
         ),
     ] = None,
     metric: Annotated[
         Literal[Metric, BoxMetric] | None,
-        Option(help="Between points, or boxes.  [default: euclidean, or haversine for latitudes]"),
+        Option(help="Measure pairs by this.  [default: euclidean, or haversine for latitudes]"),
     ] = None,
     box_format: Annotated[
         BoxFormat | None, Option(help="How the files write a box.  [default: xyxy]")
     ] = None,
     roads: Annotated[
-        str | None, _file("A map, an OpenStreetMap extract, or edges (from, to, length).")
+        str | None,
+        Option(metavar="FILE", help="Travel on this map, OpenStreetMap extract or list of edges."),
     ] = None,
     profile: Annotated[
         ProfileName | None, Option(help="Who travels on an extract's streets.  [default: car]")
@@ -68,33 +71,38 @@ def solve(
     ] = None,
     two_way: Annotated[bool, Option("--two-way", help="Each edge also runs back.")] = False,
     row_capacity: Annotated[
-        str, Option(metavar="N|FILE", help="How many columns a row may take.")
+        str, Option(metavar="N|LIST", help="How many columns a row may take.")
     ] = "1",
     col_capacity: Annotated[
-        str, Option(metavar="N|FILE", help="How many rows a column may take.")
+        str, Option(metavar="N|LIST", help="How many rows a column may take.")
     ] = "1",
     row_minimum: Annotated[
-        str, Option(metavar="N|FILE", help="The fewest columns that a row may take.")
+        str, Option(metavar="N|LIST", help="The fewest columns that a row may take.")
     ] = "0",
     col_minimum: Annotated[
-        str, Option(metavar="N|FILE", help="The fewest rows that a column may take.")
+        str, Option(metavar="N|LIST", help="The fewest rows that a column may take.")
     ] = "0",
     supply: Annotated[
-        str | None, Option(metavar="N|FILE", help="The amount that each row has to send.")
+        str | None, Option(metavar="N|LIST", help="The amount that each row has to send.")
     ] = None,
     demand: Annotated[
-        str | None, Option(metavar="N|FILE", help="The amount that each column wants.")
+        str | None, Option(metavar="N|LIST", help="The amount that each column wants.")
     ] = None,
-    row_limit: Annotated[str | None, _file("The worst cost that each row may have.")] = None,
-    col_limit: Annotated[str | None, _file("The same for each column.")] = None,
-    row_priority: Annotated[str | None, _file("What it is worth to serve each row.")] = None,
-    col_priority: Annotated[str | None, _file("The same for each column.")] = None,
-    row_class: Annotated[str | None, _file("Each row's class. Only equal classes pair.")] = None,
-    col_class: Annotated[str | None, _file("Each column's.")] = None,
-    forbid: Annotated[str | None, _file("Pairs that may not be made: row, column.")] = None,
+    row_limit: Annotated[str | None, _list("The worst cost that each row may have.")] = None,
+    col_limit: Annotated[str | None, _list("The worst cost that each column may have.")] = None,
+    row_priority: Annotated[str | None, _list("What it is worth to serve each row.")] = None,
+    col_priority: Annotated[str | None, _list("What it is worth to serve each column.")] = None,
+    row_class: Annotated[
+        str | None, _list("The class of each row. Only equal classes pair.")
+    ] = None,
+    col_class: Annotated[str | None, _list("The class of each column.")] = None,
+    forbid: Annotated[
+        str | None,
+        Option(metavar="FILE", help="Forbid these pairs, each a row's label and a column's."),
+    ] = None,
     maximize: Annotated[bool, Option("--maximize", help="Find the highest total.")] = False,
     cost_limit: Annotated[
-        float | None, Option(help="Make a pair only if it gains on this.")
+        float | None, Option(help="Minimise the sum of (cost - limit), with any number of pairs.")
     ] = None,
     cutoff: Annotated[float | None, Option(help="Forbid a pair that is worse than this.")] = None,
     partial: Annotated[bool, Option("--partial", help="Make as many pairs as possible.")] = False,
@@ -103,10 +111,12 @@ def solve(
     ] = False,
     k_best: Annotated[int, Option(metavar="K", min=1, help="Give the K best answers.")] = 1,
     nan_policy: Annotated[
-        NanPolicy, Option(help="forbid takes NaN for a forbidden pair.")
+        NanPolicy, Option(help="With forbid, NaN forbids a pair and is no error.")
     ] = "raise",
-    warm_start: Annotated[Mode, Option(help="Changes the time, never the total.")] = "auto",
-    threads: Annotated[int | None, Option(min=1, help="At most this many.")] = None,
+    warm_start: Annotated[
+        Mode, Option(help="How to guess the duals. It changes only the time.")
+    ] = "auto",
+    threads: Annotated[int | None, Option(min=1, help="Use at most this many threads.")] = None,
     json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
     output: Annotated[
         Path | None,
@@ -117,24 +127,25 @@ def solve(
         Layout | None, Option(help="Read the table as a matrix, a list of pairs or ranked choices.")
     ] = None,
     header: Annotated[
-        bool | None, Option("--header/--no-header", help="Whether the first line is labels.")
+        bool | None, Option("--header/--no-header", help="Say whether the first line holds labels.")
     ] = None,
     row_labels: Annotated[
-        bool | None, Option("--row-labels/--no-row-labels", help="Whether the first column is.")
+        bool | None,
+        Option("--row-labels/--no-row-labels", help="Say whether column 1 holds labels."),
     ] = None,
     cell_range: Annotated[
         list[str] | None, Option("--range", metavar="B2:E9", help="Read only these cells.")
     ] = None,
     columns: Annotated[
         list[str] | None,
-        Option(metavar="A,B", help="Those of the costs or coordinates, by name or number."),
+        Option(metavar="A,B", help="Read the numbers from these columns, by name or number."),
     ] = None,
     labels: Annotated[
         list[str] | None,
-        Option(metavar="A,B", help="The columns of the labels, by name or number."),
+        Option(metavar="A,B", help="Read the labels from these columns, by name or number."),
     ] = None,
     totals: Annotated[
-        bool | None, Option("--totals/--no-totals", help="Whether what looks like a total is one.")
+        bool | None, Option("--totals/--no-totals", help="Say whether a doubtful line is a total.")
     ] = None,
     headings: Annotated[
         bool | None,
@@ -143,20 +154,36 @@ def solve(
     hidden: Annotated[
         bool, Option("--hidden", help="Use a sheet's hidden rows and columns.")
     ] = False,
-    delimiter: Annotated[str | None, Option(help="One character, tab or space.")] = None,
-    decimal: Annotated[Literal[".", ","] | None, Option(help="The decimal mark.")] = None,
-    encoding: Annotated[str | None, Option(help="Such as cp1251.")] = None,
-    part: Annotated[str | None, Option(help="The sheet of an .xlsx, or array of an .npz.")] = None,
+    delimiter: Annotated[
+        str | None, Option(help="Split lines at this character, or at tab or space.")
+    ] = None,
+    decimal: Annotated[
+        Literal[".", ","] | None, Option(help="Take this for the decimal mark.")
+    ] = None,
+    encoding: Annotated[
+        str | None, Option(help="Decode text by this code page, such as cp1251.")
+    ] = None,
+    part: Annotated[
+        str | None, Option(help="Read this sheet of an .xlsx, or array of an .npz.")
+    ] = None,
     server: Annotated[str | None, Option(help="Solve at this host:port.")] = None,
-    timeout: Annotated[float | None, Option(help="Seconds to wait for the server.")] = None,
-    request_id: Annotated[str | None, Option(help="What the server's log calls it.")] = None,
+    timeout: Annotated[float | None, Option(help="Wait this many seconds for the server.")] = None,
+    request_id: Annotated[str | None, Option(help="Name the call so in the server's log.")] = None,
     tls: Annotated[bool, Option("--tls", help="Use TLS with the system's authorities.")] = False,
     tls_ca: Annotated[Path | None, Option(help="Use TLS with this authority.")] = None,
-    tls_cert: Annotated[Path | None, Option(help="This client's certificate.")] = None,
-    tls_key: Annotated[Path | None, Option(help="Its private key.")] = None,
-    token_file: Annotated[Path | None, Option(help="Holds the server's bearer token.")] = None,
+    tls_cert: Annotated[
+        Path | None, Option(help="Show the server this client certificate.")
+    ] = None,
+    tls_key: Annotated[Path | None, Option(help="Use this private key for --tls-cert.")] = None,
+    token_file: Annotated[
+        Path | None, Option(help="Read the server's bearer token from this file.")
+    ] = None,
 ) -> None:
-    """Solve the problem in a file: .csv and other text, .xlsx, .json, .npy, .npz or .mtx."""
+    """Solve the problem in a file: .csv and other text, .xlsx, .json, .npy, .npz or .mtx.
+
+    A LIST has a value for each row or column. It is a FILE, a column of one as FILE:NAME, or the
+    NAME of a column or line of the table itself.
+    """
     if box_format and (metric := metric or "iou") not in BOX_METRICS:
         raise ValueError(f"--box-format is for boxes, and --metric {metric} for points")
     if metric and (roads or map_name or not second_file):

@@ -31,10 +31,12 @@ def _recipe(meaning: str, least: int | None = None) -> Any:
 
 
 def train(
-    name: Annotated[str | None, typer.Option(help="Of the new model.  [default: custom-N]")] = None,
+    name: Annotated[
+        str | None, typer.Option(help="What to call the new model.  [default: custom-N]")
+    ] = None,
     data: Annotated[
         Path | None,
-        typer.Option(help="A folder of your own .npy matrices, in place of generated ones."),
+        typer.Option(help="Train on this folder's .npy matrices, in place of generated ones."),
     ] = None,
     fine_tune: Annotated[
         str | None, typer.Option(help="Start from this model, and keep its architecture.")
@@ -47,7 +49,7 @@ def train(
     sizes: Annotated[str | None, _recipe("How many rows the generated matrices have.")] = None,
     matrices: Annotated[int | None, _recipe("How many training matrices to generate.", 1)] = None,
     epochs: Annotated[int | None, _recipe("How many times to go through them.", 1)] = None,
-    seed: Annotated[int, typer.Option(min=0)] = 0,
+    seed: Annotated[int, typer.Option(min=0, help="Seed the random numbers with this.")] = 0,
     model_store: StoreFolder = None,
 ) -> None:
     """Train a model. If it is stopped, the same command resumes it."""
