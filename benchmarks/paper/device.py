@@ -29,7 +29,7 @@ PAGE = "warm-start.md"
 SIZE, INSTANCES, REPEATS = 4096, 3, 2
 FAMILIES = AVAILABLE | DEGENERATE
 HARD = [name for name in FAMILIES if name in ("euclid", "shifted") or name.startswith("road")]
-SWEEPS_COMPARED = (4, 6, 8, 12)
+SWEEPS_COMPARED = (4, 8, 12)
 
 
 class Gpu(NamedTuple):

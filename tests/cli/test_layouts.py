@@ -34,6 +34,7 @@ def pairs(answer):
     ("text", "flags"),
     [
         (WISHES, []),
+        (f"```csv\n{WISHES}```\n".replace(",", ", "), []),
         ("Clubs 2027\n\n" + WISHES + "\nSource: the form\n", []),
         (
             "Timestamp,Email Address,Your name,First choice of club,Second choice of club,Notes\n"
@@ -70,6 +71,7 @@ def test_a_least_and_a_most_size_are_both_taken(solve, flag):
     ("text", "flags"),
     [
         (PLANTS, []),
+        ("Hull,Supply,York,Plant\n3,5,6,Ely\n5,4,7,Rye\n7,,2,Demand\n", ["--no-row-labels"]),
         (PLANTS.replace("7,\n", "7\n"), []),
         (PLANTS.replace("Demand,2,7,", "Total demand,2,7,9"), []),
         (PLANTS.replace("Supply", "Tonnes"), []),

@@ -36,6 +36,7 @@ def read(tmp_path):
         [("><", ">\n  <")],
         [("<v>2</v>", "<v><![CDATA[2]]></v>"), ("<v>3</v>", "<!-- <v>9</v> --><v>&#51;</v>")],
         [("<v>2</v>", "<f>1+1</f><v>2</v>"), ("<v>4</v>", '<f t="shared" si="0"/><v>4</v>')],
+        [("<v>3</v>", "<v>3</v><extLst><ext>7</ext></extLst>")],
         [('<c r="B3">', "<c>"), ('<row r="3">', "<row>")],
         [(">Al</t>", ">A</t><r><rPr><b/></rPr><t>l_x000D_</t></r><rPh><t>no</t></rPh>")],
         [("</sheetData>", '<row r="9" hidden="1"/></sheetData><formula>A1</formula>')],

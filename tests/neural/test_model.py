@@ -182,9 +182,8 @@ def test_a_callers_default_type_and_device_change_nothing(name, always):
 
 def test_the_devices_free_memory_is_asked_for_by_its_index(monkeypatch):
     """Torch 2.4 raises without one."""
-    monkeypatch.setattr(torch.cuda, "current_device", lambda: 0)
-    monkeypatch.setattr(torch.cuda, "mem_get_info", lambda index: [(800, 1000)][index])
-    assert 100 <= device_budget(torch.device("cuda")) < 1e12
+    monkeypatch.setattr(torch.cuda, "mem_get_info", lambda index: [(0, 0), (800, 1000)][index])
+    assert device_budget(torch.device("cuda", 1)) == 100
 
 
 def test_the_stores_pointer_is_read_once_a_second_and_not_on_every_call(monkeypatch):

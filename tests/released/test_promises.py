@@ -8,6 +8,7 @@ import pytest
 
 import warmlap
 from tests.released.surface import facts
+from warmlap.cli import train
 from warmlap.neural.model import Model
 from warmlap.neural.store import Store
 
@@ -19,7 +20,10 @@ FIRST, SECOND = HERE / "86faa18", HERE / "e42eeb7"
 def test_every_released_name_argument_flag_variable_and_metric_still_exists(server, release):
     released = (release / "surface.txt").read_text().splitlines()
     assert len(released) > 300
-    assert set(released) - set(facts(server)) == set()
+    # Training now defaults to the shipped architecture, and the released one keeps its recipe.
+    recipe = {"architecture": "landmark"} | train._ONE_PASS._asdict()
+    kept = {f"warmlap train --{name} defaults to {value}" for name, value in recipe.items()}
+    assert set(released) - set(facts(server)) == kept
 
 
 def test_a_result_that_the_first_release_pickled_opens_whole():

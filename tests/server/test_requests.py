@@ -154,4 +154,4 @@ def test_server_info_and_reflection(server):
     with grpc.insecure_channel(server.address) as channel:
         database = ProtoReflectionDescriptorDatabase(channel)
         assert SERVICE in database.get_services()
-        assert len(database.FindFileContainingSymbol(SERVICE).service[0].method) == 5
+        assert len(database.FindFileContainingSymbol(SERVICE).service[0].method) == 6

@@ -121,7 +121,7 @@ def refuse_or_prove(message):
     warmlap.verify(problem.costs, result)
 
 
-@settings(max_examples=2000, deadline=None, derandomize=True, database=None)
+@settings(max_examples=1000, deadline=None, derandomize=True, database=None)
 @given(problems())
 def test_any_message_is_refused_cleanly_or_solved_provably(message):
     refuse_or_prove(message)

@@ -55,6 +55,8 @@ def read(
         reading.notes.append(
             f"took {first[at]!r:.40} on line {grid.lines.pop(0).number} for a name"
         )
+    if not grid.lines:
+        raise ValueError("it has a header, but no values")
     known = set(map(str, owners or ()))
     others = [k for k in range(min(len(first), EDGE)) if k != at]
     best = max(others, key=lambda k: len(known.intersection(grid.column(k))), default=None)

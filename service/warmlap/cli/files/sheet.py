@@ -14,12 +14,13 @@ from xml.parsers import expat
 
 from warmlap.cli.files import limits
 from warmlap.cli.files.grid import JOIN, column_of, letters_of
+from warmlap.cli.files.styles import number_in
 
 # The decimal mark of a numeric cell, which has no spelling of its own. XML cannot hold this.
 POINT = "\x02"
 TRUE = ("1", "true")
-_ADDRESS = re.compile(r"([A-Z]{1,3})(\d{0,7})")
-_PIECE_BYTES, _LONGEST_ROW, _COLUMNS = 1 << 18, 1 << 24, 1 << 14
+_ADDRESS = re.compile(r"([A-Z]{1,3})(\d{1,7})")
+_PIECE_BYTES, _LONGEST_ROW, _COLUMNS = 1 << 18, 1 << 23, 1 << 14
 
 
 class Book(NamedTuple):
@@ -74,14 +75,15 @@ class Sheet:
     def _start_another(self, tag: str, attributes: dict[str, str]) -> None:
         if tag == "row":
             self._end_the_row()
-            self._number = int(attributes.get("r", self._number + 1))
+            self._number = int(number_in(attributes.get("r", str(self._number + 1))))
             self._is_hidden = attributes.get("hidden") in TRUE
         elif tag == "col" and attributes.get("hidden") in TRUE:
-            self.hidden_columns.append(range(int(attributes["min"]) - 1, int(attributes["max"])))
+            first, last = (int(number_in(attributes[end])) for end in ("min", "max"))
+            self.hidden_columns.append(range(max(first - 1, 0), min(last, _COLUMNS)))
         elif tag == "mergeCell" and len(ends := _ADDRESS.findall(attributes["ref"])) == 2:
             (left, top), (right, bottom) = ends
             self.merged.append((int(top), column_of(left), int(bottom), column_of(right)))
-        elif tag in ("f", "is", "extLst"):
+        elif tag in ("f", "is"):
             self._read_whole(tag)
         else:
             self._end_the_row()
@@ -99,8 +101,9 @@ class Sheet:
         self._handle(lambda name, _: builder.start(name.rpartition(":")[2], {}), builder.data, end)
 
     def _end_the_row(self) -> None:
-        cells: list[str] = []
+        """Any other markup ends it too, so that its text is no cell's. The row may then go on."""
         start, events = 0, self._events
+        cells = self.rows[self._number].split(JOIN) if events and self._number in self.rows else []
         while start < len(events):
             if type(events[start]) is not dict:
                 start += 1
@@ -150,7 +153,7 @@ class Sheet:
         elif value and kind == "b":
             value = str(value in TRUE).upper()
         elif value:
-            value = self._book.strings[int(value)] if kind == "s" else unescaped(value)
+            value = self._book.strings[int(number_in(value))] if kind == "s" else unescaped(value)
             self.typed += [value] * ("," in value or "." in value)
         limits.check(column + 1, _COLUMNS, "a row's number of cells")
         if value or "r" not in own:
@@ -178,6 +181,6 @@ def _column_of(cell: dict[str, str], usual: int) -> int:
 
 @cache
 def _from_letters(letters: str) -> int:
-    if not _ADDRESS.fullmatch(letters):
+    if not _ADDRESS.fullmatch(f"{letters}1"):
         raise KeyError(letters[:20])
     return column_of(letters)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import datetime, timedelta
 from functools import partial
 from xml.etree.ElementTree import Element
@@ -46,10 +47,17 @@ def read(styles: Element, starts_in_1904: bool) -> dict[str | None, Callable[[st
     return {style: speller for style, speller in named if speller}
 
 
+def number_in(text: str) -> float:
+    with suppress(ValueError):
+        if abs(number := float(text)) < 1e300:
+            return number
+    raise ValueError(f"it is not a sound .xlsx workbook: {text!r:.40} should be a number")
+
+
 def _speller(code: str, epoch: datetime) -> Callable[[str], str] | None:
     shown = re.sub(r'"[^"]*"|\\.|_.|\[(?![hms]+\])[^\]]*\]|general|e[+-]', "", code)
     if "%" in shown:
-        return lambda value: f"{100 * float(value):.15g}%"
+        return lambda value: f"{100 * number_in(value):.15g}%"
     if re.search("[dy]", shown):
         return partial(_as_a_date, epoch)
     if re.search("[hs]", shown):
@@ -61,7 +69,7 @@ def _speller(code: str, epoch: datetime) -> Callable[[str], str] | None:
 
 def _as_a_date(epoch: datetime, value: str) -> str:
     try:
-        moment = epoch + timedelta(seconds=round(60 * _MINUTES_A_DAY * float(value)))
+        moment = epoch + timedelta(seconds=round(60 * _MINUTES_A_DAY * number_in(value)))
     except OverflowError:
         return "a date"
     return moment.isoformat(" ", "seconds" if moment.second else "minutes").removesuffix(" 00:00")
@@ -69,6 +77,6 @@ def _as_a_date(epoch: datetime, value: str) -> str:
 
 def _as_a_time(value: str) -> str:
     """In hours and minutes, which reads as a label, and counts as minutes."""
-    minutes = round(_MINUTES_A_DAY * float(value), 9)
+    minutes = round(_MINUTES_A_DAY * number_in(value), 9)
     hours, rest = divmod(abs(minutes), 60)
     return f"{'-' * (minutes < 0)}{hours:02.0f}:{rest:012.9f}".rstrip("0").removesuffix(".")

@@ -133,7 +133,7 @@ def _likeliest_delimiter(lines: list[str]) -> str:
     read = [line for line in sample if _share_of_values(_cells(line, best)[:_SAMPLED_CELLS]) == 1]
     # Spaces give way to what parts most lines, unless they read many that it does not part.
     for other in _DELIMITERS[:-1] if best == " " else "":
-        parted = [line for line in sample if re.search(rf"\S[{other}]\S", line)]
+        parted = [line for line in sample if re.search(rf"\S[{other}] ?\S", line)]
         if 2 * len(parted) > len(sample) and 2 * len(set(read) - set(parted)) < len(parted):
             return other
     return "," if fitness(best) == (0, False) else best
@@ -151,7 +151,11 @@ def _share_of_values(row: list[str]) -> float:
 def _blank_comments(lines: list[str], delimiter: str, reading: Reading) -> None:
     """numpy.savetxt makes its header one, so the last before the table is kept if it fits that."""
     for at, line in enumerate(lines):
-        if line.startswith(("# ", "% ", "// ")) and not line[2:].lstrip(" ").startswith(delimiter):
+        if line.startswith("```"):  # Markdown's fence.
+            lines[at] = ""
+        elif line.startswith(("# ", "% ", "// ")) and not line[2:].lstrip(" ").startswith(
+            delimiter
+        ):
             names, below = (
                 _cells(k[:_SAMPLED_CHARACTERS], delimiter)
                 for k in (line[2:], "".join(lines[at + 1 : at + 2]))

@@ -19,7 +19,7 @@ from warmlap.neural.row_network import RowDualNet
 from warmlap.solver.problem import Seed
 
 # At each temperature. More cost the device more than they save the engine, and fewer the reverse.
-SWEEPS = 4
+SWEEPS = 8
 # More groups make each sweep dearer, and save some.
 _COLUMNS_PER_GROUP, _MOST_GROUPS = 24, 511
 # Candidates for each row of vectors. Each costs the engine a distance. Where many answers tie, so

@@ -1,6 +1,6 @@
 """What a table says of each row down one edge, and of each column along another."""
 
-from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from warmlap.cli.files.grid import Grid, Line
 from warmlap.cli.files.reading import Labelled, Reading, axis_of
 from warmlap.cli.files.roles import words
-from warmlap.cli.files.roles.columns import Column, named
+from warmlap.cli.files.roles.columns import EDGE, Column, named
 from warmlap.cli.files.spelling import is_number
 
 
@@ -19,7 +19,7 @@ class Margins(NamedTuple):
     lines: dict[str, Line]
 
 
-def find_margins(grid: Grid, columns: Sequence[Column], reading: Reading) -> Margins:
+def find_margins(grid: Grid, columns: list[Column], reading: Reading) -> Margins:
     found = Margins({}, {})
     for option, name in reading.margins.items():
         lines = [
@@ -29,7 +29,7 @@ def find_margins(grid: Grid, columns: Sequence[Column], reading: Reading) -> Mar
             found.lines[option] = lines[0]
         elif len(own := named(name, columns)) == 1:
             found.columns[option] = own[0]
-    if not (reading.margins or reading.layout == "pairs") and columns[0].is_text:
+    if not (reading.margins or reading.layout == "pairs"):
         found = _supply_and_demand(grid, columns, reading)
     return found
 
@@ -38,28 +38,24 @@ def names_an_amount(label: str) -> bool:
     return words.HEADS["supply"](label) or words.HEADS["demand"](label)
 
 
-def _supply_and_demand(grid: Grid, columns: Sequence[Column], reading: Reading) -> Margins:
+def _supply_and_demand(grid: Grid, columns: list[Column], reading: Reading) -> Margins:
     """It takes a word on both edges, or on one and an empty corner where they meet."""
     numeric = [column for column in columns if column.is_numeric and column.name]
-    if len(numeric) < 2 or len(grid.lines) < 2:
+    headed = [column for column in numeric if names_an_amount(column.name)]
+    labels = next((k.cells for k in columns[:EDGE] + columns[-1:] if k.is_text), ())
+    # Where several have such a word, as in "Demand 1" and "Demand 2", it says nothing.
+    if len(numeric) < 2 or len(headed) > 1 or sum(map(names_an_amount, labels)) > 1:
         return Margins({}, {})
-    edges = numeric[-1], numeric[0], numeric[1], numeric[-2]
-    for line in (grid.lines[-1], grid.lines[0]):
-        is_named, cells = names_an_amount(line.cell(0)), line.cells
-        for column in edges:
-            is_full = all(
-                is_number("".join(cells[k.at : k.at + 1])) for k in numeric[:20] if k is not column
+    for at, column in product((-1, 0), headed or (numeric[-1], numeric[0])):
+        line, label = grid.lines[at], labels[at] if labels else ""
+        is_full = all(is_number(line.cell(k.at)) for k in numeric[:EDGE] if k is not column)
+        has_a_corner = not line.cell(column.at) and column.every_cell.count("") == 1
+        has_a_corner &= names_an_amount(label) or not words.is_a_total(label)
+        if is_full and names_an_amount(label) + len(headed) + has_a_corner > 1:
+            reading.notes.append(
+                f"took {column} for the rows' amounts, and line {line.number} for the columns'"
             )
-            has_a_corner = not line.cell(column.at) and column.every_cell.count("") == 1
-            has_a_corner &= is_named or not words.is_a_total(line.cell(0))
-            if is_full and is_named + names_an_amount(column.name) + has_a_corner > 1:
-                is_a_family = sum(names_an_amount(k.name) for k in numeric) > 1
-                if not is_a_family and sum(map(names_an_amount, columns[0].every_cell)) < 2:
-                    reading.notes.append(
-                        f"took {column} for the rows' amounts, and {line.cell(0)!r:.40} for the "
-                        "columns'"
-                    )
-                    return Margins({"supply": column}, {"demand": line})
+            return Margins({"supply": column}, {"demand": line})
     return Margins({}, {})
 
 
