@@ -9,6 +9,8 @@ PIP := $(BIN)/pip install --quiet --no-compile --disable-pip-version-check --con
 
 CXX_FILES := $(shell find solver_ext -name '*.?pp')
 CXX_TESTS := $(wildcard tests/engine/*.?pp)
+# One more than the cores, since many tests wait for a server.
+TEST_PROCESSES := $(shell expr $$(getconf _NPROCESSORS_ONLN) + 1)
 PROTO := warmlap/v1/assignment.proto
 STUBS ?= service/warmlap/wire
 DESCRIPTOR ?= deploy/envoy/assignment.binpb
@@ -22,7 +24,7 @@ serve: $(VENV)/built
 	$(BIN)/warmlap serve
 
 test: $(VENV)/built
-	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal \
+	$(BIN)/pytest --quiet --numprocesses $(TEST_PROCESSES) --maxprocesses 4 --dist worksteal \
 		--ignore tests/deploy --ignore tests/install --ignore tests/kernels
 
 sweep: $(VENV)/built

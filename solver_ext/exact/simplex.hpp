@@ -106,7 +106,8 @@ class Simplex {
   static constexpr Count kMostWasted = 8;
   // A pivot that has looked for the next turn this often sorts them.
   static constexpr int kMostLooks = 8;
-  static constexpr Flow kNever = Flow{1} << (8 * sizeof(Flow) - 2) | ((Flow{1} << (8 * sizeof(Flow) - 2)) - 1);
+  static constexpr Flow kNever =
+      Flow{1} << (8 * sizeof(Flow) - 2) | ((Flow{1} << (8 * sizeof(Flow) - 2)) - 1);
 
   // Leaves the exclusive or of each node's tree arcs in arc_, and returns how many it has.
   Vector<Index> span(const Vector<Index>& preferred) {
@@ -292,7 +293,7 @@ class Simplex {
   Vector<Place> places_;
   Vector<Index> arc_;
   Vector<Number> slope_;  // What one more unit down would cost.
-  Vector<Flow> flow_;    // Down.
+  Vector<Flow> flow_;     // Down.
 
   Vector<Number> potential_;
   Vector<char> is_known_;

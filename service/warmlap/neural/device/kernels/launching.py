@@ -12,7 +12,8 @@ from torch import Tensor
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Some kernels count on one expression rounding alike each time that it is worked out.
-OPTIONS = {"num_warps": 8, "enable_fp_fusion": False}
+# With no limit on registers, the assembler chooses one, and may spill to stay within it.
+OPTIONS = {"num_warps": 8, "enable_fp_fusion": False, "maxnreg": 168}
 # The interpreter takes as long for a large block as for a small one.
 TALLER = 32 if triton.knobs.runtime.interpret else 1
 
