@@ -8,6 +8,9 @@ option(WARMLAP_ENGINE_TESTS "Build the engine's own tests in the place of the Py
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+# Compiling files together saves two thirds of the time. So even their private names must differ.
+set(CMAKE_UNITY_BUILD ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 14)
 find_package(Threads REQUIRED)
 
 include_directories(solver_ext)
@@ -45,6 +48,7 @@ if(WARMLAP_ENGINE_TESTS)
   find_package(doctest REQUIRED)
   file(GLOB tests CONFIGURE_DEPENDS tests/engine/*.cpp)
   add_executable(engine_tests ${tests})
+  set_source_files_properties(tests/engine/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
   target_link_libraries(engine_tests PRIVATE engine doctest::doctest)
   return()
 endif()

@@ -11,7 +11,7 @@ namespace warmlap {
 namespace {
 
 // Another thread takes as long to start as this many entries take to solve.
-constexpr double kEntriesPerThread = 200'000;
+constexpr double kSolvedPerThread = 200'000;
 
 // False if it has no answer.
 bool solve_one(const Problem& problem, std::int64_t* col_of_row, Interrupt& interrupt) {
@@ -56,7 +56,7 @@ py::object solve_padded(PyObject* const* given) {
   const double sign = to_bool(given[3]) ? -1 : 1;
   const bool forbid_nan = to_bool(given[4]);
   const int threads =
-      int(std::clamp<double>(cost.size() / kEntriesPerThread, 1, PyLong_AsLong(given[5])));
+      int(std::clamp<double>(cost.size() / kSolvedPerThread, 1, PyLong_AsLong(given[5])));
 
   py::array answer = new_array<std::int64_t>({count, height});
   auto* const out = static_cast<std::int64_t*>(answer.mutable_data());

@@ -24,7 +24,7 @@ constexpr std::size_t kFew = 64, kSome = 16;
 constexpr std::size_t kFirstDepth = 28;
 // While the side cannot be filled, a round looks this many times as many pairs deep as the last.
 constexpr std::size_t kDeeper = 4;
-constexpr Index kSampledRows = 12;
+constexpr Index kProbedRows = 12;
 // After as much work as this many reads of the costs, the search goes on in bits if it can.
 constexpr double kReadsBeforeBits = 3;
 
@@ -111,7 +111,7 @@ class ThresholdSearch {
 
   // Returns the most pairs that can be made at all.
   Count fill(const Vector<double>& sample) {
-    const std::size_t sampled = std::min<std::size_t>(kSampledRows, capacities_.rows.size());
+    const std::size_t sampled = std::min<std::size_t>(kProbedRows, capacities_.rows.size());
     Count made = 0;
     listed_.list({}, kInfinity), listed_.fill_below(kInfinity);
     for (std::size_t depth = first_depth() * sampled; made < capacities_.most_pairs();) {
@@ -181,7 +181,7 @@ class ThresholdSearch {
   Vector<double> sampled_costs() {
     const Opened opened(problem_, context_, is_transposed_);
     const RowSource& source = opened.task.source;
-    const Index sampled = std::min(kSampledRows, source.rows);
+    const Index sampled = std::min(kProbedRows, source.rows);
     Vector<double> costs, buffer;
     for (Index k = 0; k < sampled; ++k) {
       const Row row = source.row(Index(Count{k} * source.rows / sampled), buffer);

@@ -14,11 +14,11 @@ namespace {
 // The first step of the top towards a stranded column, as a share of the way, and its growth. A
 // small step most often fills every column.
 constexpr double kFirstTopStep = 0x1p-12;
-constexpr double kTopStepGrowth = 4;
+constexpr double kExactTopStepGrowth = 4;
 // Reading this many entries takes about as long as one search step.
 constexpr std::int64_t kEntriesPerStep = 512;
 // A search that gets to a border is wasted, so districts start larger than the auction's.
-constexpr int kSmallestDistrictBits = 12;
+constexpr int kSmallestSearchDistrictBits = 12;
 
 std::int64_t work_of(const Stats& stats) {
   return stats.search_steps + stats.entries_read / kEntriesPerStep;
@@ -93,10 +93,10 @@ bool Finish::match_greedily(Index row) {
 bool Finish::augment(double budget) {
   Stopwatch watch(task_.stats.augment_seconds);
   const std::int64_t before = work_of(task_.stats);
-  for (double share = kFirstTopStep;; share *= kTopStepGrowth) {
+  for (double share = kFirstTopStep;; share *= kExactTopStepGrowth) {
     Vector<Index> rows = matching_.free_rows();
     in_districts(
-        task_, lists_, kSmallestDistrictBits, rows,
+        task_, lists_, kSmallestSearchDistrictBits, rows,
         [&](const Task& own, Candidates& lists, Vector<Index>& roots) {
           PathSearch search(own, lists, matching_);
           for (const Index row : std::exchange(roots, {})) {

@@ -11,7 +11,7 @@ namespace warmlap {
 namespace {
 
 // A sum of k costs is taken to be off by this many roundings, times the root of k.
-constexpr double kRoundings = 4;
+constexpr double kRoundingsOfASum = 4;
 // That is harmless below this share of a typical cost, if it cannot change a whole number either.
 constexpr double kHarmlessShare = 0x1p-32;
 constexpr double kHarmlessToIntegers = 0.25;
@@ -86,7 +86,7 @@ class Line {
 
  private:
   static double noise(double size, Index terms) {
-    return kRoundings * kRounding * size * std::sqrt(terms);
+    return kRoundingsOfASum * kRounding * size * std::sqrt(terms);
   }
 
   // The number of columns skipped before a row only grows from one row to the next. So find the
@@ -269,7 +269,7 @@ std::optional<Solution> solve_on_a_line(const Problem& problem, const Context& c
   if (!(line.error < kInfinity) || highest_of(placed.u) + highest_of(placed.v) > problem.cost_limit)
     return {};
   // Straying from the line must change a distance by no more than rounding does.
-  if (course.straying * std::sqrt(rows) > kRoundings * line.error) return {};
+  if (course.straying * std::sqrt(rows) > kRoundingsOfASum * line.error) return {};
   // Points that nearly coincide look to the general test like costs beside a big M.
   const Index i = rows / 4, j = cols / 4;
   const double typical = std::min(std::max(uncut(i, 3 * j), uncut(3 * i, j)), problem.cutoff);

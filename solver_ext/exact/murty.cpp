@@ -23,12 +23,12 @@ constexpr std::size_t kPairsPerRow = 4, kPairsPerRunnerUp = 1, kMorePairs = 4;
 // The searches are far shorter under a bound that is close to the last runner-up's excess. So it
 // starts this many halvings below the highest rise, and doubles until it admits enough of them.
 constexpr int kHalvings = 3;
-constexpr int kEntriesPerStep = 32;
+constexpr int kWorkPerStep = 32;
 
-class Ranking {
+class Murty {
  public:
-  Ranking(const NearPairs& near, Vector<double> price, double bound, Index count,
-          Interrupt& interrupt)
+  Murty(const NearPairs& near, Vector<double> price, double bound, Index count,
+        Interrupt& interrupt)
       : near_(near),
         top_(near.cols),
         count_(count),
@@ -108,7 +108,7 @@ class Ranking {
   void find_holders() {
     holder_.assign(top_, kFree);
     for (Index row = 0; row < near_.rows; ++row) holder_[col_of(row)] = row;
-    interrupt_.poll(kEntriesPerStep * top_);
+    interrupt_.poll(kWorkPerStep * top_);
   }
 
   // The best runners-up then have few rows to move. A row that cannot move at all is left out.
@@ -187,7 +187,7 @@ class Ranking {
         offer(node, std::max(rise - price + offset, distance), {row, k},
               (k == choice_[row]) | is_banned_[k] | is_fixed_[col]);
       }
-      interrupt_.poll(kEntriesPerStep + 8 * (k - near_.starts[row]));
+      interrupt_.poll(kWorkPerStep + 8 * (k - near_.starts[row]));
     };
     for (leave(order_[place], 0); !open_.empty() && open_.top().distance + last_step < reach;) {
       const auto [distance, col] = open_.pop();
@@ -254,7 +254,7 @@ class Ranking {
   Vector<char> is_banned_, is_fixed_;
 };
 
-Vector<Vector<Pair>> runners_up_within(const Task& task, const NearPairs& near, Ranking ranking) {
+Vector<Vector<Pair>> runners_up_within(const Task& task, const NearPairs& near, Murty ranking) {
   Vector<Vector<Pair>> found;
   ranking.run([&](const Vector<std::size_t>& choices) {
     Vector<Pair>& pairs = found.emplace_back();

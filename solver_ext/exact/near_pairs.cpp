@@ -14,7 +14,7 @@ constexpr int kEntriesPerChoice = 8;
 
 constexpr double kLargeUnit = 0x1p80;
 
-struct Offer {
+struct NearPair {
   double rise;
   Pair pair;
 };
@@ -36,14 +36,14 @@ NearPairs::NearPairs(const Task& task, const Matching& best, std::size_t most)
     return col < 0 ? Pair{row, task.source.cols + row, task.limit}
                    : Pair{row, col, best.pair_cost[row]};
   };
-  Vector<Offer> offers;
+  Vector<NearPair> offers;
   double lowest_left_out = kInfinity;
   const auto offer = [&](double rise, Pair pair) {
     if (!(rise < lowest_left_out) || pair.col == own_pair(pair.row).col) return;
     offers.push_back({rise, pair});
     if (offers.size() < 2 * most) return;
     std::nth_element(offers.begin(), offers.begin() + most, offers.end(),
-                     [](const Offer& a, const Offer& b) { return a.rise < b.rise; });
+                     [](const NearPair& a, const NearPair& b) { return a.rise < b.rise; });
     lowest_left_out = offers[most].rise, offers.resize(most);
   };
   const double first_unit = unit_for(task, best);
@@ -68,10 +68,10 @@ NearPairs::NearPairs(const Task& task, const Matching& best, std::size_t most)
     task.count_read(entries), task.interrupt.poll(kEntriesPerChoice * entries.size);
   });
   offers.erase(std::remove_if(offers.begin(), offers.end(),
-                              [&](const Offer& each) { return each.rise > lowest_left_out; }),
+                              [&](const NearPair& each) { return each.rise > lowest_left_out; }),
                offers.end());
 
-  const auto is_large = [](const Offer& each) { return each.rise >= kLargestSafeNumber; };
+  const auto is_large = [](const NearPair& each) { return each.rise >= kLargestSafeNumber; };
   unit_ = std::any_of(offers.begin(), offers.end(), is_large) ? kLargeUnit : first_unit;
   const double scale = first_unit / unit_;
   floor = std::max(lowest_left_out, 0.0) * scale;

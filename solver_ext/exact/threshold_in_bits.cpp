@@ -7,7 +7,7 @@ namespace {
 
 // The pairs in the bracket are listed once they seem to be this few for each line. The listing is
 // given up at this many times as many.
-constexpr double kListedPerLine = 16, kEstimateError = 8;
+constexpr double kListedPerLine = 16, kMostOverrun = 8;
 
 class BitSearch {
  public:
@@ -22,8 +22,8 @@ class BitSearch {
       narrow(std::move(sample), few);
       Graph graph(task_, bracket_.low);
       graph.read_in_full();
-      Vector<Pair> open = pairs_in_the_bracket(graph, kEstimateError * most);
-      if (open.size() <= kEstimateError * most) return finish(graph, open);
+      Vector<Pair> open = pairs_in_the_bracket(graph, kMostOverrun * most);
+      if (open.size() <= kMostOverrun * most) return finish(graph, open);
       sample.clear();
       for (const Pair& pair : open) sample.push_back(pair.cost);
     }

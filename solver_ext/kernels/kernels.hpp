@@ -141,8 +141,9 @@ struct Duo {
 // Products are made for a multiple of this many rows, from chunks of this many columns.
 inline constexpr Index kProductRows = 4;
 inline constexpr Index kProductCols = 16;
-// The length to which a vector is scaled before it is rounded.
+// Before a vector is rounded, it is scaled so that its longest block has this length.
 inline constexpr double kRoundedLength = 32767;
+inline constexpr Index kDuosInABlock = 128;
 
 // Of a vector, from some centre.
 struct Rounding {
@@ -150,11 +151,13 @@ struct Rounding {
   double unit;    // Of its whole numbers.
 };
 
-// A bound on the square of a distance is the sum of two terms, less a product times two factors.
-// One on a dot product is the product plus the row's term, times the factors.
+// A bound on a dot product is that of the whole numbers, plus two slacks, times two factors. One on
+// the square of a distance is the sum of two terms, less that.
+template <class Value>
 struct ScreenTerms {
-  const double* terms;
-  const double* factors;
+  Value term;
+  Value slack;
+  Value factor;
 };
 
 // A node of an expression, at a run of pairs. It is readable to a multiple of kPadding.
@@ -275,12 +278,13 @@ struct Kernels {
   // `widened` and `centre` are padded with zeros to a multiple of kPadding. It overwrites the
   // first.
   Rounding (*round_vector)(double* widened, const double* centre, Index padded_size, Duo* out);
-  // Of rows that follow one another, with columns in chunks, each of `duos`. Exact.
+  // Of rows that follow one another, with columns in chunks, each of `duos`. Each block's
+  // sum is exact, and loses its last `shift` bits.
   void (*products)(const Duo* rows, Index count, const Duo* chunks, Index padded_cols, Index duos,
-                   std::int32_t* out);
+                   int shift, std::int32_t* out);
   // The costs that follow from one row's bounds on squares.
-  void (*screen_row)(const std::int32_t* products, double term, double factor, ScreenTerms cols,
-                     Index padded_cols, Metric, double* out);
+  void (*screen_row)(const std::int32_t* products, ScreenTerms<double> row,
+                     ScreenTerms<const double*> cols, Index padded_cols, Metric, double* out);
 
   // These two write up to a multiple of kPadding.
   void (*operate_on_values)(Operator, Operand, Operand, Index count, double* out);

@@ -178,16 +178,20 @@ void vector_strip(const double* own, std::int64_t stride, const Coordinates& oth
 }
 
 Rounding round_vector(double* widened, const double* centre, Index padded_size, Duo* out) {
-  Vec sums[kPadding / kWidth] = {};
-  for (Index d = 0; d < padded_size; d += kPadding) {
-    for (Index w = 0; w < kPadding; w += kWidth) {
-      const Vec centred = load(widened + d + w) - load(centre + d + w);
-      store(widened + d + w, centred), sums[w / kWidth] += centred * centred;
+  double square = 0, largest = 0;
+  for (Index start = 0; start < padded_size; start += 2 * kDuosInABlock) {
+    Vec sums[kPadding / kWidth] = {};
+    for (Index d = start; d < padded_size && d < start + 2 * kDuosInABlock; d += kPadding) {
+      for (Index w = 0; w < kPadding; w += kWidth) {
+        const Vec centred = load(widened + d + w) - load(centre + d + w);
+        store(widened + d + w, centred), sums[w / kWidth] += centred * centred;
+      }
     }
+    double of_block = 0;
+    for (Index k = 0; k < kPadding; ++k) of_block += sums[k / kWidth][k % kWidth];
+    square += of_block, largest = of_block > largest ? of_block : largest;
   }
-  double square = 0;
-  for (Index k = 0; k < kPadding; ++k) square += sums[k / kWidth][k % kWidth];
-  const double unit = (__builtin_sqrt(square) + kUnderflow) / kRoundedLength, inverse = 1 / unit;
+  const double unit = (__builtin_sqrt(largest) + kUnderflow) / kRoundedLength, inverse = 1 / unit;
   // Adding this leaves the nearest whole number in the last bits.
   constexpr double kShift = 0x1.8p52;
   const auto rounded = [&](Index d) {
@@ -202,48 +206,54 @@ Rounding round_vector(double* widened, const double* centre, Index padded_size, 
 
 // A tile of kProductRows by two vectors stays in the registers.
 void products(const Duo* rows, Index count, const Duo* chunks, Index padded_cols, Index duos,
-              std::int32_t* out) {
+              int shift, std::int32_t* out) {
   using Sums = std::uint32_t __attribute__((vector_size(sizeof(Ints))));
-  for (Index col = 0; col < padded_cols; col += 2 * kInts) {
-    const auto start_of = [=](Index at) {
-      return chunks + std::int64_t{at - at % kProductCols} * duos + at % kProductCols;
-    };
-    const Duo *const lefts = start_of(col), *const rights = start_of(col + kInts);
-    for (std::int64_t row = 0; row < count; row += kProductRows) {
-      Sums sums[kProductRows][2] = {};
+  for (std::int64_t start = 0; start < duos; start += kDuosInABlock) {
+    const std::int64_t end = start + kDuosInABlock < duos ? start + kDuosInABlock : duos;
+    for (Index col = 0; col < padded_cols; col += 2 * kInts) {
+      const auto start_of = [=](Index at) {
+        return chunks + std::int64_t{at - at % kProductCols} * duos + at % kProductCols;
+      };
+      const Duo *const lefts = start_of(col), *const rights = start_of(col + kInts);
+      for (std::int64_t row = 0; row < count; row += kProductRows) {
+        Sums sums[kProductRows][2] = {};
 #pragma GCC unroll 2
-      for (std::int64_t k = 0; k < duos; ++k) {
-        Ints left, right;
-        __builtin_memcpy(&left, lefts + k * kProductCols, sizeof left);
-        __builtin_memcpy(&right, rights + k * kProductCols, sizeof right);
-        for (Index r = 0; r < kProductRows; ++r) {
-          std::int32_t own;
-          __builtin_memcpy(&own, rows + (row + r) * duos + k, sizeof own);
-          sums[r][0] += Sums(duo_products(own - Ints{}, left));
-          sums[r][1] += Sums(duo_products(own - Ints{}, right));
+        for (std::int64_t k = start; k < end; ++k) {
+          Ints left, right;
+          __builtin_memcpy(&left, lefts + k * kProductCols, sizeof left);
+          __builtin_memcpy(&right, rights + k * kProductCols, sizeof right);
+          for (Index r = 0; r < kProductRows; ++r) {
+            std::int32_t own;
+            __builtin_memcpy(&own, rows + (row + r) * duos + k, sizeof own);
+            sums[r][0] += Sums(duo_products(own - Ints{}, left));
+            sums[r][1] += Sums(duo_products(own - Ints{}, right));
+          }
         }
-      }
-      for (Index r = 0; r < kProductRows; ++r) {
-        for (Index w = 0; w < 2; ++w) {
-          const Sums sum = sums[r][w];
-          __builtin_memcpy(out + (row + r) * padded_cols + col + w * kInts, &sum, sizeof sum);
+#pragma GCC unroll 8
+        for (Index tile = 0; tile < 2 * kProductRows; ++tile) {
+          std::int32_t* const at = out + (row + tile / 2) * padded_cols + col + tile % 2 * kInts;
+          Ints total = {};
+          if (start) __builtin_memcpy(&total, at, sizeof total);
+          total += Ints(sums[tile / 2][tile % 2]) >> shift;
+          __builtin_memcpy(at, &total, sizeof total);
         }
       }
     }
   }
 }
 
-void screen_row(const std::int32_t* products, double term, double factor, ScreenTerms cols,
-                Index padded_cols, Metric metric, double* out) {
+void screen_row(const std::int32_t* products, ScreenTerms<double> row,
+                ScreenTerms<const double*> cols, Index padded_cols, Metric metric, double* out) {
   with_metric(metric, [=](auto known) {
     for (Index k = 0; k < padded_cols; k += kWidth) {
       HalfInts whole;
       __builtin_memcpy(&whole, products + k, sizeof whole);
-      const Vec product = __builtin_convertvector(whole, Vec);
-      const Vec factors = factor * load(cols.factors + k);
-      const Vec square = (term + load(cols.terms + k)) - factors * product;
+      const Vec product =
+          (row.factor * load(cols.factor + k)) *
+          (__builtin_convertvector(whole, Vec) + (row.slack + load(cols.slack + k)));
+      const Vec square = (row.term + load(cols.term + k)) - product;
       store(out + k, known.value == Metric::kDot
-                         ? factors * (product + term)
+                         ? product
                          : finish_distance<decltype(known)::value>(max(square, Vec{})));
     }
   });

@@ -41,6 +41,7 @@ constexpr PlanStep kPlan[] = {
     {"sort", is_on_a_line, sort_along_the_line},
 
     // The form of the costs.
+    {"lazy", has_few_long_vectors, solve_on_bounds},
     for_any_loads({"matrix", is_quicker_as_a_matrix, solve_as_a_matrix}),
     {nullptr, could_become_a_matrix, solve_within_a_work_budget},
     {nullptr, is_tall_and_may_coincide, transpose_the_problem},

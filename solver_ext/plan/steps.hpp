@@ -45,6 +45,8 @@ bool is_on_a_slanted_line(Job& job);
 std::optional<Solution> sort_along_the_line(Job& job);
 
 // storing.cpp
+bool has_few_long_vectors(Job& job);
+std::optional<Solution> solve_on_bounds(Job& job);
 bool is_quicker_as_a_matrix(Job& job);
 std::optional<Solution> solve_as_a_matrix(Job& job);
 bool could_become_a_matrix(Job& job);

@@ -2,6 +2,7 @@
 #include "plan/shape.hpp"
 #include "plan/steps.hpp"
 #include "presolve/gather.hpp"
+#include "presolve/lazy.hpp"
 #include "sources/expressions/expression_rows.hpp"
 #include "sources/roads.hpp"
 #include "sources/sieve.hpp"
@@ -63,6 +64,20 @@ double most_gathered(const Job& job) {
 }
 
 }  // namespace
+
+bool has_few_long_vectors(Job& job) {
+  const Problem& problem = job.problem;
+  const MetricCosts* const points = problem.costs.points();
+  if (!points || !points->are_vectors() || points->dimensions < kFewestLazyDimensions) return false;
+  return std::min(problem.rows(), problem.cols()) >= kFewestLazyLines && !problem.bottleneck &&
+         !problem.has_capacities() && !problem.seed.first_scan && job.method() == Method::kAuto &&
+         (is_small(problem, job.method()) || !suits_a_screen(problem.costs)) &&
+         has_room_for_a_matrix(problem);
+}
+
+std::optional<Solution> solve_on_bounds(Job& job) {
+  return solve_on_bounds(job.problem, job.context, job.anew());
+}
 
 bool is_quicker_as_a_matrix(Job& job) {
   const Problem& problem = job.problem;

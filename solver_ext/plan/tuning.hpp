@@ -33,6 +33,8 @@ inline constexpr double kCoordinatesPerStoredEntry = 8;
 inline constexpr double kSavedShareOfOtherWork = 1.0 / 12;
 // Longer points that no screen suits are stored at once, as each is read more than once.
 inline constexpr Index kDimensionsWorthStoring = 100;
+// From this many dimensions, and this many on each side, bounds and a second solve are quicker.
+inline constexpr Index kFewestLazyDimensions = 256, kFewestLazyLines = 40;
 // To search all of the roads from one node, for each edge.
 inline constexpr double kWorkPerEdge = 36;
 // A flow on the roads takes about as long as this many such searches. One that can be no more than

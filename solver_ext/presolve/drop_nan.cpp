@@ -11,8 +11,9 @@ bool is_sound(const T* point, const MetricCosts& costs) {
   return std::none_of(point, point + costs.dimensions, [](T each) { return std::isnan(each); });
 }
 
-struct Side {
-  Side(const MetricCosts& costs, Coordinates given, Index count, const Vector<Count>& capacities) {
+struct SoundLines {
+  SoundLines(const MetricCosts& costs, Coordinates given, Index count,
+             const Vector<Count>& capacities) {
     for (Index k = 0; k < count; ++k) {
       const std::size_t start = std::size_t(k) * costs.dimensions;
       const bool is_kept =
@@ -32,7 +33,7 @@ struct Side {
 };
 
 // The side that must be filled may have lost a member, or the other too much of its capacity.
-void require_enough(const Side& filled, const Side& other, bool fills_columns) {
+void require_enough(const SoundLines& filled, const SoundLines& other, bool fills_columns) {
   if (filled.dropped_total == 0 && other.kept_total >= filled.kept_total) return;
   HallViolator violator = filled.dropped_total > 0
                               ? HallViolator{{filled.first_left_short}, {}}
@@ -42,7 +43,8 @@ void require_enough(const Side& filled, const Side& other, bool fills_columns) {
 }
 
 // Whatever has capacity left must have the highest dual of its side.
-void widen_duals(const Problem& problem, const Side& rows, const Side& cols, Solution& solution) {
+void widen_duals(const Problem& problem, const SoundLines& rows, const SoundLines& cols,
+                 Solution& solution) {
   double u = solution.u.empty() ? 0 : highest_of(solution.u);
   double v = solution.v.empty() ? 0 : highest_of(solution.v);
   if (problem.has_limit()) {
@@ -63,8 +65,8 @@ void widen_duals(const Problem& problem, const Side& rows, const Side& cols, Sol
 std::optional<Solution> solve_without_nan_points(const Problem& problem, const Context& context,
                                                  const Solver& solve) {
   const MetricCosts& points = *problem.costs.points();
-  const Side rows(points, points.row_points, problem.rows(), problem.capacities.rows);
-  const Side cols(points, points.col_points, problem.cols(), problem.capacities.cols);
+  const SoundLines rows(points, points.row_points, problem.rows(), problem.capacities.rows);
+  const SoundLines cols(points, points.col_points, problem.cols(), problem.capacities.cols);
   if (rows.dropped.empty() && cols.dropped.empty()) return {};
   if (problem.must_fill()) {
     const bool fills_columns = problem.fills_columns();

@@ -27,7 +27,7 @@ Vector<T> pick(const Vector<T>& values, const Vector<Index>& members) {
 }
 
 // What one side of a selection points to.
-struct Side {
+struct SelectedLines {
   const Index* select(const Index* all, const Vector<Index>& members) {
     return (indices = all ? pick(all, members) : members).data();
   }
@@ -81,7 +81,7 @@ Costs select_costs(const Costs& costs, const Lines& lines, Interrupt& interrupt)
   if (costs.expression()) return select_terms(costs, lines, interrupt);
   struct Owner {
     std::shared_ptr<const void> whole;
-    Side rows, cols;
+    SelectedLines rows, cols;
   };
   const auto own = std::make_shared<Owner>();
   own->whole = costs.owner;

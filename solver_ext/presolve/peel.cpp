@@ -11,7 +11,7 @@ namespace warmlap {
 namespace {
 
 // Computing a slack rounds it by less than this many times the scale's last digit.
-constexpr double kRoundings = 8;
+constexpr double kRoundingsOfASlack = 8;
 // The list may hold this many pairs a row, or this many in all. It is copied once more.
 constexpr std::size_t kMostPairsPerRow = 16;
 constexpr std::size_t kMostPairsAnyway = 1 << 17;
@@ -69,7 +69,7 @@ class Peeling {
   std::optional<Costs> near_ties(double scale) {
     // The slacks of a better answer add up to no more than this one's do, which is rounding.
     const double tolerance =
-        2.0 * task_.source.rows * (largest_error() + kRoundings * kRounding * scale);
+        2.0 * task_.source.rows * (largest_error() + kRoundingsOfASlack * kRounding * scale);
     const std::optional<SparseCopy> near = pairs_within(tolerance);
     if (!near) return {};
     const Vector<Index> cycle = cycles(*near, tolerance);
@@ -92,7 +92,7 @@ class Peeling {
 
   // Returns nothing if the rounded duals do not prove it.
   std::optional<Solution> join(const Solution& rest, double scale) const {
-    const double allowed = kRoundings * kRounding * scale * std::sqrt(task_.source.rows);
+    const double allowed = kRoundingsOfASlack * kRounding * scale * std::sqrt(task_.source.rows);
     Solution whole{{}, rounded_.u, rounded_.v};
     const Vector<Index> place = partners_of(rest_.rows, task_.source.rows);
     for (const Pair& pair : rounded_.pairs) {

@@ -18,16 +18,11 @@ constexpr double kInnerStaleness = 25;
 // With a lead of this many epsilons a row stops just short of its second best, and so stays tight.
 constexpr double kClearLead = 4;
 constexpr double kJustShort = 1.0 / 64;
-// A row's reach is a spread, or this many epsilons if that is more. No bid is larger, which keeps a
-// big-M cost, as the second best, out of the price.
-constexpr double kReach = 8;
 // A row whose best is this many reaches above what the starting prices can explain is in a price
 // war that may never end, as in an infeasible problem. It is left to the exact finish.
 constexpr double kHopeless = 32;
-// The top comes down in steps that grow by this factor. A leap would flatten the prices above it.
-constexpr double kTopStepGrowth = 1.5;
 // A bid must move any price by this many roundings.
-constexpr double kRoundings = 2;
+constexpr double kRoundingsInABid = 2;
 // The lists of the smallest district fit the second cache.
 constexpr int kSmallestDistrictBits = 11;
 // Each size of district may take this share of a phase's budget.
@@ -100,7 +95,7 @@ bool Auction::has_settled(double change) const {
 
 double Auction::resolution() const {
   const double deepest = -*std::min_element(matching_.price.begin(), matching_.price.end());
-  return std::max(scales.resolution, kRoundings * kRounding * deepest);
+  return std::max(scales.resolution, kRoundingsInABid * kRounding * deepest);
 }
 
 void Auction::bid_in_districts(Budget budget, Vector<Index>& bidders) {

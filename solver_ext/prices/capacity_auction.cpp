@@ -14,13 +14,9 @@ namespace {
 // A list has this many candidates beyond those that its row needs.
 constexpr Index kListed = 20;
 // A row bids from a stale list until its best is this many epsilons above the floor.
-constexpr double kStaleness = 8;
+constexpr double kStalenessWithCapacities = 8;
 // A row keeps a column into the next phase while that is within this many epsilons of its best.
-constexpr double kContent = 2;
-// No bid is larger than a spread, or this many epsilons. That keeps big-M costs out of the prices.
-constexpr double kReach = 8;
-// The top comes down in steps that grow by this factor. A leap would flatten the prices above it.
-constexpr double kTopStepGrowth = 1.5;
+constexpr double kContentWithCapacities = 2;
 // A rescan counts as this many bids.
 constexpr Count kBidsPerRescan = 4;
 // Scaling goes down to at least this many gaps, over the pairs of a column,
@@ -33,11 +29,10 @@ constexpr double kLimitOverRange = 32;
 // cost.
 constexpr double kManyAtTheFloor = 0.1, kManyWithEqualCosts = 0.6;
 // Differences below this share of a cost say nothing of the scale.
-constexpr double kTiedShare = 0x1p-40;
+constexpr double kNegligibleShare = 0x1p-40;
 
 constexpr Index kMeasuredRows = 16;
 constexpr Index kMeasuredColumns = 64;
-constexpr Index kGapCandidates = 8;
 
 }  // namespace
 
@@ -75,12 +70,12 @@ void CapacityAuction::measure() {
     lowest.push_back(best[0].cost);
     for (Index at = 0; at < row.size; at += 1 + row.size / kMeasuredColumns) {
       const double rise = std::abs(cost_at(row, at) - best[0].cost);
-      if (cost_at(row, at) < task.limit && rise > kTiedShare * std::abs(best[0].cost))
+      if (cost_at(row, at) < task.limit && rise > kNegligibleShare * std::abs(best[0].cost))
         rises.push_back(rise);
     }
     for (const Offer& offer : best) {
       const double rise = std::abs(offer.cost - best[0].cost);
-      if (rise > kTiedShare * std::abs(best[0].cost)) rises.push_back(rise);
+      if (rise > kNegligibleShare * std::abs(best[0].cost)) rises.push_back(rise);
     }
   }
   if (rises.empty()) return;
@@ -93,8 +88,8 @@ void CapacityAuction::measure() {
   const double spread = median(rises), gap = median(gaps);
   const double highest = median(lowest) + widest;
   if (!(std::abs(highest) + widest < kLargestSafeNumber)) return;
-  scales = {gap > kTiedShare * spread ? std::min(gap, spread) : smallest / kGapCandidates, spread,
-            0};
+  scales = {gap > kNegligibleShare * spread ? std::min(gap, spread) : smallest / kGapCandidates,
+            spread, 0};
   limit_ = std::min(task.limit, highest + kLimitOverRange * widest);
 }
 
@@ -272,12 +267,12 @@ void CapacityAuction::renew_bids() {
   is_waiting_.assign(bidders_.size(), false);
   for (Index row = 0; row < Index(bidders_.size()); ++row) {
     Bidder& bidder = bidders_[row];
-    const double other =
-        std::min({best_two(bidder).best, bidder.floor + kStaleness * epsilon_, dummy()});
+    const double other = std::min(
+        {best_two(bidder).best, bidder.floor + kStalenessWithCapacities * epsilon_, dummy()});
     for (Index k = bidder.held; k-- > 0;) {
       const auto [cost, col] = bidder.list[k];
       const double paid = cost - price_[col];
-      if (paid > other + kContent * epsilon_) {
+      if (paid > other + kContentWithCapacities * epsilon_) {
         std::swap(bidder.list[k], bidder.list[--bidder.held]);
       } else {
         const double lead = std::clamp(std::min(other, bidder.floor) - paid, 0.0, scales.spread);
@@ -299,7 +294,7 @@ inline void CapacityAuction::bid(Index row) {
     ++work_, ++task.stats.bids;
     task.interrupt.poll(kLanes + bidder.list.size());
     BestTwo offer = best_two(bidder);
-    if (std::min(offer.best, dummy()) > bidder.floor + kStaleness * epsilon_) {
+    if (std::min(offer.best, dummy()) > bidder.floor + kStalenessWithCapacities * epsilon_) {
       rescan(row);
       offer = best_two(bidder);
     }

@@ -10,14 +10,12 @@
 namespace warmlap {
 namespace {
 
-constexpr Index kSampledRows = 32;
-constexpr Index kSampledColumns = 32;
-// The gap is averaged over this many of a row's best candidates.
-constexpr std::size_t kGapCandidates = 8;
+constexpr Index kGaugedRows = 32;
+constexpr Index kGaugedColumns = 32;
 // Whatever lies beyond a jump by this many powers of two is taken for a big-M cost.
 constexpr int kBigMJump = 10;
 // Differences of this many roundings are noise.
-constexpr double kRoundings = 2;
+constexpr double kRoundingsOfNoise = 2;
 // A cost within this many such differences of a row's best ties with it, and says nothing of scale.
 constexpr double kTiedResolutions = 64;
 // A column is dear if it stays this many times its own range above the rows' favourites.
@@ -28,7 +26,7 @@ constexpr double kScreenedDearRatio = 32;
 constexpr std::size_t kMostRareColumns = 8;
 
 // A small problem gets a smaller sample, or measuring would outlast solving.
-Index sample_step(Index rows) { return std::max(std::min(rows / 4 + 1, 16), rows / kSampledRows); }
+Index sample_step(Index rows) { return std::max(std::min(rows / 4 + 1, 16), rows / kGaugedRows); }
 
 // Whether every row that may take it finds it far beyond its whole list.
 bool is_far_for_all(const Task& task, const Candidates& lists, const Matching& matching,
@@ -66,18 +64,18 @@ Scales measure_scales(const Task& task, const Candidates& lists, const Matching&
     if (!std::isfinite(best[0])) continue;
     std::sort(best.begin(), best.end());
     sizes.push_back(std::max(std::abs(best[0]), std::abs(lists[index].lowest_cost)));
-    const std::size_t last = std::min(best.size() - 1, kGapCandidates);
+    const std::size_t last = std::min<std::size_t>(best.size() - 1, kGapCandidates);
     if (best[last] > best[0]) gaps.push_back((best[last] - best[0]) / last);
 
     const FullRows* full = task.source.full();
     const Row row =
         full ? Row{nullptr, nullptr, full->cols, false, 1} : task.source.row(index, buffer);
-    for (Index k = index % 2; k < row.size; k += 1 + row.size / kSampledColumns) {
+    for (Index k = index % 2; k < row.size; k += 1 + row.size / kGaugedColumns) {
       const double cost = full ? full->cost(index, k) : cost_at(row, k);
       if (cost < task.limit) rises.push_back(cost - matching.price[col_at(row, k)] - best[0]);
     }
   }
-  const double resolution = kRoundings * kRounding * median(sizes);
+  const double resolution = kRoundingsOfNoise * kRounding * median(sizes);
   const double typical_gap = median(gaps), gap = typical_gap > resolution ? typical_gap : 0;
   const double list_width = gap * kGapCandidates;
 

@@ -5,6 +5,9 @@
 
 namespace warmlap {
 
+// The gap is averaged over this many of a row's best candidates.
+inline constexpr Index kGapCandidates = 8;
+
 struct Scales {
   // Between neighbouring candidates. Zero if all of them tie.
   double gap;

@@ -8,6 +8,12 @@
 
 namespace warmlap {
 
+// A row's reach is a spread, or this many epsilons if that is more. No bid is larger, which keeps a
+// big-M cost, as the second best, out of the price.
+inline constexpr double kReach = 8;
+// The top comes down in steps that grow by this factor. A leap would flatten the prices above it.
+inline constexpr double kTopStepGrowth = 1.5;
+
 // An auction, as the schedule sees it.
 class Bidding {
  public:

@@ -49,12 +49,29 @@ def test_totals_agree_with_the_dense_solve(kind):
     for seed in range(12):
         rng = np.random.default_rng([seed, len(kind)])
         rows, cols = rng.integers(190, 260, 2)[[0, seed % 2]]
-        both = KINDS[kind](rng.standard_normal((rows + cols, rng.integers(150, 200))), rng)
+        dimensions = rng.integers(150, 200) if seed % 4 else rng.integers(250, 800)
+        both = KINDS[kind](rng.standard_normal((rows + cols, dimensions)), rng)
         a, b = np.split(both.astype(rng.choice(["f4", "f8"])), [rows])
         metric = METRICS[seed % 3]
         matrix = matrix_of(a, b, metric)
         options = random_options(rng, matrix)
         assert_agrees(warmlap.solve, warmlap.Points(a, b, metric), matrix, **options)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_few_long_vectors_are_solved_on_their_bounds(kind):
+    steps = set()
+    for seed in range(24):
+        rng = np.random.default_rng([seed, len(kind)])
+        rows, cols = rng.integers(40, 90, 2)[[0, seed % 2]]
+        both = KINDS[kind](rng.standard_normal((rows + cols, rng.integers(256, 900))), rng)
+        a, b = np.split(both.astype(rng.choice(["f4", "f8"])), [rows])
+        metric = METRICS[seed % 3]
+        matrix = matrix_of(a, b, metric)
+        options = random_options(rng, matrix)
+        if result := assert_agrees(warmlap.solve, warmlap.Points(a, b, metric), matrix, **options):
+            steps.update(result.stats.steps)
+    assert "lazy" in steps
 
 
 @pytest.mark.parametrize("method", [Method.AUTO, Method.RUBBISH])
@@ -75,8 +92,9 @@ def test_totals_agree_with_no_room_for_the_products(method):
 
 @pytest.mark.parametrize("scale", [1e-160, 1e-155, 1e148])
 @pytest.mark.parametrize("metric", METRICS)
-def test_lengths_whose_squares_leave_the_range_of_floats(scale, metric):
-    a, b = np.random.default_rng(0).standard_normal((2, 200, 150)) * scale
+@pytest.mark.parametrize("shape", [(200, 150), (50, 300)])
+def test_lengths_whose_squares_leave_the_range_of_floats(scale, metric, shape):
+    a, b = np.random.default_rng(0).standard_normal((2, *shape)) * scale
     points = warmlap.Points(a, b, metric)
     expected = warmlap.solve(matrix_of(a, b, metric)).total
     assert warmlap.solve(points).total == pytest.approx(expected, rel=1e-9, abs=0)

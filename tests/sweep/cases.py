@@ -184,7 +184,7 @@ def _scores(rng, shape):
 
 
 def _vectors(rng, shape):
-    metric, dimensions = choose(rng, POINT_METRICS), choose(rng, [13, 32, 64, 128])
+    metric, dimensions = choose(rng, POINT_METRICS), choose(rng, [13, 32, 64, 128, 300])
     kind, sides = _clouds(rng, shape, dimensions)
     dtype = choose(rng, [np.float32, float])
     sides = _with_nan(rng, [(side - 0.25).astype(dtype) for side in sides])

@@ -25,6 +25,7 @@ OPTIONAL_STEPS |= {
     "refine",
     "bits",
     "coincident",
+    "lazy",
     "blocks",
     "spurs",
     "sweep",

@@ -21,7 +21,7 @@ constexpr double kDummyCostOverRange = 32;
 constexpr double kPricesOverDuals = 8;
 // Each rise of the dummy column's cost is the last one doubled once more often than before, up to
 // this often.
-constexpr int kMostDoublings = 12;
+constexpr int kMostDoublingsOfARise = 12;
 // Room for the dummy column's cost, for sums over paths, and for prices that fall by one of those
 // in each search.
 constexpr int kSpareBits = 56;
@@ -152,7 +152,7 @@ class Allocator {
       const bool is_last = !(dummy_cost + step < limit_);
       exchange.raise_dummy_cost(is_last ? limit_ - dummy_cost : step);
       dummy_cost = is_last ? limit_ : dummy_cost + step;
-      for (int k = 0; k < std::min(round, kMostDoublings); ++k) step = step + step;
+      for (int k = 0; k < std::min(round, kMostDoublingsOfARise); ++k) step = step + step;
     }
   }
 

@@ -13,7 +13,7 @@ namespace {
 // it.
 constexpr Index kSpare = 4, kAdded = 8;
 // With this many rows for each column, a row has few rivals for its best, and lists fewer.
-constexpr Index kManyRows = 16, kSpareAmongMany = 1;
+constexpr Index kRowsPerColumn = 16, kSpareAmongMany = 1;
 // The penalties' distance from the guess grows by this power of two, and faster the longer it must.
 constexpr int kWidening = 2, kRoundsAtEachPace = 8;
 // It starts this power of two below the spread of a row's first pairs. While many lines are short,
@@ -29,7 +29,7 @@ class Transport {
         bounds_(bounds),
         limit_(problem.limit_on_gains()),
         wants_most_(problem.partial && limit_ == kInfinity),
-        has_many_rows_(problem.rows() / kManyRows >= problem.cols()),
+        has_many_rows_(problem.rows() / kRowsPerColumn >= problem.cols()),
         lister_(problem.cols(), kFree) {}
 
   Solution solve(Vector<double> price) {

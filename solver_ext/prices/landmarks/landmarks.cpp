@@ -10,7 +10,7 @@ namespace {
 constexpr Index kGroupSize = 16;
 constexpr Index kFewestGroups = 32;
 constexpr Index kMostGroups = 512;
-constexpr Index kMostEntries = 1 << 23;
+constexpr Index kMostLandmarkEntries = 1 << 23;
 
 using Point = std::array<float, kProbes>;
 
@@ -120,7 +120,7 @@ Landmarks find_landmarks(const FullRows& source, const Normaliser& normaliser,
     source.pick(row, probes, kProbes, costs);
     std::transform(costs, costs + kProbes, row_points[row].begin(), normaliser);
   }
-  const Index most = std::min(kMostGroups, kMostEntries / source.cols);
+  const Index most = std::min(kMostGroups, kMostLandmarkEntries / source.cols);
   Groups rows = group(std::move(row_points), most, interrupt);
   Groups cols = group(std::move(col_points), most, interrupt);
 

@@ -6,7 +6,7 @@ namespace warmlap {
 namespace {
 
 // The values of every node at this many pairs stay in the cache.
-constexpr Index kRun = 256;
+constexpr Index kPairsAtOnce = 256;
 
 double stored_at(const Node& node, const Pair& pair) {
   const SparseCosts& stored = *node.costs.sparse();
@@ -22,7 +22,7 @@ class PairList {
   PairList(const Expression& expression, Index given, Index most, Interrupt& interrupt)
       : nodes_(expression.nodes),
         given_(given),
-        run_(round_up(std::min(most, kRun), kLanes)),
+        run_(round_up(std::min(most, kPairsAtOnce), kLanes)),
         interrupt_(interrupt),
         values_(2 * run_ * nodes_.size()),
         operands_(nodes_.size()),
@@ -70,7 +70,7 @@ class PairList {
   void compute(Index term, const Pair* pairs, Index count, double* out) {
     const Costs& costs = nodes_[term].costs;
     if (!points_[term]) points_[term] = open_rows(costs, false, 1, kInfinity, interrupt_);
-    Index cols[kRun];
+    Index cols[kPairsAtOnce];
     for (Index first = 0, end = 0; first < count; first = end) {
       for (; end < count && pairs[end].row == pairs[first].row; ++end) cols[end] = pairs[end].col;
       points_[term]->full()->pick(pairs[first].row, cols + first, end - first, out + first);
@@ -94,8 +94,8 @@ void keep_those_allowed(const Expression& expression, Index given, double sign, 
   for (const bool as_bounds : {true, false}) {
     if (as_bounds && !expression.has(std::mem_fn(&Node::is_dear))) continue;
     std::size_t kept = 0;
-    for (std::size_t first = 0; first < pairs.size(); first += kRun) {
-      const Index count = Index(std::min<std::size_t>(kRun, pairs.size() - first));
+    for (std::size_t first = 0; first < pairs.size(); first += kPairsAtOnce) {
+      const Index count = Index(std::min<std::size_t>(kPairsAtOnce, pairs.size() - first));
       const Operand costs = list.evaluate(&pairs[first], count, as_bounds);
       for (Index k = 0; k < count; ++k) {
         const double low = costs.low[costs.is_single ? 0 : k],

@@ -2,18 +2,18 @@
 // That is quicker than one of floats, and has no rounding of its own.
 //
 // Why they are bounds. Let a and b be two vectors of d coordinates, less a common centre, which
-// changes no distance. Each is scaled to a length of Q = 32767, and rounded. Scaled back, these are
-// a' and b'. No coordinate has moved by more than half a unit, so |a - a'| <= r |a| with
-// r = sqrt(d) / 2Q, and likewise for b. By Cauchy and Schwarz no sum of their products can pass
-// (Q + sqrt(d) / 2)^2, which fits 32 bits, and
+// changes no distance. Each is measured in a unit of its own, in which its longest block has a
+// length of 32767, and is rounded to a' or b'. By Cauchy and Schwarz, no sum of products within a
+// block can then pass 32 bits. No coordinate has moved by more than a half, so with h = sqrt(d) /
+// 2,
 //
-//   |a.b - a'.b'| <= |a - a'| |b| + |a'| |b - b'| <= r (2 + r) |a| |b|.
+//   |a.b - a'.b'| <= |a - a'| |b| + |a'| |b - b'| <= h |b| + h |a| + h^2.
 //
-// As 2 |a| |b| <= |a|^2 + |b|^2, the number |a|^2 + |b|^2 - 2 a'.b' is within
-// r (2 + r) (|a|^2 + |b|^2) of |a - b|^2. The doubles in all this, and in the true cost, add fewer
-// than 8 (d + 8) roundings of |a|^2 + |b|^2. Lengths are padded by more than any underflow. The
-// last step of a cost, a root or a halving, keeps the order. A dot product has no centre, and is
-// bounded by the inequality above.
+// The blocks' sums lose a few bits to fit 32 together, and so less than one in the last place each.
+// All that is a slack for a plus one for b. It bounds a.b, and |a - b|^2 = |a|^2 + |b|^2 - 2 a.b.
+// The doubles in all this, and in the true cost, add fewer than 8 (d + 8) roundings of
+// |a|^2 + |b|^2. Lengths are padded by more than any underflow. The last step of a cost, a root or
+// a halving, keeps the order. A dot product has no centre.
 #pragma once
 
 #include "core/interrupt.hpp"
@@ -21,6 +21,9 @@
 #include "kernels/kernels.hpp"
 
 namespace warmlap {
+
+// In the time of reading one entry, this many coordinates are multiplied.
+inline constexpr Index kMultipliedPerEntry = 32;
 
 class Screen {
  public:
@@ -38,12 +41,12 @@ class Screen {
  private:
   struct Side {
     Slab<Duo> rounded;
-    Vector<double> terms;
-    Vector<double> factors;
+    ScreenTerms<Vector<double>> terms;
   };
 
   const Metric metric_;
   const Index duos_;    // In a vector.
+  int shift_ = 0;       // The bits that each block's sum loses.
   double longest_ = 0;  // From the centre.
   Side rows_;
   Side cols_;  // In chunks.

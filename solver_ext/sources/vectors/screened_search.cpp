@@ -9,7 +9,7 @@ namespace {
 // With fewer columns, most would be candidates. With fewer rows, rounding them is most of the work.
 constexpr Index kFewestScreenedColumns = 128;
 constexpr Index kFewestScreenedRows = 16;
-// Longer vectors have looser bounds, and need one more column for this many dimensions.
+// Longer vectors have dearer candidates, and need one more column for this many dimensions.
 constexpr Index kDimensionsPerColumn = 8, kMostMoreColumns = 1024;
 // With fewer coordinates in all the columns, computing a row is as quick as screening it.
 constexpr double kFewestScreenedCoordinates = 28000;
@@ -18,8 +18,6 @@ constexpr double kMostScreenBytes = 768 << 20;
 // Shortlists have no fewer entries than this, and no more.
 constexpr double kFewestShortlisted = 64;
 constexpr double kMostShortlisted = 1024;
-// In the time of reading one entry, this many coordinates are multiplied.
-constexpr Index kMultipliedPerEntry = 32;
 
 Index shortlist_size(double rows) {
   const double bytes_per_entry = rows * (sizeof(double) + sizeof(Index));
