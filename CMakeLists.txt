@@ -8,7 +8,7 @@ option(WARMLAP_ENGINE_TESTS "Build the engine's own tests in the place of the Py
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
-# Compiling files together saves two thirds of the time. So even their private names must differ.
+# Compiling files together saves two thirds of the time. A test keeps their names apart.
 set(CMAKE_UNITY_BUILD ON)
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 14)
 find_package(Threads REQUIRED)

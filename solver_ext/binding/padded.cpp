@@ -14,7 +14,7 @@ namespace {
 constexpr double kSolvedPerThread = 200'000;
 
 // False if it has no answer.
-bool solve_one(const Problem& problem, std::int64_t* col_of_row, Interrupt& interrupt) {
+bool solve_into(const Problem& problem, std::int64_t* col_of_row, Interrupt& interrupt) {
   if (problem.is_empty()) return true;
   if (const auto solved =
           solve_at_once(problem.costs, problem.sign, kInfinity, problem.forbid_nan)) {
@@ -27,7 +27,7 @@ bool solve_one(const Problem& problem, std::int64_t* col_of_row, Interrupt& inte
 }
 
 // From a list. Nothing unless they are whole, and from 0 to `most`.
-std::optional<Vector<Index>> to_counts(PyObject* given, py::ssize_t problems, py::ssize_t most) {
+std::optional<Vector<Index>> to_lengths(PyObject* given, py::ssize_t problems, py::ssize_t most) {
   Vector<Index> counts(problems, Index(most));
   if (given == Py_None) return counts;
   if (!PyList_CheckExact(given) || PyList_GET_SIZE(given) != problems) return {};
@@ -48,8 +48,8 @@ py::object solve_padded(PyObject* const* given) {
   const auto cost = py::reinterpret_borrow<py::array>(given[0]);
   const py::ssize_t count = cost.shape(0), height = cost.shape(1), size = cost.itemsize(),
                     step = cost.strides(0);
-  const auto rows = to_counts(given[1], count, height),
-             cols = to_counts(given[2], count, cost.shape(2));
+  const auto rows = to_lengths(given[1], count, height),
+             cols = to_lengths(given[2], count, cost.shape(2));
   if (!rows || !cols) return py::none();
   const DenseCosts first{cost.data(), size == sizeof(float), cost.strides(1) / size,
                          cost.strides(2) / size};
@@ -68,7 +68,7 @@ py::object solve_padded(PyObject* const* given) {
       matrix.data = static_cast<const char*>(first.data) + k * step;
       Problem problem{{(*rows)[k], (*cols)[k], matrix}, sign};
       problem.forbid_nan = forbid_nan;
-      has_failed[k] = !solve_one(problem, out + k * height, own);
+      has_failed[k] = !solve_into(problem, out + k * height, own);
       own.poll(kLanes + std::int64_t(problem.costs.entries()));
     });
   });

@@ -158,7 +158,7 @@ py::object plain_classes(PyObject* const* given) {
 }
 
 // The array is contiguous.
-Array<double> squared_lengths(const py::array& vectors) {
+Array<double> to_squared_lengths(const py::array& vectors) {
   Array<double> squares(vectors.shape(0));
   const Coordinates own{vectors.data(), vectors.itemsize() == sizeof(float)};
   const Index count = Index(vectors.shape(0)), dimensions = Index(vectors.shape(1));
@@ -217,7 +217,7 @@ void define_plain_forms(py::module_& module) {
                               raw_method<plain_classes, 2>("plain_classes"),
                               {}};
   if (PyModule_AddFunctions(module.ptr(), raw)) throw py::error_already_set();
-  module.def("squared_lengths", squared_lengths);
+  module.def("squared_lengths", to_squared_lengths);
 }
 
 }  // namespace warmlap

@@ -46,7 +46,7 @@ Vector<Count> to_counts(const py::object& given, Count usual) {
 }
 
 // The options are a named tuple, whose order never changes.
-enum Option {
+enum class Option {
   kMaximize,
   kLimit,
   kPartial,
@@ -63,7 +63,7 @@ enum Option {
 };
 
 py::object option(py::handle options, Option position) {
-  PyObject* const value = PyTuple_GetItem(options.ptr(), position);
+  PyObject* const value = PyTuple_GetItem(options.ptr(), int(position));
   return value ? py::reinterpret_borrow<py::object>(value) : throw py::error_already_set();
 }
 
@@ -124,22 +124,26 @@ Vector<Stage> to_stages(const py::list& stages) {
   return all;
 }
 
-bool has_amounts(py::handle options) { return !option(options, kSupply).is_none(); }
+bool has_amounts(py::handle options) { return !option(options, Option::kSupply).is_none(); }
 
-bool wants_paths(py::handle options) { return option(options, kPaths).ptr() == Py_True; }
+bool wants_paths(py::handle options) { return option(options, Option::kPaths).ptr() == Py_True; }
 
 Problem to_problem(Costs costs, py::handle from, py::handle seed) {
   const auto field = [&](Option position) { return option(from, position); };
-  Problem problem{std::move(costs), field(kMaximize).cast<bool>() ? -1.0 : 1.0};
-  problem.partial = field(kPartial).cast<bool>();
-  problem.bottleneck = field(kBottleneck).cast<bool>();
-  problem.forbid_nan = PyUnicode_CompareWithASCIIString(field(kNanPolicy).ptr(), "forbid") == 0;
-  problem.cost_limit = to_bound(field(kLimit), problem.sign);
-  problem.cutoff = to_bound(field(kCutoff), problem.sign);
-  problem.capacities = {to_counts(field(kRowCapacity), 1), to_counts(field(kColCapacity), 1)};
-  problem.minimums = {to_counts(field(kRowMinimum), 0), to_counts(field(kColMinimum), 0)};
+  Problem problem{std::move(costs), field(Option::kMaximize).cast<bool>() ? -1.0 : 1.0};
+  problem.partial = field(Option::kPartial).cast<bool>();
+  problem.bottleneck = field(Option::kBottleneck).cast<bool>();
+  problem.forbid_nan =
+      PyUnicode_CompareWithASCIIString(field(Option::kNanPolicy).ptr(), "forbid") == 0;
+  problem.cost_limit = to_bound(field(Option::kLimit), problem.sign);
+  problem.cutoff = to_bound(field(Option::kCutoff), problem.sign);
+  problem.capacities = {to_counts(field(Option::kRowCapacity), 1),
+                        to_counts(field(Option::kColCapacity), 1)};
+  problem.minimums = {to_counts(field(Option::kRowMinimum), 0),
+                      to_counts(field(Option::kColMinimum), 0)};
   if (has_amounts(from))
-    problem.amounts = {to_vector<double>(field(kSupply)), to_vector<double>(field(kDemand))};
+    problem.amounts = {to_vector<double>(field(Option::kSupply)),
+                       to_vector<double>(field(Option::kDemand))};
   problem.wants_paths = wants_paths(from);
   if (!seed.is_none()) problem.seed = to_seed(seed, problem.sign);
   return problem;

@@ -23,7 +23,7 @@ Index rows_in_place(const RowSource& source) {
 }
 
 // The rows from `first` on.
-void copy_rows(const RowSource& source, Index first, const Strip& out) {
+void fill_strip(const RowSource& source, Index first, const Strip& out) {
   for (Index k = 0; k < out.rows; ++k)
     std::fill_n(out.data + (k + 1) * out.stride - kPadding, kPadding, 0.0);
   if (const std::optional<DenseCosts> matrix = source.matrix())
@@ -84,7 +84,7 @@ PlainRows::PlainRows(const Task& task, Matching& matching)
   const Index cols = matching.cols(), padded = round_up(cols, kPadding);
   double* const price = workspace.data();
   const Strip copies{price + kWorkingRows * padded, matching.rows() - in_place, cols, padded};
-  if (copies.rows) copy_rows(task.source, in_place, copies);
+  if (copies.rows) fill_strip(task.source, in_place, copies);
   const auto* packed = static_cast<const double*>(in_place ? task.source.matrix()->data : nullptr);
   for (Index row = 0; row < in_place; ++row) rows[row] = packed + std::size_t(row) * cols;
   for (Index k = 0; k < copies.rows; ++k) rows[in_place + k] = copies.data + k * copies.stride;

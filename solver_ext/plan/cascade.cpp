@@ -36,7 +36,7 @@ Problem narrowed(Problem problem, const Lines& lines, Overlaps& overlaps, Interr
   return is_whole ? std::move(problem) : select_lines(problem, lines, interrupt);
 }
 
-void widen(Outcome& outcome, const Lines& lines, Loads& loads) {
+void renumber(Outcome& outcome, const Lines& lines, Loads& loads) {
   const auto rename = [](Vector<Index>& members, const Vector<Index>& names) {
     for (Index& each : members) each = names[each];
   };
@@ -64,7 +64,7 @@ Vector<Outcome> solve_in_stages(Vector<Stage> stages, const Settings& settings,
     const Lines lines{taking_part(stage.rows, loads.rows), taking_part(stage.cols, loads.cols)};
     outcomes.push_back(
         solve(narrowed(std::move(stage.problem), lines, overlaps, interrupt), settings, interrupt));
-    widen(outcomes.back(), lines, loads);
+    renumber(outcomes.back(), lines, loads);
     if (outcomes.back().status != Status::kOptimal) break;
   }
   return outcomes;

@@ -43,11 +43,11 @@ double highest_possible_cost(const Problem& problem) {
   return range_of_points(problem.costs).high;
 }
 
-void negate(Vector<Pair>& pairs) {
+void negate_each(Vector<Pair>& pairs) {
   for (Pair& pair : pairs) pair.cost = 0 - pair.cost;
 }
 
-void negate(Vector<double>& duals) {
+void negate_each(Vector<double>& duals) {
   for (double& dual : duals) dual = 0 - dual;
 }
 
@@ -137,9 +137,9 @@ void tidy_pairs(const Problem& problem, Solution& solution) {
 }
 
 void negate(Solution& solution) {
-  negate(solution.u), negate(solution.v), negate(solution.pairs);
+  negate_each(solution.u), negate_each(solution.v), negate_each(solution.pairs);
   if (solution.bottleneck) solution.bottleneck->cost *= -1;
-  for (Vector<Pair>& pairs : solution.runners_up) negate(pairs);
+  for (Vector<Pair>& pairs : solution.runners_up) negate_each(pairs);
 }
 
 }  // namespace warmlap

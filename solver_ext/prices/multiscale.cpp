@@ -16,7 +16,7 @@ constexpr Index kFewestOffers = 3;
 // One member of each cell speaks for it, since a mean would hide how far the offsets spread. What
 // is forbidden is only dear, so that the copy has an answer.
 template <class OffsetOf>
-Vector<double> offsets_of(Index lines, Index step, OffsetOf offset_of) {
+Vector<double> sampled_offsets(Index lines, Index step, OffsetOf offset_of) {
   Vector<double> offsets;
   double highest = 0;
   for (Index line = 0; line < lines; line += step) {
@@ -49,10 +49,11 @@ std::unique_ptr<RowSource> CoarseCopy::open_rows_against(const double* cols, Ind
       for (const Vector<double>& offsets : bound->cols) lowest = std::min(lowest, offsets[col]);
       return lowest;
     };
-    costs = with_offsets(
-        costs, bound->weight,
-        offsets_of(fine_.source.rows, kSmallestCell, [&](Index row) { return bound->rows[row]; }),
-        offsets_of(fine_.source.cols, step, lowest_of_the_column), fine_.interrupt);
+    costs = with_offsets(costs, bound->weight,
+                         sampled_offsets(fine_.source.rows, kSmallestCell,
+                                         [&](Index row) { return bound->rows[row]; }),
+                         sampled_offsets(fine_.source.cols, step, lowest_of_the_column),
+                         fine_.interrupt);
   }
   return open_rows(costs, false, 1, kInfinity, fine_.interrupt);
 }

@@ -80,7 +80,7 @@ struct Judgement {
 
 // The dual objective is the sum of the prices and of the rows' lowest reduced costs. A seed beats
 // a cold start if those rise by more than the prices drop.
-Judgement judge(const Task& task, const Vector<double>& price, Surveyor& surveyor) {
+Judgement judge_seed(const Task& task, const Vector<double>& price, Surveyor& surveyor) {
   const Index rows = task.source.rows, judged = judged_rows(rows);
   const double mean_drop = -std::accumulate(price.begin(), price.end(), 0.0) / rows;
   double gain = 0, squared_gain = 0, tight = 0, cold_tight = 0, smallest_dual = kInfinity;
@@ -182,7 +182,7 @@ Verdict gate(const Task& task, const Seed& seed) {
   Vector<double> price = seed_prices(task, seed);
   if (!put_top_at_zero(price, task.source.rows)) return {{}, Fallback::kInvalidSeed};
 
-  const Judgement judgement = judge(task, price, surveyor);
+  const Judgement judgement = judge_seed(task, price, surveyor);
   const auto dropped = [&](Fallback reason) { return Verdict{{}, reason, judgement.density}; };
   if (judgement.is_worse_than_cold) return dropped(Fallback::kLowObjective);
   if (dwarfs_the_costs(task, price)) return dropped(Fallback::kInvalidSeed);

@@ -33,7 +33,7 @@ Values column_sums(const Table& table, const Values& factors) {
   return sums;
 }
 
-Values min_trick(const Table& costs, const Values& duals) {
+Values c_transform(const Table& costs, const Values& duals) {
   Values minima(costs.padded_cols);
   for (Index col = 0; col < costs.cols; col += kLanes) {
     kernels().band_minima(costs.band(col), costs.rows, duals.data(), &minima[col]);
@@ -107,8 +107,8 @@ Ladder::Ladder(const Landmarks& landmarks, Interrupt& interrupt)
   cols.duals = column_sums(cols.costs, rows.shares);
 
   for (int rung = 1; rung < kRungs - 1; ++rung) {
-    rows.duals = min_trick(rows.costs, cols.duals);
-    cols.duals = min_trick(cols.costs, rows.duals);
+    rows.duals = c_transform(rows.costs, cols.duals);
+    cols.duals = c_transform(cols.costs, rows.duals);
     rows.weigh(cols, temperature(rung));
     cols.weigh(rows, temperature(rung));
     const int iterations = kFirstIterations << (rung - 1);
@@ -129,7 +129,7 @@ Ladder::Ladder(const Landmarks& landmarks, Interrupt& interrupt)
 Vector<float> Ladder::prices(int rung) const {
   const Table& costs = landmarks_.costs;
   const Values shares = shares_of(landmarks_.rows), &duals = row_duals_[rung];
-  Values price = rung == 0 ? column_sums(costs, shares) : min_trick(costs, duals);
+  Values price = rung == 0 ? column_sums(costs, shares) : c_transform(costs, duals);
   if (0 < rung && rung < kRungs - 1) {
     const float heat = temperature(rung);
     Table weights(costs.rows, kLanes);

@@ -13,7 +13,7 @@ double steepest_slope(Metric metric) {
   return metric == Metric::kHaversine ? 10 * kEarthRadiusMetres : 1 / kUnderflow;
 }
 
-Index parents_of(Index size) { return (size + kFanOut - 1) / kFanOut; }
+Index count_parents(Index size) { return (size + kFanOut - 1) / kFanOut; }
 
 double width(const double* axis) { return axis[kHigh] - axis[kLow]; }
 
@@ -25,11 +25,12 @@ PointTree::PointTree(const double* points, Index count, PointColumns chunks, dou
       steepest_(steepest_slope(chunks.metric)),
       sizes_{(count + kLeaf - 1) / kLeaf},
       view_{chunks, count, cutoff, 0, {}} {
-  while (sizes_.back() > kFanOut) sizes_.push_back(parents_of(sizes_.back()));
+  while (sizes_.back() > kFanOut) sizes_.push_back(count_parents(sizes_.back()));
   for (const Index size : sizes_) {
     const Index level = view_.levels++;
     view_.nodes[level] =
-        nodes_.emplace_back(std::size_t(parents_of(size)) * (kAxes + dimensions_ * kAxis)).data();
+        nodes_.emplace_back(std::size_t(count_parents(size)) * (kAxes + dimensions_ * kAxis))
+            .data();
     for (Index unused = size; unused % kFanOut; ++unused)
       node_at(level, unused)[kHighest] = -kInfinity;
     const Index members = level ? sizes_[level - 1] : count, span = level ? kFanOut : kLeaf;
