@@ -13,6 +13,7 @@ from benchmarks import (
     small,
     sparse,
     special,
+    summary,
     trackers,
 )
 from benchmarks.report import run_parts
@@ -42,3 +43,4 @@ PARTS = {
 SLOW_PARTS = {"largest": points.publish_largest, "points-plot": points.publish_plot}
 peers.load_all()
 run_parts(__doc__, PARTS, SLOW_PARTS)
+summary.publish_table()

@@ -27,17 +27,17 @@ def publish_table() -> None:
     for name, make in (million | CASES).items():
         case = make(np.random.default_rng(0))
         ours, total = best_time(_total_of(case), _REPEAT_SECONDS)
-        row = [f"`{name}`", figure(1000 * ours), "", "", "", ""]
+        row = [f"`{name}`", figure(1000 * ours), "", ""]
         if _has_a_matrix(case):
             theirs, expected = best_time(partial(_by_matrix, case), _REPEAT_SECONDS)
             check_total(name, total, expected)
-            row[2:4] = figure(1000 * theirs), f"**{figure(ours / theirs)}**"
+            row[2] = f"**{figure(ours / theirs)}**"
         if relative := _relative_of(name, case):
             theirs = best_time(relative[1], _REPEAT_SECONDS).seconds
-            row[4:] = relative[0], f"**{figure(ours / theirs)}**"
+            row[3] = f"{relative[0]}: **{figure(ours / theirs)}**"
         print(*row, flush=True)
         rows.append(row)
-    header = ["Case", "warmlap", "By matrix", "Ours over that", "Relative", "Ours over that"]
+    header = ["Case", "ms", "Over the time by matrix", "Over a relative's"]
     publish("benchmarks.md", "combinations", table(header, rows))
 
 

@@ -48,17 +48,10 @@ def publish_table() -> None:
             rounds.append((ours.seconds, min(theirs.seconds, TIME_CAP_SECONDS)))
         our_time, their_time = map(statistics.median, zip(*rounds, strict=True))
         ratios, over = [b / a for a, b in rounds], "> " * (their_time == TIME_CAP_SECONDS)
-        rows.append(
-            [
-                f"`{name}`",
-                f"{size:,}",
-                figure(our_time),
-                over + figure(their_time),
-                f"**{over}{figure(statistics.median(ratios))}**",
-            ]
-        )
+        ratio = f"**{over}{figure(statistics.median(ratios))}**"
+        rows.append([f"`{name}` {size:,}", figure(our_time), ratio])
         print(*rows[-1], f"({figure(min(ratios))} to {figure(max(ratios))})", flush=True)
-    header = ["Cloud", "Points", "Seconds", "First release", "Ratio"]
+    header = ["Cloud", "Seconds", "Ratio"]
     publish("benchmarks.md", "points", table(header, rows))
 
 

@@ -13,7 +13,7 @@ from benchmarks.report import figure
 from benchmarks.timing import TIME_CAP_SECONDS, best_time_in_child
 
 SEEDS = 3
-HEADER = ["Family", "Shape", "One read", "warmlap", "SciPy", "Fastest peer", "Ratio"]
+HEADER = ["Case", "warmlap", "SciPy", "Fastest peer", "Ratio"]
 # A peer that is this many times slower than the fastest is stopped, and sits the other seeds out.
 _OUT_OF_THE_RACE = 1.5
 # A child needs this long to start, and to repeat a short call.
@@ -74,15 +74,15 @@ def row_of(family: str, race: Race) -> list[str]:
     seconds, name = sorted(fastest)[len(fastest) // 2]
     rows, cols = race.shape
     row = [
-        f"`{family}`",
-        f"{rows:,}" if rows == cols else f"{rows:,} x {cols:,}",
-        milliseconds("read"),
+        f"`{family}` {rows:,}" + f" x {cols:,}" * (rows != cols),
         milliseconds("warmlap"),
         "wrong" if "SciPy" in race.wrong else capped(race.rounds[0]["SciPy"]),
         f"{name} {capped(seconds)}".strip(),
         f"**{figure(statistics.median(ratios))}**",
     ]
-    spread = f"({figure(min(ratios))} to {figure(max(ratios))})"
+    spread = (
+        f"({figure(min(ratios))} to {figure(max(ratios))}; one read takes {milliseconds('read')})"
+    )
     print(*row, spread, *(f"({name} is wrong)" for name in sorted(race.wrong)), flush=True)
     return row
 

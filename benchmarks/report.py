@@ -29,11 +29,18 @@ def publish(page: str, name: str, text: str) -> None:
     """Prints `text`, and puts it between the page's markers <!-- name --> and <!-- /name -->."""
     print(f"\n{text}\n", flush=True)
     path = DOCS / page
-    between = re.compile(f"(?<=<!-- {name} -->\n).*?(?=<!-- /{name} -->)", re.DOTALL)
-    content, found = between.subn(lambda _: f"{text}\n", path.read_text())
+    content, found = _between_markers(name).subn(lambda _: f"{text}\n", path.read_text())
     if not found:
         raise SystemExit(f"{path} has no markers for {name}")
     path.write_text(content)
+
+
+def published(page: str, name: str) -> str:
+    return str(_between_markers(name).findall((DOCS / page).read_text())[0])
+
+
+def _between_markers(name: str) -> re.Pattern[str]:
+    return re.compile(f"(?<=<!-- {name} -->\n).*?(?=<!-- /{name} -->)", re.DOTALL)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

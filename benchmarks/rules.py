@@ -143,13 +143,7 @@ def publish_table() -> None:
         plain = best_time(
             partial(total_of, case.plain, case.plain_options), _REPEAT_SECONDS
         ).seconds
-        row = [
-            f"`{name}`",
-            figure(1000 * ours),
-            figure(1000 * plain),
-            f"**{figure(ours / plain)}**",
-            "",
-        ]
+        row = [f"`{name}`", figure(1000 * ours), f"**{figure(ours / plain)}**", ""]
         height, width = case.costs().shape
         if height * width <= _LARGEST_MATRIX:
             by_matrix = partial(total_of, partial(_matrix_of, case), case.options)
@@ -158,7 +152,7 @@ def publish_table() -> None:
             row[-1] = figure(ours / theirs)
         print(*row, flush=True)
         rows.append(row)
-    header = ["Case", "With the rules", "With none", "Ratio", "Over `np.asarray` and its solve"]
+    header = ["Case", "ms", "Over the form alone", "Over `np.asarray` and its solve"]
     publish("benchmarks.md", "rules", table(header, rows))
 
 

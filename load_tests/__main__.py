@@ -31,11 +31,10 @@ def main() -> None:
         *fairness.measure(),
     ]
     findings += [*limits.overload(latencies), *limits.soak()]
-    for fault in faults.FAULTS:
-        samples = fault()
-        failed = len(samples) - len(traffic.served(samples))
-        name = f"Calls that failed around the fault `{fault.__name__}`"
-        findings.append(Finding(name, f"**{failed}** of {len(samples)}", "0", not failed))
+    samples = [sample for fault in faults.FAULTS for sample in fault()]
+    failed = len(samples) - len(traffic.served(samples))
+    name = "Calls that failed around a killed client, a SIGTERM and a model swap"
+    findings.append(Finding(name, f"**{failed}** of {len(samples)}", "0", not failed))
     publish_findings(findings)
     publish_latencies(latencies)
 

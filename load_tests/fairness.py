@@ -14,7 +14,7 @@ import numpy as np
 import warmlap
 from examples.local_server import LocalServer
 from load_tests import floods, messages, traffic
-from load_tests.findings import Finding, at_most
+from load_tests.findings import FRAME, JOB, MEMORY, Finding, harm_by
 from load_tests.limits import MB, memory
 from load_tests.neighbours import Send, beside, raw_call, track
 
@@ -86,15 +86,12 @@ def measure() -> Iterator[Finding]:
                     _seconds(server.address, job),
                 )
             growth = memory(server, "VmHWM") - before
-        case = f"On one worker, beside {name}"
-        yield at_most(f"{case}: a frame's p99, against idle", busy[0], idle[0], "ms", 3)
-        yield at_most(f"{case}: a job, against alone", busy[1], idle[1], "s", 4)
-        yield at_most(f"{case}: memory growth, against the budget", growth, budget / MB, "MB", 1.5)
+        yield harm_by(name, FRAME, busy[0], idle[0], "ms", 3)
+        yield harm_by(name, JOB, busy[1], idle[1], "s", 4)
+        yield harm_by(name, MEMORY, growth, budget / MB, "MB", 1.5)
     with LocalServer("--model", "none") as server:
         alone, shared = (asyncio.run(_gathered(server.address, frames, k)) for k in (False, True))
-    yield at_most(
-        "A frame's p99 from a client that also sends 0 x 3,000,000", shared, alone, "ms", 3
-    )
+    yield harm_by("0 x 3,000,000 from the same client", FRAME, shared, alone, "ms", 3)
 
 
 async def _gathered(address: str, frames: list[traffic.Case], has_company: bool) -> float:

@@ -7,12 +7,15 @@ import numpy as np
 
 from benchmarks.report import DOCS, figure, machine, publish, table
 
+HARMS = FRAME, JOB, MEMORY = "A frame's p99", "A job's time", "Memory growth"
+
 
 class Finding(NamedTuple):
     case: str
     measured: str
     target: str
     met: bool
+    cell: tuple[str, str, str] | None = None  # Its row, column and ratio among the neighbours.
 
 
 def at_most(case: str, ours: float, base: float, unit: str, target: float) -> Finding:
@@ -26,13 +29,26 @@ def at_least(case: str, ours: float, base: float, unit: str, target: float) -> F
     )
 
 
+def harm_by(
+    neighbour: str, column: str, ours: float, base: float, unit: str, target: float
+) -> Finding:
+    return at_most(f"{column}, beside {neighbour}", ours, base, unit, target)._replace(
+        cell=(neighbour, column, figure(ours / base))
+    )
+
+
 def publish_findings(findings: list[Finding]) -> None:
     """The docs get the figures. Whoever ran it is also told which are out of bounds."""
-    rows = [[case, measured] for case, measured, _, _ in findings]
+    rows = [[each.case, each.measured] for each in findings if not each.cell]
     publish("load.md", "findings", f"{table(['Case', 'Measured'], rows)}\n\nOn {machine()}.")
-    for case, _, target, met in findings:
-        if not met:
-            print(f"{case}: should be {target}")
+    harms: dict[str, dict[str, str]] = {}
+    for neighbour, column, ratio in (each.cell for each in findings if each.cell):
+        harms.setdefault(neighbour, {})[column] = ratio
+    rows = [[name, *(harm.get(column, "") for column in HARMS)] for name, harm in harms.items()]
+    publish("load.md", "neighbours", table(["Beside", *HARMS], rows))
+    for each in findings:
+        if not each.met:
+            print(f"{each.case}: {each.measured} should be {each.target}")
 
 
 def publish_latencies(latencies: dict[str, list[float]]) -> None:

@@ -16,7 +16,7 @@ import numpy as np
 import warmlap
 from examples.local_server import LocalServer
 from load_tests import messages, traffic
-from load_tests.findings import Finding, at_most
+from load_tests.findings import FRAME, Finding, harm_by
 from warmlap.wire import MAX_BATCH_PROBLEMS, SERVICE
 
 TRACKERS, FRAMES_A_SECOND, SECONDS = 10, 25, 6
@@ -66,7 +66,7 @@ def measure(server: LocalServer, latencies: dict[str, list[float]]) -> Iterator[
             shared = asyncio.run(track(server.address, frames))
         latencies[f"Trackers, beside {name}"] = shared
         ours, base = (1000 * float(np.percentile(each, 99)) for each in (shared, alone))
-        yield at_most(f"A frame's p99 beside {name}, against idle", ours, base, "ms", 5)
+        yield harm_by(name, FRAME, ours, base, "ms", 5)
 
 
 async def track(address: str, frames: list[traffic.Case]) -> list[float]:
