@@ -23,8 +23,9 @@ demo: $(VENV)/built
 serve: $(VENV)/built
 	$(BIN)/warmlap serve
 
+# A server's workers have a low priority. Beside tests with a higher one, they would starve.
 test: $(VENV)/built
-	$(BIN)/pytest --quiet --numprocesses $(TEST_PROCESSES) --maxprocesses 4 --dist worksteal \
+	nice -n 19 $(BIN)/pytest --quiet --numprocesses $(TEST_PROCESSES) --maxprocesses 4 --dist worksteal \
 		--ignore tests/deploy --ignore tests/install --ignore tests/kernels
 
 sweep: $(VENV)/built

@@ -1,5 +1,6 @@
 """Answers that owe nothing to the engine: SciPy's, and brute force in exact arithmetic."""
 
+import math
 from fractions import Fraction
 
 import numpy as np
@@ -57,14 +58,22 @@ def exact_total(cost, result):
 
 def brute_force(cost, cost_limit=None):
     """The exact objective of the best matching, and its size: the largest, unless under a limit."""
-    best = {0: Fraction(0)}  # By the set of columns taken.
-    for row in np.asarray(cost).tolist():
+    limit = Fraction(cost_limit or 0)
+    rows = [
+        {1 << col: Fraction(value) - limit for col, value in enumerate(row) if math.isfinite(value)}
+        for row in np.asarray(cost).tolist()
+    ]
+    # Whole numbers add far more quickly than fractions.
+    scale = math.lcm(*(value.denominator for row in rows for value in row.values()))
+    best = {0: 0}  # By the set of columns taken.
+    for row in rows:
+        scaled = [(bit, int(value * scale)) for bit, value in row.items()]
         for taken, total in list(best.items()):
-            for col, value in enumerate(row):
-                if np.isfinite(float(value)) and not taken >> col & 1:
-                    extended = total + Fraction(value) - Fraction(cost_limit or 0)
-                    best[taken | 1 << col] = min(best.get(taken | 1 << col, extended), extended)
+            for bit, value in scaled:
+                if not taken & bit and total + value < best.get(taken | bit, math.inf):
+                    best[taken | bit] = total + value
     if cost_limit is not None:
-        return min(best.values()), None
+        return Fraction(min(best.values()), scale), None
     size = max(taken.bit_count() for taken in best)
-    return min(total for taken, total in best.items() if taken.bit_count() == size), size
+    lowest = min(total for taken, total in best.items() if taken.bit_count() == size)
+    return Fraction(lowest, scale), size

@@ -1,15 +1,18 @@
 // Dijkstra's search on roads, which stops when its caller does. Belongs to one thread.
 #pragma once
 
+#include <optional>
+
 #include "core/heap.hpp"
+#include "core/slab.hpp"
 #include "sources/roads.hpp"
 
 namespace warmlap {
 
 class RoadSearch {
  public:
-  // Searching a node takes as long as reading this many entries.
-  static constexpr std::int64_t kEntriesPerNode = 128;
+  // Searching a node takes as long as reading this many entries, and retracing one the fewer.
+  static constexpr std::int64_t kEntriesPerNode = 128, kEntriesPerLink = 16;
 
   RoadSearch(const Roads& roads, bool backward, Interrupt& interrupt)
       : roads_(roads), backward_(backward), interrupt_(interrupt) {}
@@ -38,11 +41,15 @@ class RoadSearch {
     reached_.clear(), has_closed_nodes_ = true;
   }
 
-  void offer(Index node, double distance) {
+  // Later searches can then be retraced.
+  void keep_the_tree() { tree_.emplace(roads_.nodes); }
+
+  void offer(Index node, double distance, Index parent = kFree, Index edge = kFree) {
     if (!(distance < distance_[node]) || distance > cutoff_ || key(node, distance) == kInfinity)
       return;
     if (distance_[node] == kInfinity) reached_.push_back(node);
     distance_[node] = distance;
+    if (tree_) tree_->data()[node] = {parent, edge};
     heap_.push({key(node, distance), node});
   }
 
@@ -56,7 +63,7 @@ class RoadSearch {
     if (next.key > key(next.node, here)) return kFree;
     interrupt_.poll(kEntriesPerNode);
     for (Index k = edges_->starts[next.node], end = edges_->starts[next.node + 1]; k < end; ++k)
-      offer(edges_->to[k], here + edges_->length[k]);
+      offer(edges_->to[k], here + edges_->length[k], next.node, k);
     return next.node;
   }
 
@@ -72,6 +79,14 @@ class RoadSearch {
     return distance_[to];
   }
 
+  // The length of the way that reached a node, added up from that node.
+  double retrace(Index node) {
+    double length = 0;
+    for (Link link = tree_->data()[node]; link.parent != kFree; link = tree_->data()[link.parent])
+      length += edges_->length[link.edge], interrupt_.poll(kEntriesPerLink);
+    return length;
+  }
+
   const Vector<double>& distances() const { return distance_; }
   const Vector<Index>& reached() const { return reached_; }
 
@@ -80,6 +95,10 @@ class RoadSearch {
     double key;
     Index node;
     bool operator<(const Entry& other) const { return key < other.key; }
+  };
+
+  struct Link {
+    Index parent, edge;
   };
 
   double key(Index node, double distance) const {
@@ -96,6 +115,7 @@ class RoadSearch {
   Vector<double> distance_;
   Vector<Index> reached_;
   Heap<Entry> heap_;
+  std::optional<Slab<Link>> tree_;
 };
 
 }  // namespace warmlap

@@ -10,12 +10,18 @@ from warmlap.neural.store import Store
 from warmlap.neural.training import train
 
 SPLIT = datasets.synthetic(["factors", "uniform"], [60, 90], 40, seed=0)
+FEW = datasets.synthetic(["factors", "uniform"], [60], 10, seed=0)
 
 
 def run(
-    store, epochs, track=lambda items, _: items, command="train", start=ARCHITECTURES["landmark"]
+    store,
+    epochs,
+    track=lambda items, _: items,
+    command="train",
+    start=ARCHITECTURES["landmark"],
+    split=FEW,
 ):
-    return train(store, "new", start, SPLIT, epochs=epochs, seed=0, command=command, track=track)
+    return train(store, "new", start, split, epochs=epochs, seed=0, command=command, track=track)
 
 
 def stop_in_the_third_epoch(items, stage):
@@ -37,7 +43,7 @@ def test_the_optimal_duals_have_the_lowest_loss_and_are_centred(architecture, sh
 
 
 def test_training_lowers_the_validation_loss_and_calibrates_the_gate(tmp_path):
-    brief, longer = (run(Store(tmp_path / str(epochs)), epochs) for epochs in (1, 10))
+    brief, longer = (run(Store(tmp_path / str(epochs)), epochs, split=SPLIT) for epochs in (1, 10))
     assert longer.evaluation["validation_loss"] < brief.evaluation["validation_loss"] - 0.1
     assert longer.min_density >= 1
     assert set(longer.evaluation["held_back"]) == {"factors", "uniform"}

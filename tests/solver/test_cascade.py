@@ -81,6 +81,19 @@ def test_results_have_the_whole_problems_indices():
     assert np.isnan(second.u).tolist() == [False, True, False]
 
 
+@pytest.mark.parametrize("order", "CF")
+@pytest.mark.parametrize("kept", [(300, 40), (40, 300)])
+def test_a_stage_reads_its_own_lines_of_a_term_in_either_order(order, kept):
+    rng = np.random.default_rng(0)
+    points = warmlap.Points(*rng.random((2, 400, 2)))
+    extra = np.asarray(rng.random((400, 400)), order=order)
+    extra.flags.writeable = False
+    rows, cols = (np.sort(rng.choice(400, count, replace=False)) for count in kept)
+    (result,) = warmlap.cascade([Stage(points + extra, rows=rows, cols=cols)])
+    part = (np.asarray(points) + extra)[np.ix_(rows, cols)]
+    assert result.total == pytest.approx(part[linear_sum_assignment(part)].sum())
+
+
 def test_a_large_cascade_is_uploaded(client):
     cost = np.random.default_rng(0).random((500, 400))
     capacity = np.arange(500) % 3

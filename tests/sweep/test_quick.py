@@ -24,6 +24,8 @@ def test_every_form_behaves_as_its_matrix_at_sizes_that_reach_every_step():
 
 def test_every_expression_behaves_as_its_matrix_through_a_server(client):
     cases = [(seed, 12) for seed in range(200, 300)] + [(seed, 250) for seed in range(40)]
+    # Hundreds of routes that are searched from their end, and meet their limits exactly.
+    cases += [(1798217395, 900)]
     reached = set().union(*(check(*case, True, client).steps for case in cases))
     assert {"blocks", "gather", "matrix", "tree", "overlaps"} <= reached
 

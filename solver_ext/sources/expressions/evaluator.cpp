@@ -193,7 +193,7 @@ void Evaluator::compute_the_kept(Index row, double* out, Workspace& work) const 
 }
 
 // Where the rounding of a length could make more than a rounding of difference, it is added up
-// again from the start.
+// again from the start: along the path that is known, and if that leaves doubt, by a new search.
 void Evaluator::drive_close_calls(Index term, Index row, Workspace& work) const {
   RouteTerm& routes = *terms_[term].routes;
   const Index count = Index(work.kept.size());
@@ -205,14 +205,22 @@ void Evaluator::drive_close_calls(Index term, Index row, Workspace& work) const 
       moved[k] = lengths[k] + (2 * side - 1) * routes.doubt(lengths[k]);
     run<false>(row, work.kept.data(), count, costs[side].data(), work);
   }
-  for (Index k = 0; k < count; ++k) {
-    const double shorter = costs[0][k], longer = costs[1][k];
-    if (std::isnan(shorter) && std::isnan(longer)) continue;
-    if (shorter != longer && !(std::abs(longer - shorter) <
-                               kDoubtOfARoute * std::min(std::abs(shorter), std::abs(longer))))
-      lengths[k] = routes.driven_length_to(work.kept[k]);
-  }
   work.given[term] = {lengths, lengths, false};
+  const auto is_close = [&](Index k) {
+    const double shorter = costs[0][k], longer = costs[1][k];
+    if (shorter == longer || (std::isnan(shorter) && std::isnan(longer))) return false;
+    return !(std::abs(longer - shorter) <
+             kDoubtOfARoute * std::min(std::abs(shorter), std::abs(longer)));
+  };
+  Vector<Index> close;
+  for (Index k = 0; k < count; ++k) {
+    if (is_close(k)) close.push_back(k), lengths[k] = routes.retraced_length_to(work.kept[k]);
+  }
+  if (close.empty()) return;
+  run<false>(row, work.kept.data(), count, costs[1].data(), work);
+  for (const Index k : close) {
+    if (is_close(k)) lengths[k] = routes.driven_length_to(work.kept[k]);
+  }
 }
 
 template <bool as_bounds>

@@ -13,7 +13,9 @@ class RouteTerm {
       : routes_(*costs.routes()),
         cols_(costs.cols),
         search_(*routes_.roads, routes_.is_backward, interrupt),
-        forward_(*routes_.roads, false, interrupt) {}
+        forward_(*routes_.roads, false, interrupt) {
+    if (routes_.is_backward && routes_.roads->may_round()) search_.keep_the_tree();
+  }
 
   // Whatever lies beyond the radius will seem to have no path.
   void turn_to(Index row, double radius) {
@@ -47,6 +49,8 @@ class RouteTerm {
     return routes_.is_backward && length < kInfinity ? routes_.roads->rounding_of_a_path(length)
                                                      : 0;
   }
+  // Along the one path that the search took, so the cost is at most this.
+  double retraced_length_to(Index col) { return search_.retrace(routes_.col_nodes[col]); }
   double driven_length_to(Index col) {
     return forward_.distance(routes_.col_nodes[col], routes_.row_nodes[row_]);
   }
