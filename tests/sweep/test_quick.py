@@ -47,6 +47,8 @@ def test_minimums_and_amounts_agree_with_a_linear_program_through_a_server(clien
     cases = [(seed, 12) for seed in range(150)] + [(seed, 250) for seed in range(40)]
     # A flow on roads, the exchange, and penalties that had to grow by 300 decades.
     cases += [(49, 120), (204, 120), (1035, 10)]
+    # A column with no capacity, beside rows whose duals are a limit of 3e300.
+    cases += [(1798218446, 300)]
     reached = set().union(*(check_loads(*case, client) for case in cases))
     assert {
         "simplex",

@@ -257,8 +257,10 @@ class Transport {
                        find_shortage(task(kOfRows), kOfRows, Goal::kMost, bounds_, *network_));
   }
 
-  // A line that carries nothing needs only a dual that is low enough.
-  void settle_the_idle(int axis, Vector<double>& duals, const Vector<double>& others) {
+  // A line that carries nothing needs only a dual that is low enough. The other side's duals are
+  // at most `others` plus `offset`.
+  void settle_the_idle(int axis, Vector<double>& duals, const Vector<double>& others,
+                       double offset = 0) {
     const Vector<Flow>& most = bounds_.most[axis];
     if (std::find(most.begin(), most.end(), 0) == most.end()) return;
     double highest = -kInfinity;
@@ -267,19 +269,26 @@ class Transport {
     }
     // Some forms leave out the pairs beyond the limit, so those must be safe unseen.
     highest = highest > -kInfinity ? highest : 0;
-    if (problem_.has_limit()) highest = std::min(highest, limit_ - highest_of(others));
+    if (problem_.has_limit()) highest = std::min(highest, limit_ - highest_of(others) - offset);
     Picker picker(task(axis), others);
     picker.note_prices();
     for (Index line = 0; line < bounds_.count(axis); ++line) {
       if (most[line] > 0) continue;
       picker.pick(line, 1);
-      duals[line] = std::min(highest, picker.offers.empty() ? kInfinity : picker.offers[0].reduced);
+      const double lowest = picker.offers.empty() ? kInfinity : picker.offers[0].reduced - offset;
+      duals[line] = std::max(std::min(highest, lowest), -kLargestNumber);
     }
   }
 
   Solution finish() {
     Solution solution{{}, network_->duals[kOfRows], network_->duals[kOfCols]};
-    settle_the_idle(kOfCols, solution.v, as_prices(kOfRows, solution.u));
+    // Duals that could overflow are no prices, so the highest stands for them all.
+    if (const double highest = highest_of(solution.u); highest < kLargestSafeNumber) {
+      settle_the_idle(kOfCols, solution.v, as_prices(kOfRows, solution.u));
+    } else {
+      settle_the_idle(kOfCols, solution.v, as_prices(kOfRows, Vector<double>(problem_.rows())),
+                      highest);
+    }
     settle_the_idle(kOfRows, solution.u, solution.v);
     Vector<Flow> flows;
     for (std::size_t k = 0; k < network_->flows.size(); ++k) {
