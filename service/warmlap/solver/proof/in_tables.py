@@ -12,6 +12,8 @@ from warmlap.solver.entries import find_entry
 from warmlap.solver.proof.claim import ROUNDINGS, Claim
 from warmlap.solver.proof.reading import Reader, Search
 
+_PAIRS_AT_ONCE = 1 << 22
+
 
 class TableEvidence:
     def __init__(self, reader: Reader, claim: Claim) -> None:
@@ -39,19 +41,31 @@ class TableEvidence:
         return find_entry(search(np.arange(len(claim.u)), claim.u - self.rounding / 2), is_better)
 
     def columns_open_to(self, rows: Indices, cutoff: float) -> Indices:
-        if cutoff not in self._unpriced_searches:
-            self._unpriced_searches[cutoff] = self._search(np.zeros(self._claim.shape[1]), cutoff)
         found = [np.zeros(0, np.int64)]
-        for row, col, cost in self._unpriced_searches[cutoff](rows, np.full(len(rows), np.inf)):
-            is_open = self._claim.sign * cost <= self._surely_within(cutoff)
-            if not self._claim.may_repeat_pairs:
-                is_open = self._claim.others(is_open, row, col)
+        for _, col, is_open in self._open_pairs(rows, cutoff):
             is_shared = col.ndim < is_open.ndim
             found.append(col[is_open.any(axis=0)] if is_shared else np.unique(col[is_open]))
         return np.concatenate(found)
 
     def columns_open_to_each(self, rows: Indices, cutoff: float) -> Iterator[Indices]:
-        return (np.unique(self.columns_open_to(row, cutoff)) for row in rows[:, None])
+        """A column comes once for each of the rows, which are searched many at a time."""
+        width = self._claim.shape[1]
+        step = _PAIRS_AT_ONCE // width + 1
+        for first in range(0, len(rows), step):
+            blocks = self._open_pairs(rows[first : first + step], cutoff)
+            keys = [(row * np.int64(width) + col)[is_open] for row, col, is_open in blocks]
+            yield np.unique(np.concatenate([np.zeros(0, np.int64), *keys])) % width
+
+    def _open_pairs(
+        self, rows: Indices, cutoff: float
+    ) -> Iterator[tuple[Indices, Indices, NDArray[np.bool_]]]:
+        if cutoff not in self._unpriced_searches:
+            self._unpriced_searches[cutoff] = self._search(np.zeros(self._claim.shape[1]), cutoff)
+        for row, col, cost in self._unpriced_searches[cutoff](rows, np.full(len(rows), np.inf)):
+            is_open = self._claim.sign * cost <= self._surely_within(cutoff)
+            if not self._claim.may_repeat_pairs:
+                is_open = self._claim.others(is_open, row, col)
+            yield row, col, is_open
 
     def just_below(self, cost: float) -> float:
         return math.nextafter(self._surely_within(cost), -math.inf)
