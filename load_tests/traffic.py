@@ -57,9 +57,11 @@ def frames() -> list[Case]:
 
 
 def dispatches(size: int, count: int = 2, family: str = "euclid") -> list[Case]:
-    return [
-        case_of(families.FAMILIES[family](size, np.random.default_rng(k))) for k in range(count)
-    ]
+    costs = [families.FAMILIES[family](size, np.random.default_rng(k)) for k in range(count)]
+    for cost in costs:
+        # An AsyncClient would otherwise copy it for each call, of which hundreds may be waiting.
+        cost.flags.writeable = False
+    return list(map(case_of, costs))
 
 
 def endless_problem() -> warmlap.Points:
