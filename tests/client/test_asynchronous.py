@@ -1,5 +1,7 @@
 import asyncio
+import gc
 import socket
+import weakref
 
 import numpy as np
 import pytest
@@ -121,3 +123,23 @@ def test_a_stream_moves_to_another_replica_when_its_own_stops(server):
     with LocalServer("--model", "none") as leaving:
         results = run([leaving.address, server.address], scenario)
     assert [result.total for result in results] == [1, 1, 2, 2]
+
+
+def test_a_call_that_fails_lets_go_of_its_costs_with_no_collection():
+    async def scenario(client):
+        cost = np.zeros((600, 600))
+        cost.flags.writeable = False
+        held = weakref.ref(cost)
+        try:
+            await client.solve(cost, timeout=0.05)
+        except warmlap.ServiceError:
+            del cost
+        return held()
+
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        gc.disable()
+        try:
+            assert run(f"127.0.0.1:{deaf.getsockname()[1]}", scenario) is None
+        finally:
+            gc.enable()

@@ -4,6 +4,7 @@ import math
 import os
 import sys
 import time
+import traceback
 from typing import TypeAlias
 
 from warmlap.wire import LONGEST_REQUEST_ID
@@ -30,9 +31,16 @@ class CallContext:
     def __exit__(self, kind: object, error: BaseException | None, _: object) -> None:
         if isinstance(error, ServiceError) and error.request_id is None:
             error.request_id = self.request_id
+        if error:
+            release_frames(error)
 
     def metadata(self) -> Metadata:
         return ("x-request-id", self.request_id), *self.trace.items()
+
+
+def release_frames(error: BaseException) -> None:
+    """A frame that holds its own failure would keep the request's arrays until a collection."""
+    traceback.clear_frames(error.__traceback__)
 
 
 def check_the_id(given: object) -> str:

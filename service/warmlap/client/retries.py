@@ -9,7 +9,7 @@ import grpc
 
 from warmlap.client.causes import likely_cause
 from warmlap.client.connection import Connection, Replica
-from warmlap.client.context import CallContext, Metadata
+from warmlap.client.context import CallContext, Metadata, release_frames
 from warmlap.client.requests import Request
 from warmlap.wire.errors import (
     AnswerTooLarge,
@@ -70,6 +70,7 @@ class Attempts:
 
     def pause_after(self, failure: grpc.RpcError | ServiceError) -> float:
         """Seconds to wait before the next try. Raises the failure if there is to be none."""
+        release_frames(failure)
         error = failure if isinstance(failure, ServiceError) else self._translate(failure)
         if not isinstance(error, ServiceError):
             raise error from None
