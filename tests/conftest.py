@@ -1,3 +1,4 @@
+import gc
 import os
 
 import numpy as np
@@ -37,6 +38,14 @@ def server(isolated_from_the_users_settings, town, tmp_path_factory):
     town.save((maps := tmp_path_factory.mktemp("maps")) / "town.roads")
     with LocalServer("--workers", 2, "--max-inflight-bytes", "2G", "--maps", maps) as running:
         yield running
+
+
+@pytest.fixture
+def no_collector():
+    """What only a garbage collection would free then stays."""
+    gc.disable()
+    yield
+    gc.enable()
 
 
 @pytest.fixture

@@ -1,5 +1,4 @@
 import asyncio
-import gc
 import socket
 import weakref
 
@@ -125,7 +124,7 @@ def test_a_stream_moves_to_another_replica_when_its_own_stops(server):
     assert [result.total for result in results] == [1, 1, 2, 2]
 
 
-def test_a_call_that_fails_lets_go_of_its_costs_with_no_collection():
+def test_a_call_that_fails_lets_go_of_its_costs_with_no_collection(no_collector):
     async def scenario(client):
         cost = np.zeros((600, 600))
         cost.flags.writeable = False
@@ -138,8 +137,4 @@ def test_a_call_that_fails_lets_go_of_its_costs_with_no_collection():
 
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
-        gc.disable()
-        try:
-            assert run(f"127.0.0.1:{deaf.getsockname()[1]}", scenario) is None
-        finally:
-            gc.enable()
+        assert run(f"127.0.0.1:{deaf.getsockname()[1]}", scenario) is None

@@ -1,8 +1,12 @@
 import asyncio
 import threading
+import time
+import weakref
 
 import numpy as np
+import pytest
 
+from tests.serving import eventually
 from warmlap.server.batcher import Batcher
 from warmlap.server.settings import Settings
 from warmlap.server.workers import Workers
@@ -55,3 +59,29 @@ def test_a_batch_stays_open_while_the_network_is_busy_and_forgets_who_has_left()
 
     assert asyncio.run(scenario()) == [20, 22, 23]
     assert network.passes == [1, 2]
+
+
+@pytest.mark.parametrize("ending", [asyncio.CancelledError, MemoryError])
+def test_a_pass_that_ends_badly_keeps_no_matrix_for_the_collector(ending, no_collector):
+    has_begun = threading.Event()
+
+    def seeds(problems, cancel):
+        has_begun.set()
+        if ending is MemoryError:
+            raise MemoryError
+        time.sleep(0.2)
+
+    async def scenario():
+        batcher = Batcher(seeds, Workers("network", 1, 0, Settings(1, 1)), 64 << 20)
+        kept = weakref.ref(costs := np.ones((20, 20)))
+        asking = asyncio.create_task(batcher.seed(Problem(costs, Options(), "neural")))
+        del costs
+        await asyncio.to_thread(has_begun.wait)
+        if ending is asyncio.CancelledError:
+            asking.cancel()
+        await asyncio.wait([asking])
+        assert asking.cancelled() or isinstance(asking.exception(), ending)
+        return kept
+
+    kept = asyncio.run(scenario())
+    eventually(lambda: kept() is None, 5)

@@ -55,8 +55,12 @@ class Batcher:
             del batch.problems[ticket]
             if not batch.problems:
                 self._close(batch)
-                if batch.seeds.cancel():
-                    await asyncio.wait([batch.seeds])
+                try:
+                    if batch.seeds.cancel():
+                        await asyncio.wait([batch.seeds])
+                finally:
+                    # A task keeps its failure, whose frames hold the batch and its matrices.
+                    del batch.seeds
 
     def _close(self, batch: _Batch) -> None:
         batch.is_full.set()
