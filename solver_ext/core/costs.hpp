@@ -22,6 +22,8 @@ struct DenseCosts {
 
   bool runs_down_the_columns() const { return std::abs(row_stride) < std::abs(col_stride); }
 
+  DenseCosts transposed() const { return {data, is_float32, col_stride, row_stride, cols, rows}; }
+
   double at(Index row, Index col) const {
     const std::ptrdiff_t offset =
         (rows ? rows[row] : row) * row_stride + (cols ? cols[col] : col) * col_stride;

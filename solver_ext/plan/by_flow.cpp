@@ -80,7 +80,8 @@ std::optional<Solution> solve_as_a_flow(Job& job) {
   rest.seed = {};
   if ((known.has_a_far_flow = !stays_near(job, flow))) {
     rest.seed = {std::move(flow.u), std::move(flow.v)};
-    rest.seed.pairs = std::move(flow.pairs);
+    // A flow that repeats pairs has prices that are well off. Without pairs, an auction mends them.
+    if (problem.capacities.has_a_side_of_singles()) rest.seed.pairs = std::move(flow.pairs);
   }
   return job.onward(known)(rest);
 }

@@ -146,6 +146,10 @@ bool has_few_pairs_after_a_far_flow(Job& job) {
 }
 
 std::optional<Solution> gather(Job& job) {
+  // Routes with no bound take the very searches that their matrix would.
+  std::optional<WorkBudget> unlimited;
+  if (job.problem.costs.routes() && !job.problem.has_cutoff() && !job.problem.has_limit())
+    unlimited.emplace(job.context.interrupt, nullptr);
   const std::optional<Problem> sparse =
       gather_pairs(job.problem, job.context, kEstimateError * most_gathered(job));
   if (!sparse) return {};

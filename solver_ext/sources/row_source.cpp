@@ -33,7 +33,7 @@ Costs transposed(const Costs& costs, Interrupt& interrupt) {
   Costs other = costs;
   std::swap(other.rows, other.cols);
   if (auto* dense = std::get_if<DenseCosts>(&other.form)) {
-    std::swap(dense->row_stride, dense->col_stride), std::swap(dense->rows, dense->cols);
+    *dense = dense->transposed();
   } else if (auto* points = std::get_if<MetricCosts>(&other.form)) {
     std::swap(points->row_points, points->col_points);
   } else if (auto* routes = std::get_if<RouteCosts>(&other.form)) {

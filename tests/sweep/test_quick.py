@@ -11,6 +11,8 @@ CASES += [(seed, 1400) for seed in range(40, 50)]
 CASES += [(1798174682, 1800)]
 # A square whose prices all start far below the top.
 CASES += [(1798180292, 60)]
+# Routes with capacities on both sides, whose flow repeats most of its pairs.
+CASES += [(1798222018, 300)]
 CASES += [(seed, 40, True) for seed in range(120)]
 ON_MAPS = {"hierarchy", "sweep", "neighbourhood", "spurs"}
 

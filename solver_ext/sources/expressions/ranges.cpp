@@ -40,10 +40,8 @@ Extremes extremes_of_a_table(const Node& node, Interrupt& interrupt) {
     cols = 1 + *std::max_element(table.cols, table.cols + node.costs.cols);
     table.rows = table.cols = nullptr;
   }
-  if (table.runs_down_the_columns() && table.row_stride) {
-    std::swap(rows, cols), std::swap(table.rows, table.cols);
-    std::swap(table.row_stride, table.col_stride);
-  }
+  if (table.runs_down_the_columns() && table.row_stride)
+    std::swap(rows, cols), table = table.transposed();
   Extremes extremes;
   for (Index row = 0; row < rows; ++row) {
     for (Index col = 0; col < cols; ++col) extremes.include(table.at(row, col));
