@@ -71,7 +71,8 @@ def test_a_least_and_a_most_size_are_both_taken(solve, flag):
     ("text", "flags"),
     [
         (PLANTS, []),
-        ("Hull,Supply,York,Plant\n3,5,6,Ely\n5,4,7,Rye\n7,,2,Demand\n", ["--no-row-labels"]),
+        ("Hull,Supply,York,Plant\n3,5,6,Ely\n5,4,7,Rye\n7,,2,Demand\n", []),
+        ("Supply,Hull,York,Plant\n5,3,6,Ely\n4,5,7,Rye\n,7,2,Demand\n", []),
         (PLANTS.replace("7,\n", "7\n"), []),
         (PLANTS.replace("Demand,2,7,", "Total demand,2,7,9"), []),
         (PLANTS.replace("Supply", "Tonnes"), []),

@@ -132,7 +132,8 @@ def _is_a_label(columns: Sequence[Column], has_header: bool) -> bool:
         is_in_doubt = is_odd_one_out or (
             is_square_without and (is_like_ids or is_sorted(first.values))
         )
-        is_in_doubt |= first.is_whole and stands_apart(first.values, costs)
+        is_chance = lines < 3 and others[-1].is_text and _are_of_one_size(first, costs[0])
+        is_in_doubt |= first.is_whole and stands_apart(first.values, costs) and not is_chance
         is_in_doubt |= lines > 2 and counts_up(first.cells)
         is_in_doubt |= is_like_ids and lines > 3 and is_sorted(first.values)
         is_in_doubt |= (
@@ -151,6 +152,10 @@ def _is_a_label(columns: Sequence[Column], has_header: bool) -> bool:
             f"{first} could hold costs or row labels; pass --no-row-labels or --row-labels"
         )
     return False
+
+
+def _are_of_one_size(a: Column, b: Column) -> bool:
+    return max(a.values + b.values, default=0) < 10 * min(a.values + b.values, default=0)
 
 
 def _refuse_if_in_doubt(column: Column, costs: Sequence[Column]) -> None:
