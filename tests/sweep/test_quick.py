@@ -13,6 +13,8 @@ CASES += [(1798174682, 1800)]
 CASES += [(1798180292, 60)]
 # Routes with capacities on both sides, whose flow repeats most of its pairs.
 CASES += [(1798222018, 300)]
+# An exchange that lists nearly every pair, as outliers round the costs away.
+CASES += [(1798225487, 1800, True)]
 CASES += [(seed, 40, True) for seed in range(120)]
 ON_MAPS = {"hierarchy", "sweep", "neighbourhood", "spurs"}
 

@@ -103,6 +103,11 @@ class Exchange {
   using Move = typename Departures<Number>::Move;
   using Slot = typename Departures<Number>::Slot;
 
+  // Filing pays by keeping the best move among a column's many rows. Where it has few, a long list
+  // is as quick to go through again, and would take several times its memory to file.
+  static constexpr Index kLongestFiled = 128;
+  static constexpr Count kFewRows = 8;
+
   struct Account {
     Count excess;
     Count passed;  // On to the top.
@@ -135,9 +140,25 @@ class Exchange {
     if (list.unmatched > 0) visit(dummy_, Slot{{next_best, row, slots_.version[row]}, 0, 0});
   }
 
+  void add_the_slots(Index row) {
+    for_each_slot(row,
+                  [&](Index col, const Slot& slot) { departures_[col].add(slot, slots_.version); });
+    task_.interrupt.poll(kLanes * Count{slots_[row].size});
+  }
+
+  // A row with moves that the last search did not file must wait under a new bound.
+  void renew_the_unfiled() {
+    for (const Move& move : unfiled_) {
+      if (move.version == slots_.version[move.row])
+        ++slots_.version[move.row], add_the_slots(move.row);
+    }
+    unfiled_.clear();
+  }
+
   // Dijkstra's search, which leaves the ends that it found in ends_, and lowers the prices. From
   // the top it finds every column with too few rows, and from elsewhere the nearest end.
   void search(Index source) {
+    renew_the_unfiled();
     for (const Index node : reached_) distance_[node] = pricing_.unreachable;
     reached_.assign(1, source), settled_.clear(), ends_.clear(), events_.clear();
     source_ = source, bound_ = pricing_.unreachable, order_ = 0;
@@ -210,16 +231,19 @@ class Exchange {
     const auto& list = slots_[slot.row];
     const Number here = pricing_(slot.cost), level = distance_[col] + price_[col];
     size_ = std::max(size_, size_of(here) + size_of(price_[col]));
-    const auto file = [&](Index to, double cost) {
-      const Move move{pricing_(cost) - here, slot.row, slot.version};
-      departures.file(to, move, slots_.version);
-      reach(to, (level + move.key) - price_[to], {col, slot.row, slot.version});
-    };
-    if (slot.filed == 0 && col != dummy_) file(dummy_, 0);
     const Index first = std::max(slot.filed, list.held);
     if (first == list.size && list.floor < pricing_.infinity &&
         !(now_ < level + (list.floor - here)))
       slots_.extend(slot.row);
+    const bool is_filed =
+        list.size <= kLongestFiled || accounts_[col].passed + accounts_[col].room > kFewRows;
+    if (!is_filed) unfiled_.push_back(slot);
+    const auto file = [&](Index to, double cost) {
+      const Move move{pricing_(cost) - here, slot.row, slot.version};
+      if (is_filed) departures.file(to, move, slots_.version);
+      reach(to, (level + move.key) - price_[to], {col, slot.row, slot.version});
+    };
+    if (slot.filed == 0 && col != dummy_) file(dummy_, 0);
     for (Index k = first; k < list.size; ++k)
       file(slots_.candidates(slot.row)[k].col, slots_.candidates(slot.row)[k].cost);
     task_.interrupt.poll(kLanes * (1 + list.size - first));
@@ -270,12 +294,8 @@ class Exchange {
         pass_on(from, amount);
       else if (from == top_)
         pass_on(node, -amount);
-      else {
-        slots_.move(row, from, node);
-        for_each_slot(
-            row, [&](Index col, const Slot& slot) { departures_[col].add(slot, slots_.version); });
-        task_.interrupt.poll(kLanes * Count{slots_[row].size});
-      }
+      else
+        slots_.move(row, from, node), add_the_slots(row);
     }
   }
 
@@ -293,6 +313,7 @@ class Exchange {
   Number dummy_cost_;
   Vector<Account> accounts_;
   Vector<Departures<Number>> departures_;
+  Vector<Move> unfiled_;
 
   // The search.
   Index source_ = 0;

@@ -36,7 +36,7 @@ class Slots {
     Index size;
     Index held;  // Its slots are its first candidates.
     Index unmatched;
-    Index room;  // For more candidates after its last.
+    Index grown = kFree;  // Once it has outgrown its place, which of grown_ it is.
   };
 
   Slots(const Task& task, Pricing& pricing)
@@ -48,7 +48,10 @@ class Slots {
   }
 
   const List& operator[](Index row) const { return lists_[row]; }
-  const Candidate* candidates(Index row) const { return candidates_.data() + lists_[row].start; }
+  const Candidate* candidates(Index row) const {
+    const List& list = lists_[row];
+    return list.grown == kFree ? candidates_.data() + list.start : grown_[list.grown].data();
+  }
   Number reduced(const Candidate& each) const {
     return pricing_(each.cost) - pricing_.price[each.col];
   }
@@ -100,20 +103,19 @@ class Slots {
       list.floor = std::min(list.floor, last);
     }
     if (offers.empty()) return;
-    const Index more = Index(offers.size());
-    if (list.room < more) {
-      const std::size_t start = std::exchange(list.start, candidates_.size());
-      list.room = std::max(more, list.size / 2);
-      candidates_.resize(list.start + list.size + list.room);
-      std::copy_n(&candidates_[start], list.size, &candidates_[list.start]);
+    if (list.grown == kFree) {
+      grown_.emplace_back(candidates(row), candidates(row) + list.size);
+      list.grown = Index(grown_.size()) - 1;
     }
-    for (const Offer& each : offers) candidates_[list.start + list.size++] = {each.cost, each.col};
-    list.room -= more;
+    Vector<Candidate>& own = grown_[list.grown];
+    list.size += Index(offers.size());
+    if (std::size_t(list.size) > own.capacity()) own.reserve(list.size + list.size / 4);
+    for (const Offer& each : offers) own.push_back({each.cost, each.col});
   }
 
   void move(Index row, Index from, Index to) {
     List& list = lists_[row];
-    Candidate* const first = candidates_.data() + list.start;
+    Candidate* const first = const_cast<Candidate*>(candidates(row));
     const auto at = [&](Index col) {
       return std::find_if(first, first + list.size,
                           [&](const Candidate& each) { return each.col == col; });
@@ -230,6 +232,7 @@ class Slots {
   Pricing& pricing_;
   Vector<List> lists_;
   Vector<Candidate> candidates_;
+  Vector<Vector<Candidate>> grown_;
   Vector<Index> listed_;
   Vector<std::pair<Index, Number>> true_prices_;
 };

@@ -14,8 +14,9 @@ from warmlap.solver.proof.reach import Graph
 FEWEST_TOGETHER = 16
 # Those that go together keep a distance for each node.
 _MOST_DISTANCES = 1 << 23
-# A step goes on from all that lies within this many typical edges of an origin's nearest.
-_EDGES_PER_STEP = 3
+# A step goes on from all that lies within this many typical edges of an origin's nearest, over the
+# number that leave a node. Longer steps are fewer, but go over more nodes twice.
+_EDGES_PER_STEP = 7
 
 
 def search(
@@ -81,7 +82,8 @@ class _Stepping:
         self._nodes, self._cutoff = len(graph.starts) - 1, cutoff
         self._starts, self._heads = np.array(graph.starts), np.array(graph.heads)
         self._lengths, self._heights = np.array(graph.lengths), np.array(heights)
-        self._step = _EDGES_PER_STEP * float(np.median(self._lengths))
+        degree = max(len(self._heads) / self._nodes, 2)
+        self._step = _EDGES_PER_STEP / degree * float(np.median(self._lengths))
         self._distances = np.full(together * self._nodes, math.inf)
         self._is_open = np.zeros(together * self._nodes, bool)
 

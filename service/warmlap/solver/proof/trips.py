@@ -11,11 +11,11 @@ from warmlap.solver.entries import Block
 from warmlap.solver.maps.places import is_lost
 from warmlap.solver.proof.neighbourhood import neighbourhood_of
 from warmlap.solver.proof.reading import Search
-from warmlap.solver.proof.searches import search, search_from_each
+from warmlap.solver.proof.searches import FEWEST_TOGETHER, search, search_from_each
 from warmlap.solver.roads import Routes, places_of
 
-# A row that is asked for this many columns is searched in full.
-_MANY_COLUMNS = 32
+# Searching the whole map from many rows at once is as quick as this share of it from each.
+_NEAR_SHARE = 0.1
 _PAIRS_IN_A_BLOCK = 1 << 16
 # With this many rows for each column, the columns are searched from, and what they find is kept.
 _TALL, _LARGEST_MATRIX = 4, 1 << 24
@@ -45,13 +45,17 @@ class Trips:
         order, lengths = np.argsort(origins, kind="stable"), np.empty(len(origins))
         nodes, firsts = np.unique(origins[order], return_index=True)
         groups = np.split(order, firsts[1:]) if len(order) else []
-        if not is_a_block and len(order) < _MANY_COLUMNS * len(nodes):
-            for node, group in zip(nodes.tolist(), groups, strict=True):
-                lengths[group] = self._lengths_from(node, targets[group].tolist())
+        # A search that stops at its last target is quicker while those stay near.
+        done, spare = 0, _NEAR_SHARE * FEWEST_TOGETHER * self._roads.nodes
+        while not is_a_block and done < len(groups) and spare > 0:
+            group, found = groups[done], self._around(int(nodes[done]), targets[groups[done]])
+            lengths[group] = [found.get(node, math.inf) for node in targets[group].tolist()]
+            done, spare = done + 1, spare + _NEAR_SHARE * self._roads.nodes - len(found)
+        if done == len(groups):
             return lengths.reshape(rows.shape)
         by_node = np.full(self._roads.nodes, math.inf)
-        searches = search_from_each(self._forward, nodes, self._longest)
-        for group, (reached, distances) in zip(groups, searches, strict=True):
+        searches = search_from_each(self._forward, nodes[done:], self._longest)
+        for group, (reached, distances) in zip(groups[done:], searches, strict=True):
             by_node[reached] = distances
             lengths[group], by_node[reached] = by_node[targets[group]], math.inf
         return lengths.reshape(rows.shape)
@@ -104,11 +108,12 @@ class Trips:
             matrix[:, col] = by_node[roads.a]
         return matrix
 
-    def _lengths_from(self, origin: int, targets: list[int]) -> list[float]:
+    def _around(self, origin: int, targets: Indices) -> dict[int, float]:
+        """The distances are final for the targets."""
         found: dict[int, float] = {}
-        missing = set(targets)
+        missing = set(targets.tolist())
         for node in search(self._forward, [(origin, 0.0)], found, self._longest):
             missing.discard(node)
             if not missing:
                 break
-        return [found.get(node, math.inf) for node in targets]
+        return found
