@@ -24,11 +24,15 @@ _FEWEST_READERS, _FEWEST_WAITING = 4, 128
 # Large messages that end together would stall the event loop. So a caller's next is read once
 # the last has had this long, or has ended and left the loop about as long as it took.
 _HEAD_START_SECONDS, _REST_SECONDS_PER_BYTE = 0.05, 1e-9
+# The loop's timers count whole milliseconds.
+_TICK_SECONDS = 0.001
 _RETRY_SECONDS = 0.25
 # A stream keeps its place for this long while nothing comes. Each silent one halves that for the
 # caller's next, so that many delay one another little, and a heavy message restores it.
 _LONGEST_LEASE, _SHORTEST_LEASE = 0.25, 0.001
 _FEWEST_WAITING_STREAMS = 512
+# Streams that open within this long of one another are a burst.
+_BURST_SECONDS = 0.005
 
 
 def is_heavy(size: int) -> bool:
@@ -101,9 +105,19 @@ class Doorway:
 
     def _leave(self, peer: _Peer, size: int) -> None:
         self._reading, peer.reading = self._reading - 1, peer.reading - 1
-        peer.shut_until = time.monotonic() + _REST_SECONDS_PER_BYTE * size * is_heavy(size)
+        if is_heavy(size):
+            # That comes once the message has been parsed, which is slow on fresh pages.
+            peer.shut_until = (now := time.monotonic()) + _HEAD_START_SECONDS
+            asyncio.get_running_loop().call_soon(self._rest, peer, size, now)
+            return
+        peer.shut_until = 0
         if self._queue:
             self._let_in()
+
+    def _rest(self, peer: _Peer, size: int, arrival: float) -> None:
+        now = time.monotonic()
+        peer.shut_until = now + max(_REST_SECONDS_PER_BYTE * size, now - arrival)
+        self._let_in()
 
     async def _wait(self, peer: _Peer) -> None:
         peer.waiting.append(entered := asyncio.get_running_loop().create_future())
@@ -132,8 +146,7 @@ class Doorway:
             self._timer.cancel()
         shut = [peer.shut_until for peer in self._queue if 2 * peer.reading < self._most_reading]
         if shut and self._reading < self._most_reading:
-            # The loop's timers count whole milliseconds.
-            wait = max(min(shut) - time.monotonic(), 0.001)
+            wait = max(min(shut) - time.monotonic(), _TICK_SECONDS)
             self._timer = asyncio.get_running_loop().call_later(wait, self._let_in)
 
     def _stalled(self) -> Refusal:
@@ -154,6 +167,11 @@ class StreamDoorway(Doorway):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self._silent = 0
+
+    def note_a_new_stream(self, caller: str) -> None:
+        """gRPC takes calls in one at a time, so others' calls wait until a burst of them is in."""
+        if (peer := self._peers.get(caller)) and peer.waiting:
+            peer.shut_until = max(peer.shut_until, time.monotonic() + _BURST_SECONDS)
 
     def _is_crowded(self, peer: _Peer) -> bool:
         most = max(self._most_calls, _FEWEST_WAITING_STREAMS)

@@ -17,9 +17,10 @@ from warmlap import _core
 from warmlap.server import metrics
 from warmlap.server.alarm import Alarm
 from warmlap.server.batches import Batch
-from warmlap.server.call import CALLER_GONE, Call, Context, parse
+from warmlap.server.call import CALLER_GONE, Call, Context
 from warmlap.server.doorway import Doorway, StreamDoorway, is_heavy
 from warmlap.server.drain import Drain
+from warmlap.server.heavy_requests import parse_request
 from warmlap.server.lanes import Climb
 from warmlap.server.limits import overloaded
 from warmlap.server.map_folder import MapFolder
@@ -68,8 +69,10 @@ class Servicer:
             if outcome := self._pipeline.solve_frame(request, call, climb):
                 return outcome
             with self._admission.admit_message(_COPIES * len(request)):
-                problem = parse(pb.SolveRequest, request).problem
-                return self._held_until_sent(await self._pipeline.solve(problem, call, climb))
+                message, receive = parse_request(pb.SolveRequest, request)
+                return self._held_until_sent(
+                    await self._pipeline.solve(message.problem, call, climb, receive)
+                )
         return None
 
     async def solve_large(self, _: object, context: Context) -> bytes | None:
@@ -110,6 +113,7 @@ class Servicer:
                 refusal = call.encode(overloaded("streams", _RETRY_SECONDS))
                 call.record(refusal)
                 return call.fail(refusal)
+            self._stream_doorway.note_a_new_stream(call.caller)
             with suppress(CALLER_GONE):
                 size: int | None = MAX_MESSAGE_BYTES  # The first may have any.
                 while size is not None:
@@ -176,12 +180,13 @@ class Servicer:
         if outcome := self._pipeline.solve_frame(request, call, climb := Climb()):
             return outcome
         with self._admission.admit_message(_COPIES * len(request)):
-            call.frame = frame = parse(pb.SolveStreamRequest, request)
+            frame, receive = parse_request(pb.SolveStreamRequest, request)
+            call.frame = frame
             if not frame.timeout_ms:
-                return await self._pipeline.solve(frame.problem, call, climb)
+                return await self._pipeline.solve(frame.problem, call, climb, receive)
             call.timeout = frame.timeout_ms / 1000
             with Alarm(call.timeout, _frame_timed_out):
-                return await self._pipeline.solve(frame.problem, call, climb)
+                return await self._pipeline.solve(frame.problem, call, climb, receive)
 
     def _held_until_sent(self, answer: bytes) -> bytes:
         if len(answer) > _BRIEF_ANSWER_BYTES and (sending := asyncio.current_task()):

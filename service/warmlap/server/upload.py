@@ -23,7 +23,7 @@ from warmlap.wire.problems import Header
 _PERIOD_SECONDS, _MOST_PERIODS = 2, 4
 
 # The first write to a page can take milliseconds, which the event loop cannot spare.
-_copiers = thread_pool("upload", 4, LOW_PRIORITY)
+copiers = thread_pool("upload", 4, LOW_PRIORITY)
 
 
 def header_of(message: bytes | None) -> pb.Problem:
@@ -73,7 +73,7 @@ class Upload:
                 self._last_progress = time.monotonic()
             if copying:
                 await copying
-            copying = asyncio.wrap_future(_copiers.submit(_copy, chunk, unfilled))
+            copying = asyncio.wrap_future(copiers.submit(_copy, chunk, unfilled))
         if copying:
             await copying
         if self._received < self._expected:
