@@ -23,8 +23,10 @@ class Slab {
     const std::size_t alignment = bytes >= kHugePage / 2 ? kHugePage : 64;
     bytes = (bytes + alignment - 1) / alignment * alignment;
     MemoryBudget::take(bytes);
-    data_ = {static_cast<T*>(::operator new(bytes, std::align_val_t(alignment))),
-             {alignment, bytes}};
+    // An aligned block that glibc has freed is too small for it to align again, so its heap grows.
+    std::size_t room = bytes + alignment;
+    void *const block = ::operator new(room), *aligned = block;
+    data_ = {static_cast<T*>(std::align(alignment, bytes, aligned, room)), {block, bytes}};
 #ifdef __linux__
     if (alignment == kHugePage) madvise(data_.get(), bytes, MADV_HUGEPAGE);
 #endif
@@ -36,10 +38,11 @@ class Slab {
   static constexpr std::size_t kHugePage = 2 << 20;
 
   struct Free {
-    std::size_t alignment, bytes;
-    void operator()(T* data) const {
+    void* block;
+    std::size_t bytes;
+    void operator()(T*) const {
       MemoryBudget::give_back(bytes);
-      ::operator delete(data, std::align_val_t(alignment));
+      ::operator delete(block);
     }
   };
 
