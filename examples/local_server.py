@@ -75,7 +75,9 @@ class LocalServer:
 
     def metric(self, name: str, /, **labels: str) -> float:
         """The sum of the series that have these labels."""
-        families = text_string_to_metric_families(self.get("/metrics"))
+        # Parsing all of them would take several times as long as the server takes to answer.
+        lines = [line for line in self.get("/metrics").splitlines(True) if line.startswith(name)]
+        families = text_string_to_metric_families("".join(lines))
         samples = [
             sample for family in families for sample in family.samples if sample.name == name
         ]

@@ -149,6 +149,10 @@ def test_an_answer_too_large_for_a_message_is_refused_and_the_clients_fetch_it_i
     ):
         error = refusal(solve, messages.request(wide))
         assert error.reason == pb.REASON_ANSWER_TOO_LARGE and "SolveInParts" in error.message
+        # Its duals alone are too many, which the header shows.
+        solved = server.metric("warmlap_solves_total")
+        assert refusal(solve, messages.request(np.zeros((0, 200_000)))).reason == error.reason
+        assert server.metric("warmlap_solves_total") == solved
         results = [client.solve(wide), client.stream().solve(wide), asyncio.run(asynchronously())]
         for result in results + client.solve_batch([wide] * 2):
             warmlap.verify(wide, result)

@@ -1,7 +1,7 @@
 """Problems on their way out: whole in one message, or as a header and chunks."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -15,7 +15,7 @@ from warmlap.solver.problem import CheckedStage, Problem
 from warmlap.solver.result import Result
 from warmlap.solver.sparse import Sparse
 from warmlap.wire import assignment_pb2 as pb
-from warmlap.wire.arrays import CHUNK_BYTES, Parts, chunk_messages
+from warmlap.wire.arrays import CHUNK_BYTES, Parts, chunk_messages, framing
 from warmlap.wire.errors import AnswerTooLarge, RoadsUnknown, ServiceError
 from warmlap.wire.frames import Written, written_plainly
 from warmlap.wire.problems import encode_problem
@@ -30,6 +30,8 @@ CONCURRENT_CALLS = 8
 # With this many rows and columns in all of its matchings, an answer has several MB.
 _LINES_FOR_PARTS = 1 << 19
 _LONGEST_TIMEOUT_MS = 2**32 - 1
+# A message object would take as long as the rest of a frame's encoding.
+_before_an_id = cache(partial(framing, [pb.SolveStreamRequest.REQUEST_ID_FIELD_NUMBER]))
 
 
 Answer = TypeVar("Answer", Result, list[Result])
@@ -95,6 +97,9 @@ class Request(Generic[Answer]):
         return _core.write_problems([self.parts()])
 
     def as_a_frame(self, timeout: float | None, context: CallContext) -> bytes:
+        if timeout is None and not context.trace:
+            own_id = context.request_id.encode()
+            return b"".join([self.whole(), _before_an_id(len(own_id)), own_id])
         rest = pb.SolveStreamRequest(request_id=context.request_id)
         if timeout is not None and 1000 * timeout < _LONGEST_TIMEOUT_MS:
             rest.timeout_ms = int(1000 * timeout) + 1

@@ -38,8 +38,8 @@ def answer_too_large(size: int, most: int) -> Refusal:
     _SHED["answer_bytes"].inc()
     return Refusal(
         pb.REASON_ANSWER_TOO_LARGE,
-        f"the answer has {size} bytes, and one message may have {most}; call SolveInParts, which "
-        "has no such limit, or raise the server's --max-answer-bytes",
+        f"the answer has at least {size} bytes, and one message may have {most}; call "
+        "SolveInParts, which has no such limit, or raise the server's --max-answer-bytes",
     )
 
 

@@ -1,6 +1,7 @@
 """One problem's way through the server: admit, receive, seed, solve, encode."""
 
 import asyncio
+import math
 import time
 from collections.abc import Awaitable, Callable
 from functools import partial
@@ -29,6 +30,7 @@ Receive: TypeAlias = Callable[[Header, Reservation], Awaitable[Contents]]
 Solved: TypeAlias = tuple[list[bytes], Stats]
 
 _FREED_AT_ONCE = 4
+_BYTES_OF_A_DUAL = 8
 
 
 class Pipeline:
@@ -55,7 +57,7 @@ class Pipeline:
         self, message: pb.Problem, call: Call, climb: Climb, receive: Receive | None = None
     ) -> bytes:
         """For an answer in one message, which gRPC copies while the event loop waits."""
-        chunks = await self.solve_in_parts(message, call, climb, receive)
+        chunks = await self.solve_in_parts(message, call, climb, receive, self.largest_answer)
         if len(chunks) == 1 and len(chunks[0]) <= self.largest_answer:
             return chunks[0]
         if (size := sum(map(len, chunks))) > self.largest_answer:
@@ -65,7 +67,12 @@ class Pipeline:
             return await asyncio.to_thread(b"".join, chunks)
 
     async def solve_in_parts(
-        self, message: pb.Problem, call: Call, climb: Climb, receive: Receive | None = None
+        self,
+        message: pb.Problem,
+        call: Call,
+        climb: Climb,
+        receive: Receive | None = None,
+        largest_answer: float = math.inf,
     ) -> list[bytes]:
         """Without `receive`, the arrays are in the message."""
         with call.following() as trail:
@@ -73,19 +80,27 @@ class Pipeline:
             trail.note_the_header(header)
             demand = demand_of(header)
             call.account.has_only_frames &= demand.lane is Lane.LOOP
-            chunks, stats = await self._solve_in_any_lane(header, demand, climb, receive)
+            if not demand.is_small:
+                # Parsing took a while, and so will the arrays.
+                await asyncio.sleep(0)
+            # A lie about a shape is the sender's fault, whatever that shape would have cost.
+            contents = [] if receive else [arrays.read(array) for array in header.arrays]
+            if (of_duals := _BYTES_OF_A_DUAL * sum(header.costs.shape)) > largest_answer:
+                self.admission.check_size(demand)
+                raise answer_too_large(of_duals, self.largest_answer)
+            chunks, stats = await self._solve_in_any_lane(header, contents, demand, climb, receive)
             trail.note_the_stats(stats)
         metrics.record_solve(header.costs.shape, stats, time.perf_counter() - trail.start)
         return chunks
 
     async def _solve_in_any_lane(
-        self, header: Header, demand: Demand, climb: Climb, receive: Receive | None
+        self,
+        header: Header,
+        contents: Contents,
+        demand: Demand,
+        climb: Climb,
+        receive: Receive | None,
     ) -> Solved:
-        if not demand.is_small:
-            # Parsing took a while, and so will the arrays.
-            await asyncio.sleep(0)
-        # A lie about a shape is the sender's fault, whatever that shape would have cost.
-        contents = [] if receive else [arrays.read(array) for array in header.arrays]
         lane = max(demand.lane, climb.lane, Lane.SMALL if receive else Lane.LOOP)
         try:
             while True:
