@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <map>
+#include <memory>
 
 #include "binding/gil.hpp"
 #include "binding/plain_forms.hpp"
@@ -18,7 +19,7 @@ namespace warmlap {
 namespace {
 
 // A shorter answer is copied sooner than the GIL could be won back.
-constexpr std::size_t kBytesWorthTheGil = 1 << 20;
+constexpr std::size_t kBytesWorthTheGil = 2 << 20;
 
 struct HeldBatch : wire::Batch {
   HeldBatch(const py::bytes& request, std::size_t most_problems)
@@ -39,6 +40,21 @@ py::bytes joined(const Vector<std::string_view>& parts) {
   without_gil(nullptr, [&](Interrupt&) { copy(); });
   return whole;
 }
+
+// An Outcome message. Unlike bytes, it can be copied and freed while other threads run.
+struct Answer {
+  py::bytes part(const py::bytes& head, std::size_t start, std::size_t size) const {
+    const std::shared_ptr<const std::string> kept = text;
+    return joined({head, std::string_view(*kept).substr(start, size)});
+  }
+
+  void clear() {
+    auto last = std::exchange(text, std::make_shared<std::string>());
+    without_gil(nullptr, [&](Interrupt&) { last.reset(); });
+  }
+
+  std::shared_ptr<const std::string> text;
+};
 
 // `others` has the outcomes of the problems that were left, by their positions.
 py::bytes response(const HeldBatch& batch, const std::map<std::size_t, py::bytes>& others) {
@@ -96,7 +112,7 @@ void write_nodes(const PlainNodes& read, wire::Writer& out) {
 // The outcome comes in chunks of `chunk_bytes`. For a cascade, `cost` is a list of its stages.
 py::object solve_to_outcome(py::handle cost, py::handle options, py::handle seed, Index k_best,
                             int threads, const CancelFlag& cancel, std::pair<double, double> memory,
-                            std::tuple<int, int, double> about_the_seed, std::size_t chunk_bytes) {
+                            std::tuple<int, int, double> about_the_seed) {
   const bool is_a_cascade = PyList_Check(cost.ptr());
   Vector<Stage> stages = is_a_cascade ? to_stages(py::reinterpret_borrow<py::list>(cost))
                                       : Vector<Stage>{{to_problem(to_costs(cost), options, seed)}};
@@ -119,13 +135,8 @@ py::object solve_to_outcome(py::handle cost, py::handle options, py::handle seed
     outcome.stats = std::move(solved[0].stats), outcome.violator = std::move(solved[last].violator);
   });
   if (outcome.status != Status::kOptimal) return to_failure(outcome, last);
-  py::list chunks;
-  for (std::size_t start = 0; start < out.text.size(); start += chunk_bytes)
-    chunks.append(joined({std::string_view(out.text).substr(start, chunk_bytes)}));
-  // Even giving back that much memory would keep other threads waiting.
-  if (out.text.size() >= kBytesWorthTheGil)
-    without_gil(nullptr, [&](Interrupt&) { std::string().swap(out.text); });
-  return py::make_tuple(chunks, to_stats(outcome.stats));
+  return py::make_tuple(Answer{std::make_shared<std::string>(std::move(out.text))},
+                        to_stats(outcome.stats));
 }
 
 // The field of a Problem that has a plain expression. `rest` is that of its Constrained message.
@@ -219,6 +230,11 @@ void define_wire(py::module_& module) {
            [](const HeldBatch& batch) { return py::bytes(wire::bytes_of(batch.timings)); })
       .def("problems_left", problems_left)
       .def("response", response);
+  py::class_<Answer>(module, "Answer")
+      .def("__len__", [](const Answer& answer) { return answer.text->size(); })
+      .def("__bytes__", [](const Answer& answer) { return answer.part({}, 0, std::string::npos); })
+      .def("part", &Answer::part)
+      .def("clear", &Answer::clear);
   module.def("solve_frame", solve_frame);
   module.def("solve_to_outcome", solve_to_outcome);
   module.def("write_expression", write_expression);

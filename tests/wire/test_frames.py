@@ -55,9 +55,10 @@ VALID += [
 def the_long_way(message):
     header = decode_header(pb.SolveRequest.FromString(message).problem, KnownRoads())
     problem = decode_problem(header, [arrays.read(each) for each in header.arrays])
-    return problem, solve_to_outcome(
+    answer, _ = solve_to_outcome(
         problem, problem.given_seed, 1, _core.CancelFlag(), default_limits()
-    )[0][0]
+    )
+    return problem, bytes(answer)
 
 
 def assert_both_ways_agree(message):
@@ -114,8 +115,8 @@ def test_under_a_limit_only_the_pairs_within_it_are_sent(sign):
 def test_an_outcome_reads_alike_here_and_in_protobuf(failure):
     problem, _ = prepare(RNG.random((200, 230)), {})
     seed = Seed("neural", inference_seconds=0.5, failure=failure)
-    (outcome,), stats = solve_to_outcome(problem, seed, 1, _core.CancelFlag(), default_limits())
-    theirs = pb.Outcome.FromString(outcome)
+    answer, stats = solve_to_outcome(problem, seed, 1, _core.CancelFlag(), default_limits())
+    theirs = pb.Outcome.FromString(outcome := bytes(answer))
     assert pb.Fallback.Name(theirs.result.stats.fallback) == f"FALLBACK_{failure.upper()}"
     for name, value in asdict(stats).items():
         if isinstance(value, int | float):

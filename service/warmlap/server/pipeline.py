@@ -3,7 +3,8 @@
 import asyncio
 import math
 import time
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -27,9 +28,8 @@ from warmlap.wire.results import solve_to_outcome
 
 Contents: TypeAlias = list[NDArray[Any]]
 Receive: TypeAlias = Callable[[Header, Reservation], Awaitable[Contents]]
-Solved: TypeAlias = tuple[list[bytes], Stats]
+Solved: TypeAlias = tuple[_core.Answer, Stats]
 
-_FREED_AT_ONCE = 4
 _BYTES_OF_A_DUAL = 8
 
 
@@ -57,23 +57,33 @@ class Pipeline:
         self, message: pb.Problem, call: Call, climb: Climb, receive: Receive | None = None
     ) -> bytes:
         """For an answer in one message, which gRPC copies while the event loop waits."""
-        chunks = await self.solve_in_parts(message, call, climb, receive, self.largest_answer)
-        if len(chunks) == 1 and len(chunks[0]) <= self.largest_answer:
-            return chunks[0]
-        if (size := sum(map(len, chunks))) > self.largest_answer:
-            await let_go_of(chunks)
-            raise answer_too_large(size, self.largest_answer)
-        with self.admission.hold(2 * size):
-            return await asyncio.to_thread(b"".join, chunks)
+        answer = await self.answer(message, call, climb, receive, self.largest_answer)
+        with self.holding(answer):
+            if len(answer) > self.largest_answer:
+                raise answer_too_large(len(answer), self.largest_answer)
+            if len(answer) <= arrays.CHUNK_BYTES:
+                return bytes(answer)
+            with self.admission.hold(len(answer)):
+                return await asyncio.to_thread(bytes, answer)
 
-    async def solve_in_parts(
+    @contextmanager
+    def holding(self, answer: _core.Answer) -> Iterator[None]:
+        with self.admission.hold(len(answer)):
+            try:
+                yield
+            finally:
+                # Even freeing a large answer would stall the event loop.
+                if len(answer) > arrays.CHUNK_BYTES:
+                    asyncio.get_running_loop().run_in_executor(None, answer.clear)
+
+    async def answer(
         self,
         message: pb.Problem,
         call: Call,
         climb: Climb,
         receive: Receive | None = None,
         largest_answer: float = math.inf,
-    ) -> list[bytes]:
+    ) -> _core.Answer:
         """Without `receive`, the arrays are in the message."""
         with call.following() as trail:
             header = decode_header(message, self.admission.maps)
@@ -88,10 +98,10 @@ class Pipeline:
             if (of_duals := _BYTES_OF_A_DUAL * sum(header.costs.shape)) > largest_answer:
                 self.admission.check_size(demand)
                 raise answer_too_large(of_duals, self.largest_answer)
-            chunks, stats = await self._solve_in_any_lane(header, contents, demand, climb, receive)
+            answer, stats = await self._solve_in_any_lane(header, contents, demand, climb, receive)
             trail.note_the_stats(stats)
         metrics.record_solve(header.costs.shape, stats, time.perf_counter() - trail.start)
-        return chunks
+        return answer
 
     async def _solve_in_any_lane(
         self,
@@ -153,10 +163,3 @@ class Pipeline:
         with self.admission.lend(demand.for_copies) as lent:
             memory = demand.limits(lent.bytes)
             return await large.run(partial(solve_to_outcome, problem, seed, threads, memory=memory))
-
-
-async def let_go_of(chunks: list[bytes]) -> None:
-    """Even freeing a large answer all at once would stall the event loop."""
-    while chunks:
-        del chunks[-_FREED_AT_ONCE:]
-        await asyncio.sleep(0)

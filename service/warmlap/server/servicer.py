@@ -30,7 +30,7 @@ from warmlap.server.settings import Settings
 from warmlap.server.upload import Upload, header_of
 from warmlap.wire import MAX_MESSAGE_BYTES, SERVICE
 from warmlap.wire import assignment_pb2 as pb
-from warmlap.wire.arrays import framing
+from warmlap.wire.arrays import CHUNK_BYTES, framing
 from warmlap.wire.errors import Refusal, invalid
 from warmlap.wire.results import failure_outcome
 
@@ -88,13 +88,12 @@ class Servicer:
         with Call("SolveInParts", context) as call:
             header = header_of(await self._read(context, call))
             upload = Upload(context, self._settings, self._admission)
-            chunks = await self._pipeline.solve_in_parts(header, call, Climb(), upload.receive)
-            chunks.reverse()
-            with self._admission.hold(sum(map(len, chunks))) as held:
-                while chunks:
-                    start = framing([pb.SolveInPartsResponse.CHUNK_FIELD_NUMBER], len(chunks[-1]))
-                    held.resize(held.bytes - len(chunks[-1]))
-                    await context.write(start + chunks.pop())
+            answer = await self._pipeline.answer(header, call, Climb(), upload.receive)
+            with self._pipeline.holding(answer):
+                for start in range(0, len(answer), CHUNK_BYTES):
+                    size = min(len(answer) - start, CHUNK_BYTES)
+                    head = framing([pb.SolveInPartsResponse.CHUNK_FIELD_NUMBER], size)
+                    await context.write(answer.part(head, start, size))
 
     async def solve_batch(self, _: object, context: Context) -> bytes | None:
         with Call("SolveBatch", context) as call:

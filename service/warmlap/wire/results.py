@@ -16,7 +16,6 @@ from warmlap.solver.problem import COLD, Problem, Seed
 from warmlap.solver.result import Fallback, Result, SeedSource, Stats
 from warmlap.solver.roads import Routes
 from warmlap.wire import assignment_pb2 as pb
-from warmlap.wire.arrays import CHUNK_BYTES
 from warmlap.wire.errors import decode_error
 
 _SOURCES = {s: pb.WarmStart.Value(f"WARM_START_{s.upper()}") for s in get_args(SeedSource)}
@@ -25,13 +24,13 @@ _FALLBACKS = {f: pb.Fallback.Value(f"FALLBACK_{f.upper()}") for f in get_args(Fa
 
 def solve_to_outcome(
     problem: Problem, seed: Seed, threads: int, cancel: _core.CancelFlag, memory: MemoryLimits
-) -> tuple[list[bytes], Stats]:
-    """As `engine.solve`, but it gives the outcome's chunks, which are made without the GIL."""
+) -> tuple[_core.Answer, Stats]:
+    """As `engine.solve`, but it gives an Outcome message, which is made without the GIL."""
     costs = engine.stages_for_engine(problem) if problem.stages else for_engine(problem.costs)
     given = None if seed is COLD else seed
     about = _SOURCES[seed.source], _FALLBACKS.get(seed.failure, 0), seed.inference_seconds
     solved = _core.solve_to_outcome(
-        costs, problem.options, given, problem.k_best, threads, cancel, memory, about, CHUNK_BYTES
+        costs, problem.options, given, problem.k_best, threads, cancel, memory, about
     )
     if isinstance(solved, _core.Failure):
         raise engine.error_of(solved, problem)

@@ -48,8 +48,9 @@ class Trips:
         # A search that stops at its last target is quicker while those stay near.
         done, spare = 0, _NEAR_SHARE * FEWEST_TOGETHER * self._roads.nodes
         while not is_a_block and done < len(groups) and spare > 0:
-            group, found = groups[done], self._around(int(nodes[done]), targets[groups[done]])
-            lengths[group] = [found.get(node, math.inf) for node in targets[group].tolist()]
+            own = targets[groups[done]].tolist()
+            found = self._around(int(nodes[done]), set(own))
+            lengths[groups[done]] = [found.get(node, math.inf) for node in own]
             done, spare = done + 1, spare + _NEAR_SHARE * self._roads.nodes - len(found)
         if done == len(groups):
             return lengths.reshape(rows.shape)
@@ -108,10 +109,9 @@ class Trips:
             matrix[:, col] = by_node[roads.a]
         return matrix
 
-    def _around(self, origin: int, targets: Indices) -> dict[int, float]:
-        """The distances are final for the targets."""
+    def _around(self, origin: int, missing: set[int]) -> dict[int, float]:
+        """The distances are final for the nodes that were missing."""
         found: dict[int, float] = {}
-        missing = set(targets.tolist())
         for node in search(self._forward, [(origin, 0.0)], found, self._longest):
             missing.discard(node)
             if not missing:
