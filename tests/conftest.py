@@ -9,6 +9,11 @@ from examples.local_server import LocalServer
 from examples.streets import write_a_town
 
 
+def pytest_configure():
+    # Tests run side by side, and torch's idle threads spin. It reads this as it is imported.
+    os.environ["OMP_NUM_THREADS"] = "1"
+
+
 @pytest.fixture(scope="session", autouse=True)
 def isolated_from_the_users_settings(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
@@ -16,8 +21,6 @@ def isolated_from_the_users_settings(tmp_path_factory):
             if name.startswith("WARMLAP_"):
                 patch.delenv(name)
         patch.setenv("WARMLAP_MODEL_STORE", str(tmp_path_factory.mktemp("models")))
-        # Tests run side by side, and torch's idle threads spin.
-        patch.setenv("OMP_NUM_THREADS", "1")
         yield
 
 
