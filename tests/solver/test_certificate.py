@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 
 import warmlap
+from tests import maps
 from tests.problems import as_sparse
+from warmlap.solver.proof import trips
+from warmlap.solver.proof.searches import search
 
 COST = np.random.default_rng(0).random((6, 9))
 
@@ -104,3 +107,15 @@ def test_the_result_of_other_costs_is_rejected():
     changed[0, result.unmatched_cols[0]] = -1
     with pytest.raises(warmlap.VerificationError, match="the duals allow nothing better"):
         warmlap.verify(changed, result)
+
+
+def test_far_trips_are_searched_many_at_a_time(monkeypatch):
+    rng, nodes, searched = np.random.default_rng(0), 2000, []
+    ends = rng.integers(nodes, size=(2, 8 * nodes))
+    roads = warmlap.Roads(*ends, rng.integers(1, 9, 8 * nodes))
+    routes = warmlap.Routes(np.arange(400), np.arange(400, 800), roads)
+    rows, cols = np.tile(np.arange(400), 3), rng.integers(400, size=1200)
+    monkeypatch.setattr(trips, "search", lambda *given: searched.append(1) or search(*given))
+    lengths = trips.Trips(routes, np.inf).look_up(rows, cols)
+    np.testing.assert_array_equal(lengths, maps.matrix_of(routes)[rows, cols])
+    assert 0 < len(searched) < 20

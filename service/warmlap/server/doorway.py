@@ -31,8 +31,8 @@ _RETRY_SECONDS = 0.25
 # caller's next, so that many delay one another little, and a heavy message restores it.
 _LONGEST_LEASE, _SHORTEST_LEASE = 0.25, 0.001
 _FEWEST_WAITING_STREAMS = 512
-# Streams that open within this long of one another are a burst.
-_BURST_SECONDS = 0.005
+# Streams that open this close together are a burst, which may hold reads up for this long.
+_BURST_SECONDS, _LONGEST_BURST_SECONDS = 0.005, 0.1
 
 
 def is_heavy(size: int) -> bool:
@@ -42,7 +42,7 @@ def is_heavy(size: int) -> bool:
 class _Peer:
     def __init__(self) -> None:
         self.calls = self.reading = 0
-        self.shut_until = 0.0
+        self.shut_until = self.waiting_since = 0.0
         self.lease, self.has_sent_much = _LONGEST_LEASE, False  # For its streams.
         self.waiting: deque[asyncio.Future[None]] = deque()
 
@@ -122,6 +122,7 @@ class Doorway:
     async def _wait(self, peer: _Peer) -> None:
         peer.waiting.append(entered := asyncio.get_running_loop().create_future())
         if len(peer.waiting) == 1:
+            peer.waiting_since = time.monotonic()
             self._queue.append(peer)
             self._let_in()
         try:
@@ -170,8 +171,9 @@ class StreamDoorway(Doorway):
 
     def note_a_new_stream(self, caller: str) -> None:
         """gRPC takes calls in one at a time, so others' calls wait until a burst of them is in."""
-        if (peer := self._peers.get(caller)) and peer.waiting:
-            peer.shut_until = max(peer.shut_until, time.monotonic() + _BURST_SECONDS)
+        if (peer := self._peers.get(caller)) and peer.waiting and peer.has_sent_much:
+            latest = peer.waiting_since + _LONGEST_BURST_SECONDS
+            peer.shut_until = max(peer.shut_until, min(time.monotonic() + _BURST_SECONDS, latest))
 
     def _is_crowded(self, peer: _Peer) -> bool:
         most = max(self._most_calls, _FEWEST_WAITING_STREAMS)
