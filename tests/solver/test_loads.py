@@ -165,3 +165,13 @@ def test_equal_weights_take_the_assignments_path():
     assert (
         "simplex" not in warmlap.solve(RNG.random((300, 300)), supply=0.1, demand=0.1).stats.steps
     )
+
+
+@pytest.mark.parametrize("between_those_with_amounts", [np.inf, 0])
+def test_lines_with_no_amount_have_sound_duals_beside_tiny_costs(between_those_with_amounts):
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        cost = 1e-12 * rng.random((30, 60))
+        supply, demand = rng.integers(4, size=30), rng.integers(2, size=60)
+        cost[np.ix_(supply > 0, demand > 0)] = between_those_with_amounts
+        warmlap.verify(cost, warmlap.solve(cost, supply=supply, demand=demand, partial=True))

@@ -53,6 +53,8 @@ def test_minimums_and_amounts_agree_with_a_linear_program_through_a_server(clien
     cases += [(49, 120), (204, 120), (1035, 10)]
     # A column with no capacity, beside rows whose duals are a limit of 3e300.
     cases += [(1798218446, 300)]
+    # Tiny costs, of which none can carry anything.
+    cases += [(1798232207, 300)]
     reached = set().union(*(check_loads(*case, client) for case in cases))
     assert {
         "simplex",

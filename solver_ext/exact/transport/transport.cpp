@@ -89,9 +89,8 @@ class Transport {
     range_ = std::clamp(highest - lowest, 0.0, kLargestSafeNumber);
     const double gap = gaps.empty() ? 0 : median(gaps), size = std::max(range_, std::abs(highest));
     const double step = gap > 0 ? gap : range_ > 0 ? range_ / problem_.cols() : size;
-    width_ = 0 < step && step < kInfinity
-                 ? std::ldexp(1, std::max(std::ilogb(step) - kNarrowing, -1000))
-                 : 1;
+    may_be_too_wide_ = !(0 < step && step < kInfinity);
+    width_ = may_be_too_wide_ ? 1 : std::ldexp(1, std::max(std::ilogb(step) - kNarrowing, -1000));
     make_the_first_tree();
   }
 
@@ -149,12 +148,12 @@ class Transport {
 
   void widen(int bits) {
     if (width_ > kLargestNumber / 2) throw InvalidCost{};
-    width_ = std::min(std::ldexp(width_, bits), 0x1p1023), has_hurried_ |= bits > kWidening;
+    width_ = std::min(std::ldexp(width_, bits), 0x1p1023), may_be_too_wide_ |= bits > kWidening;
   }
 
-  // A quick widening overshoots, and would stay in the duals and round the costs away.
+  // A blind start or a quick widening would stay in the duals, and round the costs away.
   bool narrow() {
-    if (!has_hurried_ || has_narrowed_) return false;
+    if (!may_be_too_wide_ || has_narrowed_) return false;
     double longest_path = 0;
     for (const Pair& pair : network_->pairs)
       longest_path = std::max(longest_path, std::abs(pair.cost));
@@ -276,7 +275,9 @@ class Transport {
       if (most[line] > 0) continue;
       picker.pick(line, 1);
       const double lowest = picker.offers.empty() ? kInfinity : picker.offers[0].reduced - offset;
-      duals[line] = std::max(std::min(highest, lowest), -kLargestNumber);
+      // The difference may have been rounded up, by more than a tiny cost allows for.
+      const double safe = lowest < kInfinity ? std::nextafter(lowest, -kInfinity) : lowest;
+      duals[line] = std::max(std::min(highest, safe), -kLargestNumber);
     }
   }
 
@@ -318,7 +319,7 @@ class Transport {
   Vector<double> guess_[2];
   Vector<Index> lister_;  // By column: the last row that was seen to list it.
   double range_ = 0;      // Of the first pairs' costs.
-  bool has_hurried_ = false, has_narrowed_ = false;
+  bool may_be_too_wide_ = false, has_narrowed_ = false;
   double width_ = 0;  // A power of two.
 };
 
